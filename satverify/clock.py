@@ -1,0 +1,151 @@
+"""Time limits, and sharing time between computations.
+
+Long computations call `tick` often. That is where they are stopped, and where they give way to
+each other: `share` runs each in a thread of its own, but only one at a time.
+"""
+
+import logging
+import math
+import threading
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from time import monotonic
+from typing import Generic, TypeVar
+
+from satverify.errors import InputError, quote
+
+T = TypeVar("T")
+
+notes = logging.getLogger("satverify")
+progress = logging.getLogger("satverify.progress")
+
+_TURN_SECONDS = 0.05
+_MOST_CHARGED = 0.3  # a longer turn was spent loading a library, which the rivals need not match
+
+
+class Stopped(Exception):
+    """Raised by `tick` when the computation has to end."""
+
+
+class Clock:
+    """A deadline, `seconds` from now. None means no limit."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        if seconds is not None and (not isinstance(seconds, int | float) or not seconds >= 0):
+            raise InputError(f"the time limit must be a number of seconds, 0 or more, not {quote(seconds)}")
+        self.end = math.inf if seconds is None else monotonic() + seconds
+
+    def tick(self) -> None:
+        """Raise `Stopped` once time is up."""
+        if monotonic() >= self.end:
+            raise Stopped
+
+    def left(self) -> float:
+        """The seconds until the deadline."""
+        return max(0.0, self.end - monotonic())
+
+
+@dataclass
+class Account:
+    """A computation's share of the time, and the seconds that it has had."""
+
+    weight: float
+    used: float = 0.0
+
+
+class _Runner(Clock, Generic[T]):
+    """One computation in its thread, and the clock that it sees."""
+
+    value: T
+
+    def __init__(self, job: Callable[[Clock], T], clock: Clock) -> None:
+        self.end = clock.end
+        self.error: BaseException | None = None
+        self.done = False
+        self._cancelled = False
+        self._until = 0.0
+        self._resumed = threading.Semaphore(0)
+        self._paused = threading.Semaphore(0)
+        self._thread = threading.Thread(target=self._main, args=(job,), daemon=True)
+
+    def _main(self, job: Callable[[Clock], T]) -> None:
+        try:
+            self.value = job(self)
+        except BaseException as error:
+            self.error = error
+        self.done = True
+        self._paused.release()
+
+    def tick(self) -> None:
+        if not self._cancelled and monotonic() >= self._until:
+            self._paused.release()
+            self._resumed.acquire()
+        if self._cancelled:
+            raise Stopped
+
+    def take_turn(self) -> None:
+        self._until = min(monotonic() + _TURN_SECONDS, self.end)
+        if self._thread.ident is None:
+            self._thread.start()
+        else:
+            self._resumed.release()
+        self._paused.acquire()
+
+    def cancel(self) -> None:
+        self._cancelled = True
+        self._resumed.release()
+        if self._thread.ident is not None:
+            self._thread.join()
+
+
+def share(
+    jobs: Sequence[Callable[[Clock], T]],
+    accounts: Sequence[Account],
+    clock: Clock,
+    wanted: Callable[[int], bool] = lambda _: True,
+) -> Generator[tuple[int, T], None, None]:
+    """Run the jobs in turns, and yield each one's position and value as it ends.
+
+    A job gets no more turns once it is not `wanted`. Closing the generator stops all of them.
+    Jobs never run in the main thread, where PySAT would replace Python's handling of Ctrl-C.
+    """
+    runners = [_Runner(job, clock) for job in jobs]
+    try:
+        while ready := [i for i, runner in enumerate(runners) if not runner.done and wanted(i)]:
+            clock.tick()
+            turn = min(ready, key=lambda i: accounts[i].used / accounts[i].weight)
+            runner, start = runners[turn], monotonic()
+            runner.take_turn()
+            accounts[turn].used += min(monotonic() - start, _MOST_CHARGED)
+            if runner.error is not None:
+                raise runner.error
+            if runner.done:
+                yield turn, runner.value
+    finally:
+        for runner in runners:
+            runner.cancel()
+
+
+def race(jobs: Sequence[Callable[[Clock], T]], accounts: Sequence[Account], clock: Clock) -> tuple[int, T]:
+    """The position and value of the job that ends first."""
+    turns = share(jobs, accounts, clock)
+    try:
+        return next(turns)
+    finally:
+        turns.close()
+
+
+class Pace:
+    """Sizes the steps of a computation that cannot be interrupted, so that each takes about `seconds`."""
+
+    def __init__(self, first: int, seconds: float) -> None:
+        self.budget = first
+        self._seconds = seconds
+
+    def run(self, step: Callable[[int], T]) -> T:
+        """Call `step` with the present budget, and adjust the budget to how long it took."""
+        start = monotonic()
+        value = step(self.budget)
+        factor = self._seconds / max(monotonic() - start, 1e-6)
+        self.budget = max(1, min(int(self.budget * min(factor, 2.0)) + (factor > 1), 10**7))
+        return value

@@ -1,0 +1,293 @@
+"""A temporal election: names outside, counts and packed bits inside."""
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from satverify import bits, limits, names
+from satverify.bits import Bits, Ints
+from satverify.errors import InputError, located, plural, quote, unknown
+
+Outcome = tuple[str | None, ...]
+OutcomeLike = Sequence[str | None] | Mapping[str, str | None]
+NOBODY = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """One row of bits for each (round, candidate) pair that somebody approves, sorted by both."""
+
+    round: Ints
+    candidate: Ints
+    bits: Bits
+
+    def __post_init__(self) -> None:
+        for array in (self.round, self.candidate, self.bits):
+            array.flags.writeable = False
+
+    @classmethod
+    def of(cls, supporters: Mapping[tuple[int, int], Bits], entries: int) -> Self:
+        """From each pair's packed supporters."""
+        limits.at_most(len(supporters) * entries, limits.APPROVAL_BITS, "voter entries × approved pairs")
+        pairs = sorted(pair for pair, row in supporters.items() if row.any())
+        keys = np.array(pairs, np.int64).reshape(-1, 2)
+        rows = np.array([supporters[pair] for pair in pairs], np.uint64).reshape(-1, bits.words(entries))
+        return cls(keys[:, 0].copy(), keys[:, 1].copy(), rows)
+
+    @classmethod
+    def from_approvals(cls, voter: Ints, round: Ints, candidate: Ints, entries: int) -> Self:
+        """From three arrays with one element for each approval."""
+        width = int(candidate.max(initial=0)) + 1
+        keys, row = np.unique(round.astype(np.int64) * width + candidate, return_inverse=True)
+        limits.at_most(len(keys) * entries, limits.APPROVAL_BITS, "voter entries × approved pairs")
+        rows = np.zeros((len(keys), bits.words(entries)), np.uint64)
+        np.bitwise_or.at(rows, (row, voter // 64), np.uint64(1) << (voter % 64).astype(np.uint64))
+        return cls(keys // width, keys % width, rows)
+
+    def in_round(self, round: int) -> range:
+        """The rows of one round."""
+        return range(*np.searchsorted(self.round, [round, round + 1]))
+
+    def winning(self, winners: Ints) -> Bits:
+        """For each round, the voters who approve its winner."""
+        rows = np.zeros((len(winners), self.bits.shape[1]), np.uint64)
+        won = winners[self.round] == self.candidate
+        rows[self.round[won]] = self.bits[won]
+        return rows
+
+
+class Election:
+    """An immutable temporal election.
+
+    `approvals[i][t]` lists the candidates whom voter entry i approves in round t. An entry stands
+    for `counts[i]` identical voters. Unnamed voters are v1, v2, … and unnamed rounds 1, 2, ….
+    Without `candidates`, they are listed in order of first appearance.
+    """
+
+    voters: tuple[str, ...]
+    rounds: tuple[str, ...]
+    candidates: tuple[str, ...]
+    counts: Ints
+    size: int
+    outcome: Outcome | None
+    columns: Columns
+    _meta: Any
+
+    def __init__(
+        self,
+        approvals: Iterable[Iterable[Iterable[str | int]]] | Columns,
+        *,
+        voters: Iterable[str] | None = None,
+        counts: Iterable[int] | None = None,
+        rounds: Iterable[str] | None = None,
+        candidates: Iterable[str] | None = None,
+        outcome: OutcomeLike | None = None,
+        meta: Any = None,
+    ) -> None:
+        listed = None if candidates is None else names.distinct(candidates, "candidate")
+        if isinstance(approvals, Columns):
+            columns, who, when = approvals, names.distinct(voters, "voter"), names.distinct(rounds, "round")
+        else:
+            ballots = names.items(approvals, "the approvals")
+            who = _named(voters, "voter", "v", len(ballots))
+            with located(f"voter {quote(who[0])}" if who else ""):
+                length = len(names.items(ballots[0], "approvals")) if who and rounds is None else None
+            when = _named(rounds, "round", "", length)
+            columns, listed = _read_ballots(ballots, who, when, listed)
+        if not who or not when:
+            raise InputError(f"the election has no {'rounds' if who else 'voters'}")
+        weights, size = _read_counts(counts, who, len(when))
+        vars(self).update(
+            voters=who, rounds=when, candidates=listed or (), counts=weights, size=size, columns=columns
+        )
+        vars(self).update(_meta=copy.deepcopy(meta), outcome=None)
+        if outcome is not None:
+            vars(self)["outcome"] = self.name_winners(self.winners(outcome))
+
+    @classmethod
+    def from_array(
+        cls,
+        array: ArrayLike,
+        *,
+        voters: Iterable[str] | None = None,
+        counts: Iterable[int] | None = None,
+        rounds: Iterable[str] | None = None,
+        candidates: Iterable[str] | None = None,
+        outcome: OutcomeLike | None = None,
+        meta: Any = None,
+    ) -> Self:
+        """From a voters × rounds × candidates array of 0 and 1. Unnamed candidates are c1, c2, …."""
+        cube = np.asarray(array)
+        if cube.ndim != 3 or (cube.dtype != np.bool_ and not np.isin(cube, (0, 1)).all()):
+            raise InputError("the array must have the shape voters × rounds × candidates and hold 0 and 1")
+        entries, length, width = cube.shape
+        if not entries:
+            raise InputError("the election has no voters")
+        rows = {(t, c): row for t in range(length) for c, row in enumerate(bits.pack(cube[:, t].T == 1))}
+        return cls(
+            Columns.of(rows, entries),
+            voters=_named(voters, "voter", "v", entries),
+            counts=counts,
+            rounds=_named(rounds, "round", "", length),
+            candidates=_named(candidates, "candidate", "c", width),
+            outcome=outcome,
+            meta=meta,
+        )
+
+    @property
+    def meta(self) -> Any:
+        """A copy of the free-form data stored with the election."""
+        return copy.deepcopy(self._meta)
+
+    def with_outcome(self, outcome: OutcomeLike | None) -> Self:
+        """The same election with another stored outcome, or none."""
+        other = copy.copy(self)
+        vars(other)["outcome"] = None if outcome is None else self.name_winners(self.winners(outcome))
+        return other
+
+    def ballot(self, voter: str) -> tuple[tuple[str, ...], ...]:
+        """The candidates whom a voter approves, round by round."""
+        (entry,) = self.entries([voter]).tolist()
+        approved: list[list[str]] = [[] for _ in self.rounds]
+        rows = np.flatnonzero(self.columns.bits[:, entry // 64] >> np.uint64(entry % 64) & np.uint64(1))
+        for t, c in zip(
+            self.columns.round[rows].tolist(), self.columns.candidate[rows].tolist(), strict=True
+        ):
+            approved[t].append(self.candidates[c])
+        return tuple(map(tuple, approved))
+
+    def entries(self, group: Iterable[str] | str) -> Ints:
+        """The sorted positions of some named voters."""
+        wanted = [group] if isinstance(group, str) else names.items(group, "the group")
+        return np.unique(np.array([_find(self._voter_index, voter, "voter") for voter in wanted], np.int64))
+
+    def winners(self, outcome: OutcomeLike | None) -> Ints:
+        """An outcome as positions among the candidates. None stands for the stored outcome."""
+        outcome = self.outcome if outcome is None else outcome
+        if outcome is None:
+            raise InputError("there is no outcome to check; give one (--outcome) or a rule (--rule av)")
+        chosen = self.some_winners(outcome)
+        if len(chosen) < len(self.rounds):
+            missing = next(text for t, text in enumerate(self.rounds) if t not in chosen)
+            raise InputError(f"the outcome has no entry for round {quote(missing)}")
+        return np.array([chosen[t] for t in range(len(self.rounds))], np.int64)
+
+    def some_winners(self, outcome: OutcomeLike) -> dict[int, int]:
+        """The winner's position for each round that a list or a mapping by round names."""
+        if isinstance(outcome, Mapping):
+            index = {text: t for t, text in enumerate(self.rounds)}
+            given = {_find(index, text, "round"): winner for text, winner in outcome.items()}
+        else:
+            given = dict(enumerate(names.items(outcome, "the outcome")))
+            if len(given) != len(self.rounds):
+                raise InputError(
+                    f"the outcome has {plural(len(given), 'winner')}, "
+                    f"but the election has {plural(len(self.rounds), 'round')}"
+                )
+        index = {text: c for c, text in enumerate(self.candidates)}
+        chosen = {}
+        for t, winner in given.items():
+            with located(f"outcome, round {quote(self.rounds[t])}"):
+                chosen[t] = NOBODY if winner is None else _find(index, winner, "winner")
+        return chosen
+
+    def name_winners(self, winners: Iterable[int]) -> Outcome:
+        """The inverse of `winners`."""
+        return tuple(None if c == NOBODY else self.candidates[c] for c in winners)
+
+    @cached_property
+    def support(self) -> Ints:
+        """The number of voters behind each row of `columns`."""
+        support = bits.Scale(self.counts).weigh(self.columns.bits)
+        support.flags.writeable = False
+        return support
+
+    @cached_property
+    def _voter_index(self) -> dict[str, int]:
+        return {text: entry for entry, text in enumerate(self.voters)}
+
+    def __setattr__(self, attribute: str, value: object) -> None:
+        raise AttributeError("an Election is immutable")
+
+    def __delattr__(self, attribute: str) -> None:
+        raise AttributeError("an Election is immutable")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Election):
+            return NotImplemented
+        mine, theirs = ((e.counts, *vars(e.columns).values()) for e in (self, other))
+        return self._labels() == other._labels() and all(map(np.array_equal, mine, theirs))
+
+    def __hash__(self) -> int:
+        return hash(self._labels())
+
+    def _labels(self) -> tuple[object, ...]:
+        return self.voters, self.rounds, self.candidates, self.outcome
+
+    def __repr__(self) -> str:
+        sizes = plural(self.size, "voter"), plural(len(self.rounds), "round")
+        return f"<Election: {', '.join(sizes)}, {plural(len(self.candidates), 'candidate')}>"
+
+
+def _find(index: Mapping[str, int], value: object, kind: str) -> int:
+    text = names.name(value)
+    if text not in index:
+        raise unknown(kind, text, index)
+    return index[text]
+
+
+def _named(given: Iterable[str] | None, kind: str, prefix: str, number: int | None) -> tuple[str, ...]:
+    if given is None:
+        return tuple(f"{prefix}{place + 1}" for place in range(number or 0))
+    result = names.distinct(given, kind)
+    if number is not None and len(result) != number:
+        raise InputError(f"got {plural(len(result), kind + ' name')} for {plural(number, kind)}")
+    return result
+
+
+def _read_ballots(
+    ballots: list[Any], voters: Sequence[str], rounds: Sequence[str], candidates: tuple[str, ...] | None
+) -> tuple[Columns, tuple[str, ...]]:
+    index = {text: c for c, text in enumerate(candidates or ())}
+    found: list[int] = []
+    for entry, ballot in enumerate(ballots):
+        with located(f"voter {quote(voters[entry])}"):
+            cells = names.items(ballot, "approvals")
+            if len(cells) != len(rounds):
+                raise InputError(f"has approvals for {plural(len(cells), 'round')}, expected {len(rounds)}")
+            for t, cell in enumerate(cells):
+                try:
+                    for value in cell if type(cell) is list else names.items(cell, "the approved candidates"):
+                        if type(value) is not str or value not in index:
+                            value = names.name(value)
+                            if candidates is None:
+                                index.setdefault(value, len(index))
+                            _find(index, value, "candidate")
+                        found += entry, t, index[value]
+                except InputError as error:
+                    raise InputError(f"round {quote(rounds[t])}: {error}") from None
+    voter, round, candidate = np.array(found, np.int64).reshape(-1, 3).T
+    return Columns.from_approvals(voter, round, candidate, len(ballots)), names.distinct(
+        list(index), "candidate"
+    )
+
+
+def _read_counts(counts: Iterable[int] | None, voters: Sequence[str], rounds: int) -> tuple[Ints, int]:
+    values = [1] * len(voters) if counts is None else names.items(counts, "the counts")
+    if len(values) != len(voters):
+        raise InputError(f"got {plural(len(values), 'count')} for {plural(len(voters), 'voter')}")
+    for voter, count in zip(voters, values, strict=True):
+        if not (type(count) is int or isinstance(count, np.integer)) or count < 1:
+            raise InputError(
+                f"voter {quote(voter)}: the count must be a positive integer, not {quote(count)}"
+            )
+    size = sum(map(int, values))
+    limits.at_most(size * rounds, limits.VOTER_ROUNDS, "voters × rounds")
+    array = np.array(values, np.int64)
+    array.flags.writeable = False
+    return array, size

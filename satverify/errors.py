@@ -1,0 +1,79 @@
+"""The exceptions that callers see, and the wording that their messages share."""
+
+import difflib
+import importlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from types import ModuleType
+from typing import Any
+
+
+class InputError(ValueError):
+    """A file or an argument cannot be used. The message names the place and the cause."""
+
+
+class MissingExtra(InputError):
+    """A feature needs an optional package. The message gives the command that installs it."""
+
+
+class InternalError(RuntimeError):
+    """An engine's answer failed its independent check. This is a bug in satverify."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search. `partial` is what the call would have returned at a time limit."""
+
+    def __init__(self, partial: Any) -> None:
+        super().__init__()
+        self.partial = partial
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def quote(value: object) -> str:
+    """A user's value as it stands in a message: quoted, escaped and short."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def listing(names: Iterable[object], limit: int = 8) -> str:
+    """The first few names, and how many more there are."""
+    items = [str(name) for name in names]
+    rest = f" and {len(items) - limit:,} more" if len(items) > limit else ""
+    return ", ".join(items[:limit]) + rest
+
+
+def plural(number: int, noun: str) -> str:
+    """`1 round`, `2 rounds`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, suggesting the nearest one."""
+    options = {option.casefold()[:200]: option for option in islice(known, 5000)}
+    near = difflib.get_close_matches(str(name).casefold()[:200], options, n=1, cutoff=0.5)
+    if near:
+        return InputError(f"unknown {kind} {quote(name)}; did you mean {quote(options[near[0]])}?")
+    choices = listing(map(quote, options.values())) or "none"
+    return InputError(f"unknown {kind} {quote(name)}; known: {choices}")
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional package, or say how to get it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise MissingExtra(
+            f"{purpose} needs the package {module.split('.')[0]}; "
+            f'in a clone of satverify, run: pip install ".[{extra}]"'
+        ) from None

@@ -1,0 +1,22 @@
+"""The largest inputs that satverify accepts. Each is checked before the memory is taken."""
+
+from satverify.errors import InputError, quote
+
+VOTER_ROUNDS = 2**62  # size × agreement then fits a 64-bit integer
+FILE_BYTES = 2**30  # after decompression
+GZIP_RATIO = 250  # for files that unpack to more than SMALL_BYTES
+SMALL_BYTES = 2**26
+JSON_DEPTH = 100
+TABLE_CELLS = 2**29
+APPROVAL_BITS = 2**34  # voter entries × approved (round, candidate) pairs
+CLAIMED_ROUNDS = 100_000
+CLAIMED_CANDIDATES = 1_000_000
+GRAPH_VERTICES = 20_000
+GRAPH_EDGES = 5_000_000
+
+
+def at_most(value: int, limit: int, what: str) -> None:
+    """Refuse a size past its limit."""
+    if value > limit:
+        shown = f"{value:,}" if value < 10**30 else quote(value)
+        raise InputError(f"{what} is {shown}, above the limit of {limit:,}")

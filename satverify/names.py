@@ -1,0 +1,68 @@
+"""Names of voters, rounds and candidates: what counts as one, and when two look alike."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from satverify.errors import InputError, quote
+
+
+def name(value: object) -> str:
+    """Text with composed accents. A whole number is named by its digits."""
+    if isinstance(value, str):
+        if value.isascii():
+            return str(value)
+        try:
+            value.encode()
+        except UnicodeEncodeError:
+            raise InputError(f"the name {quote(value)} is not valid Unicode") from None
+        return unicodedata.normalize("NFC", value)
+    if isinstance(value, int | np.integer) and not isinstance(value, bool) and abs(int(value)) < 10**100:
+        return str(value)
+    raise InputError(f"a name must be text, not {quote(value)}")
+
+
+def items(value: object, what: str) -> list[Any]:
+    """The members of a list-like value. Text is refused, since it would be read letter by letter."""
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{what} must be a list, not {quote(value)}")
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)
+    return list(value)
+
+
+def distinct(values: object, kind: str) -> tuple[str, ...]:
+    """Names that are not empty and occur once."""
+    names = tuple(map(name, items(values, f"the {kind}s")))
+    unique = set(names)
+    if "" in unique:
+        raise InputError(f"{kind} {names.index('') + 1} has an empty name")
+    if len(unique) < len(names):
+        seen: dict[str, int] = {}
+        for place, text in enumerate(names, 1):
+            if seen.setdefault(text, place) != place:
+                raise InputError(f"duplicate {kind} {quote(text)} (entries {seen[text]} and {place})")
+    return names
+
+
+def fold(text: str) -> str:
+    """What is left of a name without its letter case and spacing."""
+    return "".join(text.casefold().split())
+
+
+def lookalikes(names: Sequence[str]) -> list[tuple[str, str]]:
+    """The pairs of names that differ only in letter case or spacing."""
+    first: dict[str, str] = {}
+    return [(other, text) for text in names if (other := first.setdefault(fold(text), text)) != text]
+
+
+def printable(text: str) -> str:
+    """Text that a terminal or a page shows as it is: control characters are spelt out."""
+    if text.isprintable():
+        return text
+    return "".join(
+        char if char.isprintable() or unicodedata.category(char) == "Zs" else ascii(char)[1:-1]
+        for char in text
+    )

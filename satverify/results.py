@@ -1,0 +1,61 @@
+"""What `verify` returns."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, NoReturn
+
+from satverify.axioms import Axiom, Group
+
+
+class Verdict(StrEnum):
+    """Equal to its text, so `result.verdict == "violated"` works."""
+
+    SATISFIED = "satisfied"
+    VIOLATED = "violated"
+    UNKNOWN = "unknown"
+
+    @classmethod
+    def overall(cls, verdicts: Iterable[str]) -> "Verdict":
+        """One violation outweighs everything, and one unknown outweighs satisfaction."""
+        present = set(verdicts)
+        return next((verdict for verdict in (cls.VIOLATED, cls.UNKNOWN) if verdict in present), cls.SATISFIED)
+
+
+class NoTruthValue:
+    """For answers that may be unknown, which is neither true nor false."""
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(
+            f"a {type(self).__name__} has no truth value, since it may be unknown; use its fields"
+        )
+
+
+@dataclass(frozen=True)
+class Result(NoTruthValue):
+    """The verdict on one axiom. `witness` is None unless it is violated.
+
+    `vacuous` marks a weak axiom that holds only because no group agrees in every round.
+    """
+
+    axiom: Axiom
+    verdict: Verdict
+    witness: Group | None
+    method: str
+    seconds: float
+    vacuous: bool = False
+    conflicts: int = 0
+    nodes: int = 0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as it stands in JSON output."""
+        return {
+            "axiom": self.axiom.value,
+            "verdict": self.verdict.value,
+            "method": self.method,
+            "seconds": round(self.seconds, 6),
+            "witness": None if self.witness is None else self.witness.to_dict(),
+            "vacuous": self.vacuous,
+            "conflicts": self.conflicts,
+            "nodes": self.nodes,
+        }
