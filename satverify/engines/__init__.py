@@ -1,0 +1,1 @@
+"""The machinery that searches for a witness. Nothing here is public."""

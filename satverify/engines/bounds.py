@@ -1,0 +1,108 @@
+"""Counting arguments that shrink or close a box. Each rule keeps every group that reaches the goal."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from satverify import bits
+from satverify.bits import Bits, Ints
+from satverify.clock import Clock
+from satverify.engines import shares
+from satverify.engines.question import Box, Question, ceil_div
+
+_SHARE_CELLS = 200_000  # larger boxes get the share bound from the compiled search
+
+
+def open_boxes(question: Question, clock: Clock) -> Iterator[Box]:
+    """The boxes of one level that the bounds cannot close, lowest level first."""
+    stack = [question.whole()]
+    while stack:
+        box = narrow(question, stack.pop(), clock)
+        if box is None:
+            continue
+        if box.least_received == box.most_received:
+            yield box
+        else:
+            middle = (box.least_received + box.most_received) // 2
+            stack += box._replace(least_received=middle + 1), box._replace(most_received=middle)
+
+
+def narrow(question: Question, box: Box, clock: Clock) -> Box | None:
+    """Apply the rules until nothing changes. None means that the box holds no such group."""
+    shared = False
+    while True:
+        clock.tick()
+        smaller = _count(question, box, with_shares=False)
+        if smaller is not None and _same(box, smaller):
+            cells = len(box.pairs) * int(np.bitwise_count(box.voters).sum())
+            if shared or box.least_received < box.most_received or cells > _SHARE_CELLS:
+                return box
+            smaller, shared = _count(question, box, with_shares=True), True
+        if smaller is None:
+            return None
+        box = smaller
+
+
+def _same(box: Box, smaller: Box) -> bool:
+    return box[2:] == smaller[2:] and all(map(np.array_equal, box[:2], smaller[:2]))
+
+
+def _count(question: Question, box: Box, *, with_shares: bool) -> Box | None:
+    profile, goal = question.profile, question.goal
+    # No member is more satisfied than the group received.
+    voters = box.voters & profile.up_to(box.most_received)
+    if not voters.any() or not len(box.pairs):
+        return None
+    satisfaction = profile.satisfaction[bits.members(voters)]
+    least = max(box.least_received, int(satisfaction.min()))
+    most = box.most_received if question.axiom.collective else int(satisfaction.max())
+    need = goal.need(least)
+
+    support = profile.support[box.pairs] & voters
+    sizes = profile.scale.weigh(support)
+    rounds = profile.pair_round[box.pairs]
+    # A group that agrees in j rounds is no larger than the j-th best support of a round.
+    ceiling = np.sort(np.maximum.reduceat(sizes, bits.run_starts(rounds)))[::-1]
+    if question.axiom.collective:
+        ceiling = np.minimum(ceiling, _unserved(question, voters, most, with_shares=with_shares))
+    if with_shares:
+        lost = ~bits.union_by(support, rounds)
+        ceiling = np.minimum(ceiling, _remaining(question, voters, lost)[1:])
+    # Each round agreed on its winner is received, so the others must be agreed on a loser.
+    losing = len(bits.run_starts(rounds[profile.losing[box.pairs]]))
+    ceiling = ceiling[: min(box.most_agreed, most + losing)]
+
+    products = ceiling * np.arange(1, len(ceiling) + 1)
+    products[: box.least_agreed - 1] = 0
+    best = int(products.max(initial=0))
+    if best < need:
+        return None
+    most = goal.affords(best, most)
+    if least > most:
+        return None
+    least_agreed, most_agreed = (np.flatnonzero(products >= need)[[0, -1]] + 1).tolist()
+
+    # The whole group supports each pair that it agrees on, and each member supports enough of them.
+    kept = sizes >= ceil_div(need, most_agreed)
+    reach = bits.column_sums(bits.union_by(support[kept], rounds[kept]), profile.voters)
+    return Box(bits.pack(reach >= least_agreed), box.pairs[kept], least, most, least_agreed, most_agreed)
+
+
+def _unserved(question: Question, voters: Bits, received: int, *, with_shares: bool) -> int:
+    """The most voters who approve, between them, the winners of no more than `received` rounds."""
+    profile = question.profile
+    wins = profile.wins & voters
+    avoided = profile.rounds - received
+    # The group holds no supporter of the winner in `avoided` rounds, so it loses the largest such camp.
+    camps = np.append(0, np.sort(profile.scale.weigh(wins)))
+    size = int(profile.scale.weigh(voters)) - int(camps[avoided])
+    return min(size, int(_remaining(question, voters, wins)[avoided])) if with_shares else size
+
+
+def _remaining(question: Question, voters: Bits, lost: Bits) -> Ints:
+    """Element j bounds the voters who are in none of some j rows of `lost`."""
+    profile = question.profile
+    members = bits.members(voters)
+    counts = profile.counts[members]
+    matrix = bits.unpack(bits.select(lost, profile.voters, members), len(members))
+    return int(counts.sum()) - shares.losses(matrix, counts, shares.unit(profile.size))

@@ -1,0 +1,105 @@
+"""The cases that the paper decides in polynomial time."""
+
+import numpy as np
+
+from satverify import bits
+from satverify.axioms import Axiom
+from satverify.bits import Bits, Ints
+from satverify.clock import Clock
+from satverify.engines import flow
+from satverify.engines.profile import Profile
+from satverify.engines.question import Answer, Question
+
+ONE_CANDIDATE, TWO_CANDIDATES, MONOTONIC = "one-candidate", "two-candidates", "monotonic"
+
+
+def case(profile: Profile, axiom: Axiom) -> str | None:
+    """The name of the case that decides this axiom, if one does."""
+    if not profile.losing.any():
+        return ONE_CANDIDATE
+    if axiom.minimal and _one_loser_a_round(profile) and (axiom.weak or _no_empty_ballot(profile)):
+        return TWO_CANDIDATES
+    return MONOTONIC if profile.monotonic_order is not None else None
+
+
+def decide(question: Question, clock: Clock) -> Answer | None:
+    """The answer, if a polynomial case applies."""
+    profile, goal = question.profile, question.goal
+    name = case(profile, question.axiom)
+    if name == ONE_CANDIDATE and goal.price >= goal.gain * profile.size:
+        # A group can agree only on winners, so each member is satisfied in all the rounds agreed.
+        return Answer(None, ONE_CANDIDATE)
+    if name == TWO_CANDIDATES:
+        return Answer(_grumpy(question), TWO_CANDIDATES)
+    if profile.monotonic_order is not None:
+        return Answer(_monotonic(question, profile.monotonic_order, clock), MONOTONIC)
+    return None
+
+
+def _one_loser_a_round(profile: Profile) -> bool:
+    """At most two candidates a round, counting the winner even if nobody approves it."""
+    return bool(np.bincount(profile.pair_round[profile.losing]).max() <= 1)
+
+
+def _no_empty_ballot(profile: Profile) -> bool:
+    voting = bits.union_by(profile.support, profile.pair_round)
+    return len(voting) == profile.rounds and bool((voting == profile.everybody).all())
+
+
+def _grumpy(question: Question) -> Bits | None:
+    """A voter who received nothing and votes in every round approves just the loser each time.
+
+    All such voters agree in every round, and they are the only ones whom the axiom binds.
+    """
+    profile = question.profile
+    losers = profile.support[profile.losing]
+    group: Bits = question.voters & profile.up_to(0) & np.bitwise_and.reduce(losers)
+    return group if question.reached_by(group) else None
+
+
+def _monotonic(question: Question, order: Ints, clock: Clock) -> Bits | None:
+    """A group that first agrees on p in round t agrees from then on, and lies among p's supporters there.
+
+    So only those sets of supporters matter. Under EJR and JR the best part of such a set is its least
+    satisfied members. Under PJR it is a minimum cut, sought only where EJR's test leaves room for one.
+    """
+    profile, goal, whole = question.profile, question.goal, question.whole()
+    agreed = profile.rounds - np.argsort(order)[profile.pair_round]
+    pairs = np.flatnonzero(agreed >= whole.least_agreed)
+    support = profile.support[pairs]
+    promise = np.zeros(len(pairs), np.int64)
+    most_received = np.full(len(pairs), -1)
+    best: tuple[int, Bits] | None = None
+    for level in question.levels(whole):
+        clock.tick()
+        products = profile.scale.weigh(support & level.voters) * agreed[pairs]
+        need = goal.need(level.most_received)
+        surplus = products - need
+        most_received[surplus >= 0] = level.most_received
+        promise = np.maximum(promise, surplus)
+        if len(pairs) and surplus.max() >= (best[0] if best else 0):
+            best = int(surplus.max()), support[surplus.argmax()] & level.voters
+    if best is None or question.reached_by(best[1]):
+        return None if best is None else best[1]
+    for row in np.argsort(-promise, kind="stable").tolist():
+        if most_received[row] >= 0:
+            clock.tick()
+            voters = support[row] & question.voters
+            group = _least_served(question, voters, int(agreed[pairs[row]]), int(most_received[row]))
+            if group is not None:
+                return group
+    return None
+
+
+def _least_served(question: Question, voters: Bits, agreed: int, most_received: int) -> Bits | None:
+    """A group that reaches the goal under PJR, among voters who all agree in `agreed` rounds."""
+    profile, goal = question.profile, question.goal
+    members = bits.members(voters & profile.up_to(most_received))
+    wins = bits.unpack(bits.select(profile.wins, profile.voters, members), len(members))
+    money = [goal.gain * agreed * count for count in profile.counts[members].tolist()]
+    spending = flow.spend(wins, money, goal.price)
+    return (
+        bits.from_members(members[spending.group], profile.voters)
+        if spending.left_over >= goal.base
+        else None
+    )

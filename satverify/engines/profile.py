@@ -1,0 +1,83 @@
+"""An election and an outcome as the engines see them: twins merged, large counts first."""
+
+from functools import cached_property
+
+import numpy as np
+
+from satverify import bits
+from satverify.bits import Bits, Ints
+from satverify.clock import Clock
+from satverify.election import Columns, Election
+
+
+class Profile:
+    """Voters here are classes of identical entries. Adding a twin never spoils a witness.
+
+    `support[p]` holds the voters who approve pair p, and `wins[t]` those who approve round t's winner.
+    """
+
+    def __init__(self, election: Election, winners: Ints, clock: Clock, *, merge: bool = True) -> None:
+        entries, source = len(election.voters), election.columns
+        first, twin = _twins(source.bits, entries) if merge else (np.arange(entries), np.arange(entries))
+        clock.tick()
+        counts = np.zeros(len(first), np.int64)
+        np.add.at(counts, twin, election.counts)
+        order = np.lexsort((first, -counts))
+        self.voter_of_entry = np.argsort(order)[twin]
+        self.size = election.size
+        self.rounds = len(election.rounds)
+        self.counts: Ints = counts[order]
+        self.voters = len(order)
+        self.scale = bits.Scale(self.counts)
+        self.pair_round = source.round
+        self.pair_candidate = source.candidate
+        self.support = bits.select(source.bits, entries, first[order])
+        self.winners = winners
+        self.losing = winners[source.round] != source.candidate
+        self.wins = Columns(source.round, source.candidate, self.support).winning(winners)
+        self.satisfaction = bits.column_sums(self.wins, self.voters)
+        self.everybody = bits.pack(np.ones(self.voters, np.bool_))
+
+    def up_to(self, satisfaction: int) -> Bits:
+        """The voters with at most this satisfaction."""
+        return bits.pack(self.satisfaction <= satisfaction)
+
+    def entries(self, group: Bits) -> Ints:
+        """The election's voter entries behind a set of voters."""
+        return np.flatnonzero(bits.unpack(group, self.voters)[self.voter_of_entry])
+
+    def agreed_pairs(self, group: Bits) -> Ints:
+        """One pair that the whole group approves, for each round that has one."""
+        pairs = np.flatnonzero(((self.support & group) == group).all(axis=1))
+        return pairs[bits.run_starts(self.pair_round[pairs])]
+
+    @cached_property
+    def monotonic_order(self) -> Ints | None:
+        """The rounds in an order along which no ballot ever loses a candidate, if there is one.
+
+        The axioms ignore the order of rounds, so growing, shrinking and static elections all qualify.
+        """
+        approvals = np.zeros(self.rounds, np.int64)
+        np.add.at(approvals, self.pair_round, np.bitwise_count(self.support).sum(axis=1, dtype=np.int64))
+        order = np.argsort(approvals, kind="stable")
+        position = np.argsort(order)[self.pair_round]
+        chain = np.lexsort((position, self.pair_candidate))
+        steps = np.flatnonzero(position[chain] < self.rounds - 1)
+        if len(steps) and steps[-1] == len(chain) - 1:
+            return None
+        now, then = chain[steps], chain[steps + 1]
+        continued = (self.pair_candidate[now] == self.pair_candidate[then]) & (
+            position[now] + 1 == position[then]
+        )
+        return order if continued.all() and not (self.support[now] & ~self.support[then]).any() else None
+
+
+def _twins(support: Bits, entries: int) -> tuple[Ints, Ints]:
+    """The first entry of each class of identical ballots, and each entry's class."""
+    ballots = bits.transpose(support, entries)
+    order = np.lexsort(ballots.T) if len(support) else np.arange(entries)
+    ordered = ballots[order]
+    new = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
+    twin = np.empty(entries, np.int64)
+    twin[order] = np.cumsum(new) - 1
+    return order[new], twin

@@ -1,0 +1,136 @@
+"""The one question that every engine answers: is there a group that reaches a goal?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from satverify import bits
+from satverify.axioms import Axiom
+from satverify.bits import Bits, Ints
+from satverify.engines.profile import Profile
+
+
+def ceil_div(dividend: int, divisor: int) -> int:
+    """⌈dividend / divisor⌉, exactly."""
+    return -(-dividend // divisor)
+
+
+class Goal(NamedTuple):
+    """A group reaches it when gain · size · agreement ≥ price · received + base.
+
+    A witness reaches Goal(1, n, n). Other goals ask for a larger shortfall or claim ratio.
+    """
+
+    gain: int
+    price: int
+    base: int
+
+    def need(self, received: int) -> int:
+        """The least size · agreement for a group that received this much."""
+        return ceil_div(self.price * received + self.base, self.gain)
+
+    def affords(self, product: int, most: int) -> int:
+        """The most, up to `most`, that a group with this size · agreement may have received."""
+        return min(most, (self.gain * product - self.base) // self.price) if self.price else most
+
+
+class Box(NamedTuple):
+    """Part of a question: groups among `voters` that agree only on `pairs`, with both figures in range."""
+
+    voters: Bits
+    pairs: Ints
+    least_received: int
+    most_received: int
+    least_agreed: int
+    most_agreed: int
+
+
+class Figures(NamedTuple):
+    """A group's size, agreement and what it received."""
+
+    size: int
+    agreed: int
+    received: int
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """Is there a group among `voters` that the axiom binds and that reaches the goal?"""
+
+    profile: Profile
+    axiom: Axiom
+    goal: Goal
+    voters: Bits
+
+    @classmethod
+    def violation(cls, profile: Profile, axiom: Axiom) -> Self:
+        """Is there a witness?"""
+        return cls(profile, axiom, Goal(1, profile.size, profile.size), profile.everybody)
+
+    def whole(self) -> Box:
+        """The box that holds every group."""
+        rounds = self.profile.rounds
+        most = 0 if self.axiom.minimal else rounds
+        pairs = np.arange(len(self.profile.support))
+        return Box(self.voters, pairs, 0, most, rounds if self.axiom.weak else 1, rounds)
+
+    def levels(self, box: Box) -> Iterator[Box]:
+        """The box, cut into one for each amount that a group may have received."""
+        profile = self.profile
+        present = set(profile.satisfaction[bits.members(box.voters)].tolist())
+        for received in range(box.least_received, box.most_received + 1):
+            voters = box.voters & profile.up_to(received)
+            # Outside PJR a group receives what one of its members does.
+            possible = self.axiom.collective or received in present
+            if possible and self.goal.need(received) <= int(profile.scale.weigh(voters)) * box.most_agreed:
+                yield box._replace(voters=voters, least_received=received, most_received=received)
+
+    def steps(self, level: Box) -> Iterator[tuple[int, int]]:
+        """The (agreement, size) pairs that just reach the goal in a box of one level.
+
+        Of several agreements that ask for the same size only the least is given: it includes the others.
+        """
+        need = self.goal.need(level.least_received)
+        above = int(self.profile.scale.weigh(level.voters)) + 1
+        for agreed in range(level.least_agreed, level.most_agreed + 1):
+            if (size := ceil_div(need, agreed)) < above:
+                yield agreed, size
+                above = size
+
+    def figures(self, group: Bits) -> Figures:
+        """The figures of a non-empty group."""
+        profile = self.profile
+        if self.axiom.collective:
+            received = (profile.wins & group).any(axis=1).sum()
+        else:
+            received = profile.satisfaction[bits.members(group)].max()
+        return Figures(int(profile.scale.weigh(group)), len(profile.agreed_pairs(group)), int(received))
+
+    def binds(self, figures: Figures) -> bool:
+        """Whether the axiom speaks of a group with these figures."""
+        whole = self.whole()
+        return figures.agreed >= whole.least_agreed and figures.received <= whole.most_received
+
+    def reached_by(self, group: Bits) -> bool:
+        """Whether this group answers the question."""
+        if not group.any():
+            return False
+        figures = self.figures(group)
+        return self.binds(figures) and figures.size * figures.agreed >= self.goal.need(figures.received)
+
+    def enlarged(self, group: Bits) -> Bits:
+        """The group with everybody who can join it at no cost in agreement or in what it received."""
+        profile = self.profile
+        joiners: Bits = self.voters & np.bitwise_and.reduce(profile.support[profile.agreed_pairs(group)])
+        if self.axiom.collective:
+            return joiners & ~np.bitwise_or.reduce(profile.wins[~(profile.wins & group).any(axis=1)])
+        return joiners & profile.up_to(self.figures(group).received)
+
+
+class Answer(NamedTuple):
+    """A group that reaches the goal, or None if there is none, and the method that told."""
+
+    group: Bits | None
+    method: str

@@ -1,0 +1,53 @@
+"""The SAT engine: one incremental solver for a box, with each (size, agreement) step as assumptions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from satverify.bits import Bits
+from satverify.clock import Clock, Pace
+from satverify.engines.cnf import Formula
+from satverify.engines.encoding import Encoding
+from satverify.engines.question import Box, Question
+from satverify.engines.settings import Effort, Settings
+
+
+class Oracle:
+    """A PySAT solver that keeps to a clock. CaDiCaL cannot be interrupted, so it runs on conflict budgets."""
+
+    def __init__(self, solver: Any, clock: Clock, effort: Effort) -> None:
+        self._solver, self._clock, self._effort = solver, clock, effort
+        self._pace = Pace(100, 0.12)
+        self._counted = 0
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        """Whether the formula has a model with these literals."""
+        self._clock.tick()
+        status = self._step(assumptions, min(100, self._pace.budget))
+        while status is None:
+            self._clock.tick()
+            status = self._pace.run(lambda budget: self._step(assumptions, budget))
+        return status
+
+    def _step(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
+        self._solver.conf_budget(conflicts)
+        status: bool | None = self._solver.solve_limited(assumptions=list(assumptions))
+        total = self._solver.accum_stats()["conflicts"]
+        self._effort.conflicts += total - self._counted
+        self._counted = total
+        return status
+
+
+def find(question: Question, box: Box, settings: Settings, effort: Effort, clock: Clock) -> Bits | None:
+    """A group that reaches the goal, or None if the box holds none."""
+    from pysat.solvers import Solver
+
+    with Solver(name=settings.solver) as solver:
+        oracle = Oracle(solver, clock, effort)
+        formula = Formula(solver.add_clause, clock)
+        encoding = Encoding(formula, question, box, settings.cardinality, clock, colour=settings.presolve)
+        for level in question.levels(box):
+            deprived = encoding.received_at_most(level.most_received)
+            for agreed, size in question.steps(level):
+                if oracle.solve([deprived, encoding.agreed_at_least(agreed), encoding.size_at_least(size)]):
+                    return encoding.group(solver.get_model())
+    return None

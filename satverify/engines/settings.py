@@ -1,0 +1,60 @@
+"""How a search is to be run, and what it cost."""
+
+import os
+from dataclasses import dataclass
+from typing import TypedDict
+
+from satverify.errors import InputError, quote, unknown
+
+ENGINES = ("auto", "sat", "search")
+# Only solvers that honour assumptions and conflict budgets. Kissat ignores assumptions, and so
+# answers wrongly; Lingeling has no budgets, and so cannot be stopped.
+SOLVERS = ("cadical153", "cadical195", "glucose3", "glucose4", "glucose42", "maplechrono", "minisat22")
+CARDINALITIES = ("totalizer", "adder", "seqcounter", "sortnetwrk", "cardnetwrk", "kmtotalizer")
+
+
+class EngineOptions(TypedDict, total=False):
+    """The keyword arguments with which callers set `Settings`."""
+
+    engine: str
+    presolve: bool
+    solver: str
+    cardinality: str
+    threads: int | None
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`threads` of None means all cores. With `maximise`, the SAT engine is RC2."""
+
+    engine: str = "auto"
+    presolve: bool = True
+    solver: str = "cadical195"
+    cardinality: str = "totalizer"
+    threads: int | None = None
+    heuristic: bool = True
+    maximise: bool = False
+
+    def __post_init__(self) -> None:
+        for kind, value, known in (
+            ("engine", self.engine, ENGINES),
+            ("solver", self.solver, SOLVERS),
+            ("cardinality encoding", self.cardinality, CARDINALITIES),
+        ):
+            if value not in known:
+                raise unknown(kind, value, known)
+        if self.threads is not None and not (isinstance(self.threads, int) and 1 <= self.threads <= 1024):
+            raise InputError(f"threads must be a whole number from 1 to 1,024, not {quote(self.threads)}")
+
+
+@dataclass
+class Effort:
+    """The SAT solver's conflicts and the search's nodes so far."""
+
+    conflicts: int = 0
+    nodes: int = 0

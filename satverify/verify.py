@@ -1,0 +1,126 @@
+"""Verification: merge twins, presolve each axiom, solve what is left, check the witness."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from functools import partial
+from time import monotonic
+from typing import Unpack
+
+from satverify import axioms as definitions
+from satverify.axioms import STRONGEST_FIRST, Axiom, Group, chosen_axioms
+from satverify.bits import Ints
+from satverify.clock import Account, Clock, Stopped, progress, share
+from satverify.election import Election, OutcomeLike
+from satverify.engines import pipeline
+from satverify.engines.profile import Profile
+from satverify.engines.question import Answer, Box, Question
+from satverify.engines.settings import Effort, EngineOptions, Settings
+from satverify.errors import InternalError, Interrupted
+from satverify.results import Result, Verdict
+
+
+def verify(
+    election: Election,
+    outcome: OutcomeLike | None = None,
+    axiom: str = "ejr",
+    *,
+    time_limit: float | None = None,
+    **options: Unpack[EngineOptions],
+) -> Result:
+    """Decide whether an outcome satisfies one axiom. An outcome of None means the election's own."""
+    try:
+        return verify_all(election, outcome, [axiom], time_limit=time_limit, **options)[Axiom(axiom)]
+    except Interrupted as stop:
+        raise Interrupted(stop.partial[Axiom(axiom)]) from None
+
+
+def verify_all(
+    election: Election,
+    outcome: OutcomeLike | None = None,
+    axioms: Iterable[str] | None = None,
+    *,
+    time_limit: float | None = None,
+    **options: Unpack[EngineOptions],
+) -> dict[Axiom, Result]:
+    """Decide several axioms, by default all six, within one time limit and using their implications."""
+    ledger = Ledger(election, election.winners(outcome), chosen_axioms(axioms))
+    try:
+        decide_all(ledger, Settings(**options), Clock(time_limit))
+    except Stopped:
+        pass
+    except KeyboardInterrupt:
+        raise Interrupted(ledger.results("interrupted")) from None
+    return ledger.results("time limit")
+
+
+def decide_all(ledger: "Ledger", settings: Settings, clock: Clock) -> None:
+    """Cheap answers for every axiom come first, so that a hard one cannot hold up the others."""
+    progress.debug("merging identical voters")
+    profile = Profile(ledger.election, ledger.winners, clock, merge=settings.presolve)
+    hard: list[tuple[Question, list[Box]]] = []
+    for axiom in STRONGEST_FIRST:
+        if ledger.is_open(axiom):
+            progress.debug("%s: bounds", axiom.label)
+            question = Question.violation(profile, axiom)
+            left = pipeline.presolve(question, settings, clock)
+            if isinstance(left, Answer):
+                ledger.record(question, left)
+            else:
+                hard.append((question, left))
+
+    # The strongest axiom gets most of the time: if it holds, the others follow.
+    jobs = [partial(pipeline.solve, q, boxes, settings, ledger.effort[q.axiom]) for q, boxes in hard]
+    accounts = [Account(0.1, 0.02) if place else Account(1.0) for place in range(len(hard))]
+    with closing(share(jobs, accounts, clock, lambda place: ledger.is_open(hard[place][0].axiom))) as answers:
+        for place, answer in answers:
+            ledger.record(hard[place][0], answer)
+
+
+class Ledger:
+    """The verdicts so far. A witness enters only after it has passed the plain definition."""
+
+    def __init__(self, election: Election, winners: Ints, axioms: tuple[Axiom, ...]) -> None:
+        self.election, self.winners = election, winners
+        self.effort = {axiom: Effort() for axiom in axioms}
+        self._start = monotonic()
+        self._decided: dict[Axiom, Result] = {}
+
+    def is_open(self, axiom: Axiom) -> bool:
+        """Whether the axiom was asked for and is not yet decided."""
+        return axiom in self.effort and axiom not in self._decided
+
+    def record(self, question: Question, answer: Answer) -> None:
+        """Enter an answer, and all that follows from it for the other axioms."""
+        source = question.axiom
+        entries = None
+        if answer.group is not None:
+            if not answer.group.any() or not question.reached_by(answer.group):
+                raise InternalError(f"{answer.method} returned a group that is no {source.label} witness")
+            entries = question.profile.entries(question.enlarged(answer.group))
+        for axiom in filter(self.is_open, STRONGEST_FIRST):
+            method = answer.method if axiom is source else f"implied by {source}"
+            if entries is None:
+                if source.implies(axiom):
+                    self._decided[axiom] = self._result(axiom, Verdict.SATISFIED, None, method)
+                continue
+            group = definitions.assess(self.election, self.winners, entries, axiom)
+            if definitions.violates(self.election, group, axiom):
+                method = method if axiom.implies(source) else answer.method
+                self._decided[axiom] = self._result(axiom, Verdict.VIOLATED, group, method)
+            elif axiom.implies(source):
+                raise InternalError(f"{answer.method} returned a group that is no {axiom.label} witness")
+
+    def results(self, why_unknown: str) -> dict[Axiom, Result]:
+        """A result for each axiom asked for."""
+        return {
+            axiom: self._result(axiom, Verdict.UNKNOWN, None, why_unknown)
+            if self.is_open(axiom)
+            else self._decided[axiom]
+            for axiom in self.effort
+        }
+
+    def _result(self, axiom: Axiom, verdict: Verdict, witness: Group | None, method: str) -> Result:
+        holds = verdict is Verdict.SATISFIED
+        vacuous = holds and axiom.weak and not definitions.some_group_always_agrees(self.election)
+        effort, seconds = self.effort[axiom], monotonic() - self._start
+        return Result(axiom, verdict, witness, method, seconds, vacuous, effort.conflicts, effort.nodes)

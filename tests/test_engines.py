@@ -1,0 +1,176 @@
+"""Each engine and shortcut agrees with enumeration, alone and together."""
+
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from oracle import AXIOMS, Case, near_threshold, random_case
+
+import satverify
+from satverify.axioms import Axiom
+from satverify.clock import Clock
+from satverify.engines import bounds, maxsat, pipeline, polynomial, sat, search
+from satverify.engines.kernels import layout
+from satverify.engines.optimise import CLAIM
+from satverify.engines.profile import Profile
+from satverify.engines.question import Question
+from satverify.engines.settings import CARDINALITIES, SOLVERS, Effort, Settings
+
+
+def violation(election, axiom, outcome=None):
+    return Question.violation(Profile(election, election.winners(outcome), Clock()), Axiom(axiom))
+
+
+def tight_questions(case, axiom):
+    """The goals just at and just above the best group: any bound that is off by one gets one wrong."""
+    question, best = violation(case.election, axiom), Fraction(case.claim(axiom))
+    above = CLAIM.above(best, sum(case.counts))
+    yield replace(question, goal=above), False
+    if best:
+        yield replace(question, goal=above._replace(base=above.base - 1)), True
+
+
+def assert_answers(question, group, exists):
+    assert (group is not None) == exists
+    assert group is None or question.reached_by(group)
+
+
+def test_the_random_cases_tell_all_six_axioms_apart():
+    verdicts = [{axiom: random_case(seed).verdict(axiom) for axiom in AXIOMS} for seed in range(250)]
+    for one in AXIOMS:
+        for other in AXIOMS:
+            separated = any(v[one] == "satisfied" and v[other] == "violated" for v in verdicts)
+            assert separated != Axiom(one).implies(Axiom(other)), (one, other)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("engine", ["auto", "sat", "search"])
+def test_verdicts_equal_enumeration(engine, presolve):
+    for seed in range(250):
+        case = random_case(seed)
+        together = satverify.verify_all(case.election, engine=engine, presolve=presolve)
+        for axiom in AXIOMS:
+            alone = satverify.verify(case.election, None, axiom, engine=engine, presolve=presolve)
+            for result in alone, together[axiom]:
+                assert result.verdict == case.verdict(axiom), (seed, axiom)
+                assert (result.witness is not None) == (result.verdict == "violated")
+                if result.witness:
+                    assert satverify.is_witness(case.election, None, result.witness.voters, axiom)
+
+
+@pytest.mark.parametrize("axiom", AXIOMS)
+@pytest.mark.parametrize("engine", [sat, maxsat, search])
+def test_each_exact_engine_is_exact_at_the_best_group(engine, axiom):
+    for seed in range(300 if engine is search else 50):
+        for question, exists in tight_questions(random_case(seed, voters=8, rounds=10), axiom):
+            assert_answers(
+                question, engine.find(question, question.whole(), Settings(), Effort(), Clock()), exists
+            )
+
+
+@pytest.mark.parametrize("axiom", AXIOMS)
+def test_the_bounds_keep_the_best_group(axiom):
+    closed = 0
+    for seed in range(300):
+        for question, exists in tight_questions(random_case(seed, voters=8, rounds=10), axiom):
+            boxes = list(bounds.open_boxes(question, Clock()))
+            closed += not boxes
+            for engine in ("search", "sat")[: 1 + (seed < 80)]:
+                answer = pipeline.solve(question, boxes, Settings(engine=engine), Effort(), Clock())
+                assert_answers(question, answer.group, exists)
+    assert closed > 100
+
+
+@pytest.mark.parametrize("axiom", ["w-jr", "w-pjr", "w-ejr"])
+def test_the_clique_kernel_is_exact_at_the_best_group(axiom, monkeypatch):
+    used = Counter()
+    original = layout.plan_cliques
+    monkeypatch.setattr(layout, "_FEW_CHOICES", -1)
+    monkeypatch.setattr(layout, "plan_cliques", lambda *args: used.update([exists]) or original(*args))
+    for seed in range(400):
+        for question, exists in tight_questions(random_case(seed, voters=9, rounds=5, candidates=5), axiom):
+            assert_answers(
+                question, search.find(question, question.whole(), Settings(), Effort(), Clock()), exists
+            )
+    assert min(used[True], used[False]) > 20
+
+
+@pytest.mark.parametrize("cardinality", CARDINALITIES)
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_every_solver_and_cardinality_encoding_is_exact(solver, cardinality):
+    settings = Settings(solver=solver, cardinality=cardinality, presolve=False)
+    for seed in range(18):
+        for question, exists in tight_questions(random_case(seed), AXIOMS[seed % 6]):
+            for engine in sat, maxsat:
+                assert_answers(
+                    question, engine.find(question, question.whole(), settings, Effort(), Clock()), exists
+                )
+
+
+@pytest.mark.parametrize("shape", ["static", "growing", "shrinking"])
+def test_monotonic_elections_are_decided_without_search(shape):
+    seen = Counter()
+    for seed in range(200):
+        case = random_case(seed, shape=shape, candidates=6)
+        for axiom in AXIOMS:
+            result = satverify.verify(case.election, None, axiom)
+            assert result.verdict == case.verdict(axiom), (seed, axiom)
+            assert result.method in ("monotonic", "two-candidates", "one-candidate")
+            seen[axiom, result.method, result.verdict] += 1
+            for question, exists in tight_questions(case, axiom):
+                assert_answers(question, polynomial.decide(question, Clock()).group, exists)
+    assert all(seen[axiom, "monotonic", verdict] for axiom in AXIOMS for verdict in ("satisfied", "violated"))
+
+
+def test_both_flow_libraries_find_the_same_cut(monkeypatch):
+    monkeypatch.setattr("satverify.engines.flow._SCIPY_EDGES", 0)
+    for seed in range(150):
+        for question, exists in tight_questions(
+            random_case(seed, shape="static", candidates=7, huge=False), "pjr"
+        ):
+            assert_answers(question, polynomial.decide(question, Clock()).group, exists)
+
+
+def test_the_two_candidate_shortcut_equals_enumeration():
+    seen = Counter()
+    for seed in range(600):
+        case = random_case(seed, candidates=2, rounds=4)
+        for axiom in "jr", "w-jr":
+            result = satverify.verify(case.election, None, axiom)
+            assert result.verdict == case.verdict(axiom), (seed, axiom)
+            seen[axiom, result.method, result.verdict] += 1
+    assert all(seen[a, "two-candidates", v] for a in ("jr", "w-jr") for v in ("satisfied", "violated"))
+
+
+def test_one_candidate_is_a_shortcut_only_if_that_candidate_wins():
+    ballots = [[{"a"}, set(), {"a"}], [{"a"}, {"a"}, set()]]
+    fair = satverify.verify(Case(ballots, [1, 1], ["a"] * 3, "a").election)
+    assert (fair.verdict, fair.method) == ("satisfied", "one-candidate")
+    assert satverify.verify(Case(ballots, [1, 1], [None] * 3, "a").election).verdict == "violated"
+
+
+def engines_agree(seed, axiom, **size):
+    """The verdicts on both sides of the threshold, on which all engines agreed without the heuristic."""
+    election, *outcomes = near_threshold(seed, axiom, **size)
+    verdicts = []
+    for outcome in outcomes:
+        question = violation(election, axiom, outcome)
+        found = {
+            pipeline.decide(question, replace(settings, heuristic=False), Effort(), Clock()).group is not None
+            for settings in (
+                Settings(engine="sat"),
+                Settings(engine="sat", presolve=False),
+                Settings(engine="search"),
+                Settings(engine="search", presolve=False, threads=3),
+            )
+        }
+        assert len(found) == 1, (seed, axiom)
+        verdicts += found
+    return verdicts
+
+
+@pytest.mark.parametrize("axiom", AXIOMS)
+def test_the_engines_agree_near_the_threshold(axiom):
+    verdicts = [verdict for seed in range(4) for verdict in engines_agree(seed, axiom, voters=30, rounds=14)]
+    assert set(verdicts) == {True, False}
