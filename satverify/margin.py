@@ -1,0 +1,178 @@
+"""How unfair an outcome is, or how close to unfair: the worst-off group under two measures."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from time import monotonic
+from typing import Any, Generic, TypeVar, Unpack
+
+from satverify import axioms as definitions
+from satverify.axioms import Axiom, Group, chosen_axioms
+from satverify.bits import Ints
+from satverify.clock import Account, Clock, Stopped, share
+from satverify.election import Election, OutcomeLike
+from satverify.engines.optimise import CLAIM, SHORTFALL, Bracket, maximise
+from satverify.engines.profile import Profile
+from satverify.engines.question import Figures, Question
+from satverify.engines.settings import Effort, EngineOptions, Settings
+from satverify.errors import InternalError, Interrupted
+from satverify.results import Result, Verdict
+
+Number = TypeVar("Number", int, Fraction)
+
+
+@dataclass(frozen=True)
+class Bounds(Generic[Number]):
+    """Proven bounds on a measure. `group` attains `lower`; it is None if no group with a claim was found."""
+
+    lower: Number
+    upper: Number
+    group: Group | None
+
+    @property
+    def proven(self) -> bool:
+        """Whether the value is known exactly."""
+        return self.lower == self.upper
+
+
+@dataclass(frozen=True, kw_only=True)
+class Margin(Result):
+    """A result with its degree, over the groups that the axiom binds.
+
+    `shortfall` is the largest demand − received, at least 0. `claim` is the largest
+    size · agreement / (n · (received + 1)); the axiom holds exactly when it is below 1.
+    """
+
+    shortfall: Bounds[int]
+    claim: Bounds[Fraction]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as it stands in JSON output."""
+        return super().to_dict() | {
+            "shortfall": {"lower": self.shortfall.lower, "upper": self.shortfall.upper},
+            "claim": {"lower": str(self.claim.lower), "upper": str(self.claim.upper)},
+            "shortfall_group": self.shortfall.group and self.shortfall.group.to_dict(),
+            "claim_group": self.claim.group and self.claim.group.to_dict(),
+        }
+
+
+def margin(
+    election: Election,
+    outcome: OutcomeLike | None = None,
+    axiom: str = "ejr",
+    *,
+    time_limit: float | None = None,
+    **options: Unpack[EngineOptions],
+) -> Margin:
+    """The shortfall and the claim ratio under one axiom. At the time limit they are bounds."""
+    try:
+        return margin_all(election, outcome, [axiom], time_limit=time_limit, **options)[Axiom(axiom)]
+    except Interrupted as stop:
+        raise Interrupted(stop.partial[Axiom(axiom)]) from None
+
+
+def margin_all(
+    election: Election,
+    outcome: OutcomeLike | None = None,
+    axioms: Iterable[str] | None = None,
+    *,
+    time_limit: float | None = None,
+    **options: Unpack[EngineOptions],
+) -> dict[Axiom, Margin]:
+    """The margins under several axioms, by default all six, within one time limit."""
+    settings, clock = Settings(**options), Clock(time_limit)
+    board = _Board(election, election.winners(outcome), chosen_axioms(axioms), settings)
+    brackets = [*board.shortfall.values(), *board.claim.values()]
+    jobs = [
+        partial(maximise, bracket, settings, board.effort[bracket.question.axiom], changed=board.spread)
+        for bracket in brackets
+    ]
+    # Shortfalls give the verdicts, so they get more of the time.
+    accounts = [Account(3.0 if bracket.measure is SHORTFALL else 1.0) for bracket in brackets]
+    try:
+        with closing(share(jobs, accounts, clock, lambda i: brackets[i].lower < brackets[i].upper)) as turns:
+            list(turns)
+    except Stopped:
+        pass
+    except KeyboardInterrupt:
+        raise Interrupted(board.margins("interrupted")) from None
+    return board.margins("time limit")
+
+
+class _Board:
+    """The brackets of all axioms asked for, and what each tells the others."""
+
+    def __init__(
+        self, election: Election, winners: Ints, axioms: tuple[Axiom, ...], settings: Settings
+    ) -> None:
+        self._start = monotonic()
+        self._election, self._winners = election, winners
+        self._profile = Profile(election, winners, Clock(), merge=settings.presolve)
+        questions = [Question.violation(self._profile, axiom) for axiom in axioms]
+        rounds = Fraction(len(election.rounds))
+        self.shortfall = {question.axiom: Bracket(question, SHORTFALL, rounds) for question in questions}
+        self.claim = {question.axiom: Bracket(question, CLAIM, rounds) for question in questions}
+        self.effort = {axiom: Effort() for axiom in axioms}
+        self._offered: set[bytes] = set()
+
+    def spread(self) -> None:
+        """A group counts wherever it is bound, and an upper bound holds for all weaker axioms."""
+        brackets = [*self.shortfall.values(), *self.claim.values()]
+        for group in [bracket.group for bracket in brackets if bracket.group is not None]:
+            if group.tobytes() not in self._offered:
+                self._offered.add(group.tobytes())
+                for bracket in brackets:
+                    bracket.offer(group)
+        # A ratio's denominator is at most n · (ℓ + 1), so one below 1 is at most this.
+        nearly_one = 1 - Fraction(1, self._profile.size * (self._profile.rounds + 1))
+        for axiom, shortfall in self.shortfall.items():
+            claim = self.claim[axiom]
+            if claim.upper < 1:
+                shortfall.upper = Fraction(0)
+            elif not shortfall.upper:
+                claim.upper = nearly_one
+            for weaker in filter(axiom.implies, self.shortfall):
+                for mine, theirs in (shortfall, self.shortfall[weaker]), (claim, self.claim[weaker]):
+                    if mine.upper < theirs.upper:
+                        theirs.upper = mine.upper
+                        theirs.methods |= mine.methods
+
+    def margins(self, why_open: str) -> dict[Axiom, Margin]:
+        """What is known now."""
+        self.spread()
+        return {axiom: self._margin(axiom, why_open) for axiom in self.effort}
+
+    def _margin(self, axiom: Axiom, why_open: str) -> Margin:
+        short, claim = self.shortfall[axiom], self.claim[axiom]
+        witness, claimant = self._checked(short), self._checked(claim)
+        verdict = Verdict.VIOLATED if witness else Verdict.UNKNOWN if short.upper else Verdict.SATISFIED
+        proven = short.lower == short.upper and claim.lower == claim.upper
+        vacuous = axiom.weak and not definitions.some_group_always_agrees(self._election)
+        return Margin(
+            axiom,
+            verdict,
+            witness,
+            ("+".join(sorted(short.methods | claim.methods)) or "heuristic") if proven else why_open,
+            monotonic() - self._start,
+            vacuous and verdict is Verdict.SATISFIED,
+            self.effort[axiom].conflicts,
+            self.effort[axiom].nodes,
+            # Without a violation every bound group has a shortfall of 0; the closest one stands for them.
+            shortfall=Bounds(int(short.lower), int(short.upper), witness or claimant),
+            claim=Bounds(claim.lower, claim.upper, claimant),
+        )
+
+    def _checked(self, bracket: Bracket) -> Group | None:
+        """The bracket's group, once the plain definitions have confirmed its value."""
+        if bracket.group is None:
+            return None
+        axiom = bracket.question.axiom
+        group = definitions.assess(self._election, self._winners, self._profile.entries(bracket.group), axiom)
+        value = bracket.measure.value(
+            Figures(group.size, len(group.agreement), group.received), self._election.size
+        )
+        if not definitions.binds(self._election, group, axiom) or not bracket.lower == value <= bracket.upper:
+            raise InternalError(f"the {bracket.measure.name} under {axiom.label} failed its check")
+        return group
