@@ -1,0 +1,1 @@
+"""Voting rules, one a file. `catalogue.elect` runs them by name."""

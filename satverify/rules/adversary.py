@@ -1,0 +1,71 @@
+"""The paper's impossibility, as a game: no rule that sees one round at a time provides EJR.
+
+There are n = 2k voters and n rounds. In the first k rounds each voter approves her own candidate.
+If k different voters won, they then approve one common candidate and the others keep their own.
+The k winners agree in k rounds and demand ⌊k/2⌋ ≥ 2, so one of the last k rounds must be theirs;
+but each of the k others demands one of those rounds for herself. If fewer than k different voters
+won, the ballots stay as they were, and more than k voters are left for k rounds.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from satverify import limits
+from satverify.axioms import Group
+from satverify.election import NOBODY, Election
+from satverify.errors import InputError, InternalError, quote, unknown
+from satverify.rules import online
+from satverify.rules.catalogue import ONLINE
+from satverify.verify import verify
+
+SemiOnlineRule = Callable[[Election, int], str | None]
+"""Given the election so far, with the past winners as its outcome, and the total number of rounds: the next winner."""
+
+
+@dataclass(frozen=True)
+class Defeat:
+    """An election whose outcome the rule chose, and a group to which that outcome denies EJR."""
+
+    election: Election
+    witness: Group
+
+
+def defeat(rule: str | SemiOnlineRule, voters: int = 8) -> Defeat:
+    """Play against `av`, `phragmen`, `mes` or a function, with an even number of voters, 8 or more.
+
+    A function gets the election up to the present round, whose entry in the outcome is None, and
+    the total number of rounds. It returns that round's winner.
+    """
+    if not isinstance(voters, int) or voters < 8 or voters % 2:
+        raise InputError(f"the adversary needs an even number of voters, 8 or more, not {quote(voters)}")
+    limits.at_most(voters, 200, "the number of voters")
+    choose = _by_name(rule) if isinstance(rule, str) else rule
+    own = [f"p{voter + 1}" for voter in range(voters)]
+    rounds: list[list[str]] = []
+    outcome: list[str | None] = []
+    for t in range(voters):
+        early = [candidate for candidate in own if candidate in outcome[: voters // 2]]
+        united = early if t >= voters // 2 and len(early) == voters // 2 else []
+        rounds.append([united[0] if candidate in united else candidate for candidate in own])
+        ballots = [[[approved[voter]] for approved in rounds] for voter in range(voters)]
+        election = Election(ballots, candidates=own, outcome=[*outcome, None])
+        outcome.append(choose(election, voters))
+    election = election.with_outcome(outcome)
+    witness = verify(election, None, "ejr").witness
+    if witness is None:
+        raise InternalError("the adversary's election satisfies EJR")
+    return Defeat(election, witness)
+
+
+def _by_name(name: str) -> SemiOnlineRule:
+    if name.lower() not in ONLINE:
+        raise unknown("online rule", name, ONLINE)
+    chooser: online.Chooser | None = None
+
+    def choose(election: Election, rounds: int) -> str | None:
+        nonlocal chooser
+        chooser = chooser or ONLINE[name.lower()](election.counts, rounds)
+        winner = chooser(online.supporters(election, len(election.rounds) - 1))
+        return None if winner == NOBODY else election.candidates[winner]
+
+    return choose
