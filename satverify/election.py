@@ -1,7 +1,7 @@
 """A temporal election: names outside, counts and packed bits inside."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -150,16 +150,23 @@ class Election:
         vars(other)["outcome"] = None if outcome is None else self.name_winners(self.winners(outcome))
         return other
 
-    def ballot(self, voter: str) -> tuple[tuple[str, ...], ...]:
-        """The candidates whom a voter approves, round by round."""
-        (entry,) = self.entries([voter]).tolist()
-        approved: list[list[str]] = [[] for _ in self.rounds]
-        rows = np.flatnonzero(self.columns.bits[:, entry // 64] >> np.uint64(entry % 64) & np.uint64(1))
-        for t, c in zip(
-            self.columns.round[rows].tolist(), self.columns.candidate[rows].tolist(), strict=True
-        ):
-            approved[t].append(self.candidates[c])
-        return tuple(map(tuple, approved))
+    def with_meta(self, meta: Any) -> Self:
+        """The same election with other free-form data."""
+        other = copy.copy(self)
+        vars(other)["_meta"] = copy.deepcopy(meta)
+        return other
+
+    def ballots(self) -> Iterator[list[list[str]]]:
+        """Each voter entry's approvals, round by round: the nested lists that the constructor takes."""
+        columns = self.columns
+        rounds, named = columns.round.tolist(), [self.candidates[c] for c in columns.candidate.tolist()]
+        for word in range(columns.bits.shape[1]):
+            block = bits.unpack(columns.bits[:, word : word + 1], min(64, len(self.voters) - 64 * word))
+            for approves in block.T:
+                ballot: list[list[str]] = [[] for _ in self.rounds]
+                for row in np.flatnonzero(approves).tolist():
+                    ballot[rounds[row]].append(named[row])
+                yield ballot
 
     def entries(self, group: Iterable[str] | str) -> Ints:
         """The sorted positions of some named voters."""

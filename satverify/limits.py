@@ -4,15 +4,18 @@ from satverify.errors import InputError, quote
 
 VOTER_ROUNDS = 2**62  # size × agreement then fits a 64-bit integer
 FILE_BYTES = 2**30  # after decompression
-GZIP_RATIO = 250  # for files that unpack to more than SMALL_BYTES
+PACKING_RATIO = 500  # for files that unpack to more than SMALL_BYTES
 SMALL_BYTES = 2**26
+CERTIFICATE_BYTES = 2**28
 JSON_DEPTH = 100
 TABLE_CELLS = 2**29
+SHEET_CELLS = 2**26
 APPROVAL_BITS = 2**34  # voter entries × approved (round, candidate) pairs
 CLAIMED_ROUNDS = 100_000
 CLAIMED_CANDIDATES = 1_000_000
-GRAPH_VERTICES = 20_000
+GRAPH_VERTICES = 200_000
 GRAPH_EDGES = 5_000_000
+GENERATED_CELLS = 2**28  # voter entries × rounds of an election that is built, not read
 
 
 def at_most(value: int, limit: int, what: str) -> None:

@@ -1,0 +1,215 @@
+"""Bytes and text in and out: size limits, gzip, encodings, and writes that are all or nothing."""
+
+import codecs
+import gzip
+import io
+import json
+import os
+import re
+import secrets
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, NoReturn
+
+from satverify import limits
+from satverify.clock import notes
+from satverify.errors import InputError, located, quote
+
+PathLike = str | os.PathLike[str]
+
+_CHUNK = 2**22
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+
+
+def label(path: PathLike) -> str:
+    """How messages name a file."""
+    return "standard input" if path == "-" else os.fspath(path)
+
+
+def read_raw(path: PathLike, most: int = limits.FILE_BYTES) -> bytes:
+    """A file as it is stored. `-` is standard input."""
+    try:
+        if path == "-":
+            return _drain(sys.stdin.buffer, most)
+        limits.at_most(os.stat(path).st_size, most, "the file's size in bytes")
+        with open(path, "rb") as stream:
+            return _drain(stream, most)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror or error}") from None
+
+
+def _drain(stream: IO[bytes] | gzip.GzipFile, most: int, packed: IO[bytes] | None = None) -> bytes:
+    buffer = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        buffer.write(chunk)
+        check_unpacked(buffer.tell(), buffer.tell() if packed is None else packed.tell(), most)
+    return buffer.getvalue()
+
+
+def check_unpacked(size: int, packed: int, most: int = limits.FILE_BYTES) -> None:
+    """Refuse data that is too large, or packed more tightly than real ballots can be."""
+    limits.at_most(size, most, "the unpacked size in bytes")
+    if size > limits.SMALL_BYTES:
+        limits.at_most(size // max(packed, 1), limits.PACKING_RATIO, "the compression ratio")
+
+
+def unzipped(data: bytes, most: int = limits.FILE_BYTES) -> bytes:
+    """The content of gzip data, and any other data unchanged."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    packed = io.BytesIO(data)
+    stated = int.from_bytes(data[-4:], "little")
+    try:
+        if stated > most and len(data) > stated // 1000:
+            # Either the stated size is true or the file is cut short: both end the reading here.
+            with located("the gzip file is damaged or too large"):
+                check_unpacked(stated, len(data), most)
+        return _drain(gzip.GzipFile(fileobj=packed), most, packed)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip file is damaged or cut short ({error})") from None
+
+
+def utf8(data: bytes, encoding: str | None = None) -> bytes:
+    """Text in any usual encoding as UTF-8, without a byte-order mark and with \\n for every line end."""
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is not None or not data.isascii() or b"\0" in data:
+        try:
+            text = _guess(data) if encoding is None else data.decode(encoding)
+            data = text.removeprefix("\ufeff").encode()
+        except LookupError:
+            raise InputError(f"unknown text encoding {quote(encoding)}") from None
+        except UnicodeError as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(
+                f"line {line}: the text is not valid {encoding}; name another --encoding"
+            ) from None
+    if b"\0" in data:
+        raise InputError("this is not a text file, or its encoding is unusual; name it with --encoding")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.removesuffix(b"\x1a")
+    if not data or data.isspace():
+        raise InputError("the file is empty")
+    return data
+
+
+def _guess(data: bytes) -> str:
+    start = data[:4096]
+    if 3 * start.count(b"\0") >= len(start):
+        import charset_normalizer
+
+        wide = ["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
+        readings = charset_normalizer.from_bytes(start, cp_isolation=wide, threshold=1.0)
+        # Every format here has ASCII for its skeleton, which the wrong byte order turns into other scripts.
+        best = max(readings, key=lambda reading: len(str(reading).encode("ascii", "ignore")), default=None)
+        if best is not None:
+            return data.decode(best.encoding)
+    try:
+        return data.decode()
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    if _UTF8_LETTER.search(data) and b"\0" not in data:
+        # Decoding it either way would split one name into two.
+        raise InputError(f"line {line}: the file mixes UTF-8 with another encoding; save it again as UTF-8")
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        raise InputError(
+            f"line {line}: the text is neither UTF-8 nor Windows-1252; name its --encoding"
+        ) from None
+    if b"\0" not in data:
+        notes.info("the text is not UTF-8 and was read as Windows-1252; --encoding names another")
+    return text
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    """A text file, gzipped or not."""
+    return utf8(unzipped(read_raw(path)), encoding).decode()
+
+
+def parse_json(text: str | bytes) -> Any:
+    """Strict JSON: no repeated keys, no NaN, and no nesting that exhausts the stack."""
+
+    def pairs(items: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(items)
+        if len(found) < len(items):
+            last = {key: place for place, (key, _) in enumerate(items)}
+            repeated = next(key for place, (key, _) in enumerate(items) if last[key] != place)
+            raise InputError(f"the key {quote(repeated)} appears twice in one object")
+        return found
+
+    def constant(word: str) -> NoReturn:
+        raise InputError(f"{word} is not valid JSON")
+
+    try:
+        return json.loads(text, object_pairs_hook=pairs, parse_constant=constant)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: invalid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError(f"the JSON is nested deeper than the limit of {limits.JSON_DEPTH}") from None
+    except ValueError:
+        raise InputError(
+            "invalid JSON: it holds bytes that are not text, or a number of thousands of digits"
+        ) from None
+
+
+@contextmanager
+def replacing(path: PathLike, *, compress: bool | None = None) -> Iterator[IO[str]]:
+    """Write text that takes the file's place only once it is complete. A name ending in .gz compresses."""
+    with replacing_bytes(path) as raw:
+        gzipped = os.fspath(path).lower().endswith(".gz") if compress is None else compress
+        packed = gzip.GzipFile("", "wb", 6, raw, mtime=0) if gzipped else None
+        stream = io.TextIOWrapper(packed or raw, "utf-8", "backslashreplace", newline="")
+        try:
+            yield stream
+        finally:
+            stream.detach()
+            if packed is not None:
+                packed.close()
+
+
+@contextmanager
+def replacing_bytes(path: PathLike) -> Iterator[IO[bytes]]:
+    """As `replacing`, for bytes. `-` is standard output, and a device or pipe is written directly."""
+    if path == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{target.name[:100]}.{secrets.token_hex(4)}.part"
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "wb") as stream:
+                yield stream
+            return
+        try:
+            with open(draft, "xb") as stream:
+                if target.exists():
+                    draft.chmod(target.stat().st_mode)
+                yield stream
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{label(path)}: cannot write the file: {error.strerror or error}") from None
+
+
+def folder(path: PathLike) -> Path:
+    """A folder to write into, made if need be."""
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{label(path)}: cannot make the folder: {error.strerror}") from None
+    return Path(path)

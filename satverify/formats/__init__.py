@@ -1,0 +1,1 @@
+"""File formats, one a file, over one table reader. `reading.load` recognises them by content."""

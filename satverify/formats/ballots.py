@@ -1,0 +1,126 @@
+"""Building an election from a table's columns, or from one record for each approval."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from satverify import bits, limits
+from satverify.bits import Bits, Ints
+from satverify.clock import notes
+from satverify.election import Columns, Election
+from satverify.errors import InputError, listing, plural, quote
+from satverify.formats import cells
+from satverify.formats.table import Table
+
+
+class ByRounds:
+    """Collects the rounds of a table that has a row for each voter.
+
+    Candidates who are not `listed` follow in reading order: row by row, from left to right.
+    """
+
+    def __init__(self, table: Table, listed: Sequence[str] = ()) -> None:
+        self._table = table
+        self._rounds: list[str] = []
+        self._supporters: dict[tuple[int, str], Bits] = {}
+        self._first_seen = {candidate: (-1, 0, place) for place, candidate in enumerate(listed)}
+
+    def add_column(self, name: str, column: int, meaning: Callable[[str], Sequence[str]]) -> None:
+        """Add a round whose cells mean the approved candidates."""
+        ballots, which = self._table.parse(column, meaning)
+        self.add(name, ballots, which)
+
+    def add(self, name: str, ballots: Sequence[Sequence[str]], which: Ints) -> None:
+        """Add a round in which the voter of row i cast `ballots[which[i]]`."""
+        holding: dict[str, list[int]] = {}
+        for place, ballot in enumerate(ballots):
+            for candidate in ballot:
+                holding.setdefault(candidate, []).append(place)
+        pairs = len(self._supporters) + len(holding)
+        limits.at_most(pairs * len(which), limits.APPROVAL_BITS, "voter entries × approved pairs")
+        t = len(self._rounds)
+        for candidate, places in holding.items():
+            held = np.zeros(len(ballots), np.bool_)
+            held[places] = True
+            approves = held[which]
+            self._supporters[t, candidate] = bits.pack(approves)
+            row = int(approves.argmax())
+            seen = (row if approves[row] else len(which)), t, list(ballots[places[0]]).index(candidate)
+            self._first_seen[candidate] = min(self._first_seen.get(candidate, seen), seen)
+        self._rounds.append(name)
+
+    def election(
+        self, voters: Sequence[str], counts: Iterable[int] | None = None, *, drop_empty: bool
+    ) -> Election:
+        """The finished election."""
+        candidates = sorted(self._first_seen, key=self._first_seen.__getitem__)
+        index = {candidate: c for c, candidate in enumerate(candidates)}
+        columns = Columns.of({(t, index[c]): row for (t, c), row in self._supporters.items()}, len(voters))
+        return finish(columns, voters, self._rounds, candidates, counts, drop_empty=drop_empty)
+
+
+def from_records(
+    voters: tuple[Sequence[str], Ints],
+    rounds: tuple[Sequence[str], Ints],
+    candidates: tuple[Sequence[str], Ints],
+    counts: Iterable[int] | None = None,
+    *,
+    drop_empty: bool = True,
+) -> Election:
+    """Each argument holds names and each record's name. A record with a negative candidate approves nobody."""
+    approval = candidates[1] >= 0
+    columns = Columns.from_approvals(
+        voters[1][approval], rounds[1][approval], candidates[1][approval], len(voters[0])
+    )
+    return finish(columns, voters[0], rounds[0], candidates[0], counts, drop_empty=drop_empty)
+
+
+def finish(
+    columns: Columns,
+    voters: Sequence[str],
+    rounds: Sequence[str],
+    candidates: Sequence[str],
+    counts: Iterable[int] | None,
+    *,
+    drop_empty: bool,
+) -> Election:
+    """Make the election, and say what became of rounds in which nobody approves anything."""
+    used, renumbered = np.unique(columns.round, return_inverse=True)
+    empty = [quote(rounds[t]) for t in np.setdiff1d(np.arange(len(rounds)), used).tolist()]
+    if empty:
+        fate = "dropped" if drop_empty else "kept"
+        notes.info(
+            "%s %s in which nobody approves anything: %s", fate, plural(len(empty), "round"), listing(empty)
+        )
+    if drop_empty:
+        if rounds and not len(used):
+            raise InputError("nobody approves anything in any round")
+        columns, rounds = (
+            Columns(renumbered, columns.candidate, columns.bits),
+            [rounds[t] for t in used.tolist()],
+        )
+    return Election(columns, voters=voters, counts=counts, rounds=rounds, candidates=candidates)
+
+
+def count(text: str) -> int:
+    """The meaning of a cell in a count column. An empty one is an error, not a 1."""
+    number = cells.whole_number(text)
+    if not number:
+        raise InputError(f"the count must be a positive integer, not {quote(text)}")
+    limits.at_most(number, limits.VOTER_ROUNDS, "the count")
+    return number
+
+
+def numeric_order(names: list[str], which: Ints) -> tuple[list[str], Ints]:
+    """Sort names that are numbers by their value."""
+    order = sorted(range(len(names)), key=lambda place: (len(names[place]), names[place]))
+    return [names[place] for place in order], np.argsort(order)[which]
+
+
+def first_conflict(keys: Sequence[Ints], values: Ints) -> int | None:
+    """A row whose keys an earlier row has with another value."""
+    order = np.lexsort(keys)
+    clash = values[order][1:] != values[order][:-1]
+    for key in keys:
+        clash &= key[order][1:] == key[order][:-1]
+    return int(order[1:][clash].min()) if clash.any() else None

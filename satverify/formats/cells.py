@@ -1,0 +1,33 @@
+"""What a table cell's text means, and how to write a name so that it stays text."""
+
+import re
+import unicodedata
+
+_WHOLE = re.compile(r"(-?\d+)\.00?")  # 1.000 is left alone, since it may mean a thousand
+_FORMULA = re.compile(r"'*(?:[=+@\t\r]|-(?!\d+$))")
+_INVISIBLE = "\ufeff\u200b"
+
+
+def clean(text: str) -> str:
+    """A cell without stray spaces, with composed accents, with 1 for 1.0, and with `escape` undone."""
+    text = text.strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.strip(_INVISIBLE).strip())
+    if text.endswith("0") and (whole := _WHOLE.fullmatch(text)):
+        return whole[1]
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def escape(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def key(header: str) -> str:
+    """A header without letter case, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_-]+", "", header).casefold()
+
+
+def whole_number(text: str) -> int | None:
+    """The value of a cell that holds only digits."""
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 100 else None

@@ -1,0 +1,124 @@
+"""The long table: a row for each voter, round and candidate, perhaps with a score."""
+
+from collections.abc import Iterator
+from decimal import Decimal, InvalidOperation
+
+import numpy as np
+
+from satverify import bits
+from satverify.bits import Bools, Ints
+from satverify.clock import notes
+from satverify.election import Election
+from satverify.errors import InputError, listing, quote, unknown
+from satverify.formats import ballots, cells, wide
+from satverify.formats.options import ReadOptions
+from satverify.formats.table import Table
+
+OPTIONS = wide.OPTIONS | {"round_column", "candidate_column", "score_column", "min_score", "top", "where"}
+_NO_SCORE = {"", "na", "n/a", "nan", "null"}
+
+
+def _roles(options: ReadOptions) -> list[str]:
+    return [str(options.get(f"{role}_column", role)) for role in ("voter", "round", "candidate")]
+
+
+def recognise(table: Table, options: ReadOptions) -> int | None:
+    """The header's row."""
+    return table.find_header(*_roles(options)) if options.get("header", True) else None
+
+
+def read(table: Table, header_row: int | None, options: ReadOptions) -> Election:
+    """A row with an empty candidate approves nobody, but makes its voter and its round known."""
+    headed = options.get("header", True)
+    body = table.below(header_row) if header_row is not None else wide.plain_body(table, headed=headed)
+    voter, round, candidate = map(body.index, _roles(options))
+    count = body.index(options["count_column"]) if "count_column" in options else body.optional("count")
+    score = body.index(options["score_column"]) if "score_column" in options else body.optional("score")
+    ignored = set(map(body.index, options.get("ignore_columns", ())))
+    count, score = (None if column in ignored else column for column in (count, score))
+    filters = {
+        body.index(column): cells.clean(str(value)) for column, value in options.get("where", {}).items()
+    }
+    used = {voter, round, candidate, count, score, *filters, *ignored}
+    if unused := [
+        quote(t or c + 1) for c, t in enumerate(body.header) if c not in used and body.codes[:, c].any()
+    ]:
+        tell = notes.info if score is not None else notes.warning
+        tell("ignored the columns %s; --score-column and --where can use them", listing(unused))
+    for column, value in filters.items():
+        texts, _, which = body.factorize(column)
+        matches = [place for place, text in enumerate(texts) if text.casefold() == value.casefold()]
+        if not matches:
+            raise unknown(f"value of column {quote(body.header[column] or column + 1)}", value, texts)
+        body = body.rows(np.isin(which, matches))
+
+    voters, rounds = body.labels(voter, "voter"), body.labels(round, "round")
+    tokens = {cells.clean(token).casefold() for token in options.get("no_vote", ())} | {""}
+    texts, _, which = body.factorize(candidate)
+    real = np.array([text.casefold() not in tokens for text in texts])
+    chosen = np.where(real, np.cumsum(real) - 1, -1)[which]
+    if score is not None:
+        chosen[~_approved(body, score, (voters[1], rounds[1], chosen), options)] = -1
+    elif "min_score" in options or "top" in options:
+        raise InputError("--min-score and --top need a score; name its column with --score-column")
+    candidates = [text for text, kept in zip(texts, real, strict=True) if kept], chosen
+    counts = None if count is None else _counts(body, count, voters[1])
+    election = ballots.from_records(voters, rounds, candidates, counts, drop_empty=False)
+    wide.warn_of_odd_candidates(election)
+    return election
+
+
+def _counts(body: Table, column: int, voter: Ints) -> list[int]:
+    given = body.numbers(column, ballots.count)
+    if (row := ballots.first_conflict([voter], given)) is not None:
+        raise body.error(row, column, "this voter has another count on an earlier line")
+    return list(given[np.unique(voter, return_index=True)[1]].tolist())
+
+
+def _score(text: str) -> Decimal:
+    try:
+        if (value := Decimal(text)).is_finite():
+            return value
+    except InvalidOperation:
+        pass
+    raise InputError(f"a score must be a number with a decimal point, not {quote(text)}")
+
+
+def _approved(body: Table, column: int, keys: tuple[Ints, Ints, Ints], options: ReadOptions) -> Bools:
+    """The rows whose score reaches `min_score` and is among the `top` of its ballot, ties included."""
+    if "min_score" not in options and "top" not in options:
+        raise InputError("the table has scores; say which ones approve with --min-score or --top")
+    missing = _NO_SCORE | {token.casefold() for token in options.get("no_vote", ())}
+    values, which = body.parse(column, lambda text: None if text.casefold() in missing else _score(text))
+    least = _score(str(options["min_score"])) if "min_score" in options else None
+    ladder = {
+        value: rank for rank, value in enumerate(sorted({v for v in values if v is not None}, reverse=True))
+    }
+    rank = np.array([len(ladder) if value is None else ladder[value] for value in values])[which]
+    if (row := ballots.first_conflict(keys, np.where(keys[2] < 0, 0, rank))) is not None:
+        raise body.error(
+            row, column, "this voter, round and candidate already have another score; try --where"
+        )
+    approved: Bools = (rank < sum(least is None or value >= least for value in ladder)) & (keys[2] >= 0)
+    if "top" in options:
+        ballot = keys[0] * (int(keys[1].max()) + 1) + keys[1]
+        distinct, row_of = np.unique(
+            np.stack([ballot, rank, keys[2]])[:, approved], axis=1, return_inverse=True
+        )
+        # A row's place is the number of candidates on its ballot with a higher score.
+        starts = bits.run_starts(distinct[0] * (len(ladder) + 1) + distinct[1])
+        tie_start = starts[np.searchsorted(starts, np.arange(distinct.shape[1]), side="right") - 1]
+        place = tie_start - np.searchsorted(distinct[0], distinct[0])
+        approved[approved] = (place < options["top"])[row_of.ravel()]
+    return approved
+
+
+def rows(election: Election) -> Iterator[list[str]]:
+    """The table, header first. The first voter names every round, which keeps the rounds in order."""
+    counted = election.size > len(election.voters)
+    yield ["voter", *["count"] * counted, "round", "candidate"]
+    everybody = zip(election.voters, election.counts.tolist(), election.ballots(), strict=True)
+    for entry, (voter, count, ballot) in enumerate(everybody):
+        for t, approved in enumerate(ballot):
+            for candidate in approved or [""] * (entry == 0 or (t == 0 and not any(ballot))):
+                yield [voter, *[str(count)] * counted, election.rounds[t], candidate]

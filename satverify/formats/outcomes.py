@@ -1,0 +1,136 @@
+"""What is given beside an election: outcomes, fixed rounds and minimum satisfactions."""
+
+import csv
+import os
+import re
+from collections.abc import Iterable, Sequence
+
+from satverify import files, names
+from satverify.election import Election, Outcome, OutcomeLike
+from satverify.errors import InputError, located, quote, unknown
+from satverify.formats import cells, instance, workbook
+from satverify.formats.sheets import open_table
+from satverify.formats.table import Table, from_rows
+
+_FILE_NAME = re.compile(r"[^,]*\.(csv|tsv|txt|json|xlsx|gz)", re.IGNORECASE)
+
+
+class _Spellings:
+    """Finds the name that a cleaned cell stands for."""
+
+    def __init__(self, known: Sequence[str], kind: str) -> None:
+        self._known, self._kind = known, kind
+        self._by_cell: dict[str, list[str]] = {}
+        for name in known:
+            for cell in {name, cells.clean(name), cells.clean(names.printable(name))}:
+                self._by_cell.setdefault(cell, []).append(name)
+
+    def __contains__(self, cell: str) -> bool:
+        return cell in self._by_cell
+
+    def find(self, cell: str) -> str:
+        if cell not in self:
+            raise unknown(self._kind, cell, self._known)
+        name, *others = self._by_cell[cell]
+        if others:
+            raise InputError(f"{quote(cell)} may mean {quote(name)} or {quote(others[0])}; use a JSON list")
+        return name
+
+    def find_or_none(self, cell: str) -> str | None:
+        return self.find(cell) if cell and (cell != "null" or cell in self) else None
+
+
+def load_outcome(source: files.PathLike, election: Election) -> Outcome:
+    """An outcome from a file, or from a comma-separated list of winners.
+
+    A file holds a JSON list, `elect`'s JSON output, one winner a line, or a `round,winner` table.
+    """
+    winners = _Spellings(election.candidates, "winner")
+    text = os.fspath(source)
+    is_file = not isinstance(source, str) or text == "-" or os.path.exists(text) or _FILE_NAME.fullmatch(text)
+    if not is_file or (isinstance(source, str) and text in winners and not os.path.isfile(text)):
+        with located("--outcome"):
+            return election.name_winners(election.winners(_from_list(text, winners)))
+    with located(files.label(source)):
+        return election.name_winners(election.winners(_from_file(source, election, winners)))
+
+
+def _from_list(text: str, winners: _Spellings) -> list[str | None]:
+    if cells.clean(text) in winners:
+        return [winners.find(cells.clean(text))]
+    items = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    return _each(((f"winner {place}", cells.clean(item)) for place, item in enumerate(items, 1)), winners)
+
+
+def _each(items: Iterable[tuple[str, str]], winners: _Spellings) -> list[str | None]:
+    found = []
+    for place, cell in items:
+        with located(place):
+            found.append(winners.find_or_none(cell))
+    return found
+
+
+def _read(path: files.PathLike) -> tuple[bytes, list[str]]:
+    """The data, and its lines if it is text."""
+    data = files.unzipped(files.read_raw(path))
+    if workbook.is_workbook(data):
+        return data, []
+    data = files.utf8(data)
+    return data, data.decode().split("\n")
+
+
+def _from_file(path: files.PathLike, election: Election, winners: _Spellings) -> OutcomeLike:
+    data, lines = _read(path)
+    filled = [line for line in lines if line.strip()]
+    if all(cells.clean(line) in winners for line in filled) and filled:
+        table, header_row = from_rows([line] for line in lines), None  # a name may hold commas
+    elif instance.is_json(filled) or "".join(filled).lstrip().startswith("["):
+        document = files.parse_json(data)
+        named = isinstance(document, dict) and "outcome" in document and "outcome" not in election.rounds
+        if not isinstance(outcome := document["outcome"] if named else document, list | dict):
+            raise InputError("the file holds no list of winners")
+        return outcome
+    else:
+        table, header_row = open_table(data, {}, lambda head: head.find_header("winner"))
+    if (
+        header_row is None
+        and len(table) == 1
+        and table.row(0)[0] not in election.rounds[:1] * (table.widths[0] == 2)
+    ):
+        return _each(((f"winner {place}", cell) for place, cell in enumerate(table.row(0), 1)), winners)
+    body = table.below(header_row)
+    if header_row is not None:
+        round, winner = body.optional("round"), body.index("winner")
+    else:
+        round, winner = (0, 1) if body.codes[:, 1:].any() or len(body) == 1 else (None, 0)
+    if round is None:
+        return _each(zip((f"line {line}" for line in body.lines), body.column(winner), strict=True), winners)
+    values, which = body.parse(winner, winners.find_or_none)
+    return dict(zip(_keys(body, round, election.rounds, "round"), (values[i] for i in which), strict=True))
+
+
+def _keys(body: Table, column: int, known: Sequence[str], kind: str) -> list[str]:
+    body.labels(column, kind, unique=True)
+    return body.parse(column, _Spellings(known, kind).find)[0]
+
+
+def load_minimum(source: str, election: Election) -> int | dict[str, int]:
+    """One minimum satisfaction for everybody, or a `voter,minimum` table."""
+
+    def number(text: str) -> int:
+        if (value := cells.whole_number(text)) is None:
+            raise InputError(f"a minimum satisfaction must be a whole number, 0 or more, not {quote(text)}")
+        return value
+
+    if re.fullmatch(r"[-+\d. ]+", source) and source != "-" and not os.path.isfile(source):
+        return number(cells.clean(source))
+    with located(files.label(source)):
+        table, header_row = open_table(
+            _read(source)[0], {}, lambda head: head.find_header("voter", "minimum")
+        )
+        body = table.below(header_row)
+        voter, minimum = map(body.index, ("1", "2") if header_row is None else ("voter", "minimum"))
+        values, which = body.parse(minimum, number)
+        return dict(
+            zip(_keys(body, voter, election.voters, "voter"), (values[i] for i in which), strict=True)
+        )

@@ -1,0 +1,63 @@
+"""Polis exports. A statement is a round with the candidates `agree` and `disagree`; a pass approves nothing."""
+
+import numpy as np
+
+from satverify.clock import notes
+from satverify.election import Election
+from satverify.errors import InputError, plural, quote
+from satverify.formats import ballots, cells
+from satverify.formats.options import ReadOptions
+from satverify.formats.table import Table
+
+_CANDIDATES = ("agree", "disagree")
+_VOTES = {"1": 0, "+1": 0, "-1": 1, "−1": 1, "0": -1, "": -1}
+
+
+def _vote(text: str) -> int:
+    if text not in _VOTES:
+        raise InputError(f"a Polis vote is 1, -1, 0 or empty, not {quote(text)}")
+    return _VOTES[text]
+
+
+def recognise_matrix(table: Table, options: ReadOptions) -> int | None:
+    """The header's row in `participants-votes.csv`."""
+    found = (table.find_header("participant", other) for other in ("group-id", "n-votes"))
+    return next((row for row in found if row is not None), None)
+
+
+def read_matrix(table: Table, header_row: int | None, options: ReadOptions) -> Election:
+    """The statements are the columns with numeric headers."""
+    body = table.below(header_row or 0)
+    rounds = ballots.ByRounds(body, _CANDIDATES)
+    for column, title in enumerate(body.header):
+        if cells.whole_number(title) is not None:
+            rounds.add_column(
+                title, column, lambda text: [_CANDIDATES[_vote(text)]] if _vote(text) >= 0 else []
+            )
+    return rounds.election(body.labels(body.index("participant"), "voter", unique=True)[0], drop_empty=True)
+
+
+def recognise_log(table: Table, options: ReadOptions) -> int | None:
+    """The header's row in `votes.csv`."""
+    return table.find_header("comment-id", "voter-id", "vote")
+
+
+def read_log(table: Table, header_row: int | None, options: ReadOptions) -> Election:
+    """Of several votes on one statement the latest counts, and of equally late ones the last in the file."""
+    body = table.below(header_row or 0)
+    voters = ballots.numeric_order(*body.labels(body.index("voter-id"), "voter"))
+    rounds = ballots.numeric_order(*body.labels(body.index("comment-id"), "statement"))
+    votes = body.numbers(body.index("vote"), _vote)
+    order = np.lexsort((body.numbers(body.index("timestamp"), _timestamp), rounds[1], voters[1]))
+    replaced = order[:-1][(np.diff(voters[1][order]) == 0) & (np.diff(rounds[1][order]) == 0)]
+    votes[replaced] = -1
+    if len(replaced):
+        notes.info("dropped %s that a later one replaced", plural(len(replaced), "vote"))
+    return ballots.from_records(voters, rounds, (_CANDIDATES, votes))
+
+
+def _timestamp(text: str) -> int:
+    number = cells.whole_number(text)
+    if number is None or number >= 2**63:
+        raise InputError(f"a timestamp must be a whole number with all its digits, not {quote(text)}")
+    return number

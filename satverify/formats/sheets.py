@@ -1,0 +1,44 @@
+"""The one way from a file's bytes to a table, for ballots, outcomes and edge lists alike."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from satverify.clock import notes
+from satverify.errors import InputError, listing, quote
+from satverify.formats import delimited, workbook
+from satverify.formats.options import ReadOptions
+from satverify.formats.table import Table
+
+T = TypeVar("T")
+
+
+def open_table(
+    data: bytes, options: ReadOptions, recognise: Callable[[Table], T | None]
+) -> tuple[Table, T | None]:
+    """The table, and what `recognise` made of its first rows.
+
+    `data` is a workbook or the output of `files.utf8`. A sheet or a separator under which the header
+    is recognised is the right one. If there is none, the choice must be beyond doubt.
+    """
+    if workbook.is_workbook(data):
+        tables = workbook.sheets(data, options.get("sheet"))
+        known = {name: table for name, table in tables.items() if recognise(table) is not None} or tables
+        if len(known) > 1:
+            raise InputError(
+                f"the workbook has the sheets {listing(map(quote, known))}; choose one with --sheet"
+            )
+        ((name, table),) = known.items()
+        if len(tables) > 1:
+            notes.info("only the sheet %s was read", quote(name))
+        return table, recognise(table)
+    if "sheet" in options:
+        raise InputError("--sheet applies only to workbooks")
+    best, *others = tried = delimited.delimiters(data, options.get("delimiter"))
+    for delimiter in tried:
+        if (found := recognise(delimited.head(data, delimiter))) is not None:
+            return delimited.read(data, delimiter), found
+    if others and best != "\t" and 0 < delimited.evenness(data, others[0]) == delimited.evenness(data, best):
+        raise InputError(
+            f"the cells may be separated by {best!r} or by {others[0]!r}; say which with --delimiter"
+        )
+    return delimited.read(data, best), None

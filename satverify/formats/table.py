@@ -1,0 +1,218 @@
+"""A table as every format sees it: cleaned cells, stored as codes for their distinct texts."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import count
+from typing import Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satverify import limits
+from satverify.bits import Bools, Ints
+from satverify.errors import InputError, plural, quote, unknown
+from satverify.formats import cells
+
+Codes = NDArray[np.int32]
+T = TypeVar("T")
+HEAD_ROWS = 40  # a header is looked for among this many rows
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`texts[codes[row, column]]` is a cell; code 0 is the empty one. Empty rows are left out.
+
+    `lines` are the rows' places in the file, and `widths` the numbers of cells that they had there.
+    """
+
+    texts: list[str]
+    codes: Codes
+    lines: Ints
+    widths: Ints
+    header: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def row(self, row: int) -> list[str]:
+        """The cells of one row."""
+        return [self.texts[code] for code in self.codes[row, : self.widths[row]].tolist()]
+
+    def column(self, column: int) -> list[str]:
+        """The cells of one column."""
+        return [self.texts[code] for code in self.codes[:, column].tolist()]
+
+    def head(self) -> Iterator[tuple[int, list[str]]]:
+        """The rows in which a header may stand."""
+        return ((row, self.row(row)) for row in range(min(len(self), HEAD_ROWS)))
+
+    def find_header(self, *names: str) -> int | None:
+        """The first row that has all these headers."""
+        wanted = set(map(cells.key, names))
+        return next((row for row, keys in enumerate(self._head_keys) if wanted <= keys), None)
+
+    @cached_property
+    def _head_keys(self) -> list[set[str]]:
+        return [set(map(cells.key, set(texts))) for _, texts in self.head()]
+
+    def rows(self, which: slice | Bools) -> Self:
+        """Some of the rows."""
+        return replace(self, codes=self.codes[which], lines=self.lines[which], widths=self.widths[which])
+
+    def below(self, header_row: int | None) -> Self:
+        """The rows under a header, or all rows if there is none. They must all have the same length."""
+        header = [] if header_row is None else self.row(header_row)
+        body = self.rows(slice(0 if header_row is None else header_row + 1, None))
+        if not len(body):
+            raise InputError("the table has a header but no rows")
+        named = max((place + 1 for place, text in enumerate(header) if text), default=0)
+        # Trailing separators are fine if every row has them.
+        width = len(header) if len(header) in body.widths or body.widths[0] < named else int(body.widths[0])
+        ragged = body.widths != width
+        if header:
+            ragged |= body.codes[:, len(header) :].any(axis=1)
+        if ragged.any():
+            row = int(ragged.argmax())
+            expected = len(header) if body.widths[row] == width else width
+            raise body.error(
+                row, None, f"the row has {plural(int(body.widths[row]), 'cell')}, expected {expected}"
+            )
+        body = replace(body, codes=body.codes[:, :width], header=(header + [""] * width)[:width])
+        if header_row is not None and named:
+            same = np.flatnonzero(body.codes[:, 0] == self.codes[header_row, 0])
+            same = same[(body.codes[same] == self.codes[header_row, :width]).all(axis=1)]
+            if len(same):
+                raise body.error(int(same[0]), None, "the header is repeated here")
+        return body
+
+    def optional(self, name: str) -> int | None:
+        """The column with this header, if there is one."""
+        found = [place for place, text in enumerate(self.header) if cells.key(text) == cells.key(name)]
+        if len(found) > 1:
+            raise InputError(f"columns {found[0] + 1} and {found[1] + 1} are both headed {quote(name)}")
+        return found[0] if found else None
+
+    def index(self, name: object) -> int:
+        """The column with this header or, failing that, this number."""
+        text = cells.clean(str(name))
+        place = self.optional(text)
+        if place is not None:
+            return place
+        number = cells.whole_number(text)
+        if number is None or not 1 <= number <= len(self.header):
+            raise unknown("column", text, [title or str(i + 1) for i, title in enumerate(self.header)])
+        return number - 1
+
+    def factorize(self, column: int) -> tuple[list[str], Ints, Ints]:
+        """A column's distinct texts in order of appearance, each one's first row, and each row's text."""
+        codes = np.ascontiguousarray(self.codes[:, column])
+        first = np.full(len(self.texts), len(codes))
+        np.minimum.at(first, codes, np.arange(len(codes)))
+        rows = np.sort(first[first < len(codes)])
+        first[codes[rows]] = np.arange(len(rows))
+        return [self.texts[code] for code in codes[rows].tolist()], rows, first[codes]
+
+    def parse(self, column: int, meaning: Callable[[str], T]) -> tuple[list[T], Ints]:
+        """The meaning of each distinct text, and each row's text. An error names the first such cell."""
+        texts, rows, which = self.factorize(column)
+        values = []
+        for text, row in zip(texts, rows.tolist(), strict=True):
+            try:
+                values.append(meaning(text))
+            except InputError as error:
+                raise self.error(row, column, str(error)) from None
+        return values, which
+
+    def numbers(self, column: int, meaning: Callable[[str], int]) -> Ints:
+        """A number for each row."""
+        values, which = self.parse(column, meaning)
+        return np.array(values, np.int64)[which]
+
+    def labels(self, column: int, kind: str, *, unique: bool = False) -> tuple[list[str], Ints]:
+        """The names in a column, none of them empty, and each row's name."""
+        texts, rows, which = self.factorize(column)
+        if not self.codes[:, column].all():
+            raise self.error(int(rows[texts.index("")]), column, f"the {kind} has no name")
+        if unique and len(texts) < len(self):
+            row = int((which != np.arange(len(self))).argmax())
+            first = self.lines[rows[which[row]]]
+            raise self.error(
+                row, column, f"duplicate {kind} {quote(texts[which[row]])}, first on line {first}"
+            )
+        return texts, which
+
+    def error(self, row: int, column: int | None, cause: str) -> InputError:
+        """An error that names a line and perhaps a column."""
+        place = f"line {self.lines[row]}"
+        if column is not None:
+            titled = column < len(self.header) and self.header[column]
+            place += f", column {quote(self.header[column]) if titled else column + 1}"
+        return InputError(f"{place}: {cause}")
+
+
+class Builder:
+    """Collects raw cells, by rows or in blocks, and cleans each distinct text once."""
+
+    def __init__(self) -> None:
+        self.code: defaultdict[str, int] = defaultdict(count().__next__)
+        self.code[""]
+        self._blocks: list[tuple[Codes, Ints, Ints]] = []
+
+    def add_rows(self, rows: Iterable[tuple[int, Sequence[str]]]) -> None:
+        """Add (line, cells) rows of any lengths."""
+        flat, lines, widths = array("i"), array("q"), array("q")
+        code = self.code.__getitem__
+        for line, texts in rows:
+            if any(texts):
+                flat.extend(map(code, texts))
+                lines.append(line)
+                widths.append(len(texts))
+        lengths = np.array(widths, np.int64)
+        width = int(lengths.max(initial=0))
+        limits.at_most(len(lengths) * width, limits.TABLE_CELLS, "rows × columns")
+        block = np.zeros((len(lengths), width), np.int32)
+        block[np.arange(width) < lengths[:, None]] = flat
+        self._blocks.append((block, np.array(lines, np.int64), lengths))
+
+    def add_block(self, codes: Codes, first_line: int) -> None:
+        """Add consecutive lines of equal length."""
+        self._blocks.append((codes, first_line + np.arange(len(codes)), np.full(len(codes), codes.shape[1])))
+
+    def table(self) -> Table:
+        """The finished table."""
+        index: dict[str, int] = {}
+        merged = np.array([index.setdefault(cells.clean(raw), len(index)) for raw in self.code], np.int32)
+        lines, widths = (np.concatenate([block[part] for block in self._blocks]) for part in (1, 2))
+        width = int(widths.max(initial=0))
+        limits.at_most(len(lines) * width, limits.TABLE_CELLS, "rows × columns")
+        codes, start = np.zeros((len(lines), width), np.int32, order="F"), 0
+        while self._blocks:
+            block = self._blocks.pop(0)[0]
+            codes[start : start + len(block), : block.shape[1]] = (
+                block if len(index) == len(merged) else merged[block]
+            )
+            start += len(block)
+        table, filled = Table(list(index), codes, lines, widths), codes.any(axis=1)
+        return table if filled.all() else table.rows(filled)
+
+
+def from_rows(rows: Iterable[Sequence[object]], first_line: int = 1) -> Table:
+    """A table from the values of a workbook or a data frame."""
+    builder = Builder()
+    builder.add_rows(enumerate(([_text(value) for value in row] for row in rows), first_line))
+    return builder.table()
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list | tuple | set | frozenset | np.ndarray):
+        return "|".join(
+            sorted(map(_text, value)) if isinstance(value, set | frozenset) else map(_text, value)
+        )
+    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(value) <= 2**53:
+        return str(int(value))
+    return "" if value is None or str(value) in ("nan", "<NA>", "NaT") else str(value)

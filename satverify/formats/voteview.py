@@ -1,0 +1,103 @@
+"""Voteview roll calls, as a CSV or an .ord file. A roll call is a round with the candidates `yea` and `nay`."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from satverify.clock import notes
+from satverify.election import Election
+from satverify.errors import InputError, plural, quote
+from satverify.formats import ballots, cells
+from satverify.formats.options import ReadOptions
+from satverify.formats.table import Table
+
+_CANDIDATES = ("yea", "nay")
+_CAST = np.array([-1, 0, 0, 0, 1, 1, 1, -1, -1, -1])
+# Washington is 99869 and his successors follow. Other numbers from 90000 are members who changed party.
+_PRESIDENTS = range(99869, 99950)
+_IDENTITY = 36
+_STATE_COLUMN = 12
+_ORD_LINE = re.compile(r"[ \t]*\d[\d ]{7,11}[^\W\d].{23}\d+[ \t]*")
+
+
+def recognise_table(table: Table, options: ReadOptions) -> int | None:
+    """The header's row."""
+    return table.find_header("rollnumber", "icpsr", "cast_code")
+
+
+def read_table(table: Table, header_row: int | None, options: ReadOptions) -> Election:
+    """Where a file spans congresses or chambers, they become part of a round's name."""
+    body = table.below(header_row or 0)
+    member, cast = body.index("icpsr"), body.index("cast_code")
+    positions = np.isin(body.numbers(member, _number), _PRESIDENTS)
+    if positions.all():
+        raise InputError("the file holds only the President's positions")
+    if positions.any():
+        notes.info(
+            "dropped %s of the President, which are no votes", plural(int(positions.sum()), "position")
+        )
+    body = body.rows(~positions)
+    parts = [ballots.numeric_order(*body.labels(body.index("rollnumber"), "roll call"))]
+    for name in "chamber", "congress":
+        if (column := body.optional(name)) is not None:
+            part = ballots.numeric_order(*body.labels(column, name))
+            parts = [part, *parts] if len(part[0]) > 1 else parts
+    shape = [len(names) for names, _ in parts]
+    keys, which = np.unique(np.ravel_multi_index([rows for _, rows in parts], shape), return_inverse=True)
+    places = zip(*np.unravel_index(keys, shape), strict=True)
+    rounds = ["-".join(names[i] for (names, _), i in zip(parts, place, strict=True)) for place in places]
+    voters, votes = body.labels(member, "member"), _CAST[body.numbers(cast, _cast_code)]
+    if (row := ballots.first_conflict([voters[1], which], votes)) is not None:
+        raise body.error(row, cast, "this member already has another vote in this roll call")
+    return ballots.from_records(voters, (rounds, which), (_CANDIDATES, votes))
+
+
+def _number(text: str) -> int:
+    number = cells.whole_number(text)
+    if number is None or number > 10**9:
+        raise InputError(f"expected a member's number, not {quote(text)}")
+    return number
+
+
+def _cast_code(text: str) -> int:
+    if text not in (*"0123456789", "", "NA"):
+        raise InputError(f"a cast code is a digit, not {quote(text)}")
+    return int(text) if text.isdigit() else 0
+
+
+def is_ord(lines: list[str]) -> bool:
+    """Whether the first lines are members' lines."""
+    return any(_ORD_LINE.fullmatch(line) and not re.search("[,;]", line[:24]) for line in lines[:3])
+
+
+def read_ord(text: str, options: ReadOptions) -> Election:
+    """Each line has 36 characters of identity, then a digit for each roll call."""
+    members: dict[str, str] = {}
+    width = 0
+    for number, line in enumerate(unicodedata.normalize("NFC", text).split("\n"), 1):
+        if not line.strip():
+            continue
+        if not _ORD_LINE.fullmatch(line):
+            raise InputError(f"line {number}: expected {_IDENTITY} characters of identity, then only digits")
+        # Indentation may have been added or lost, so line up on the state's name.
+        line = line.strip()
+        line = " " * (_STATE_COLUMN - next(i for i, char in enumerate(line) if char.isalpha())) + line
+        name, digits = f"{line[25:_IDENTITY].strip()} ({line[3:8].strip()})", line[_IDENTITY:]
+        width = width or len(digits)
+        if len(digits) != width or not (digits.isascii() and digits.isdigit()):
+            raise InputError(
+                f"line {number}: the member has {plural(len(digits), 'roll call')}, expected {width}"
+            )
+        if line[8:10] == "99":
+            notes.info("dropped the positions of the President, %s, which are no votes", name)
+        elif name in members:
+            raise InputError(f"line {number}: duplicate member {quote(name)}")
+        else:
+            members[name] = digits
+    if not members:
+        raise InputError("the file holds only the President's positions")
+    votes = _CAST[np.frombuffer("".join(members.values()).encode(), np.uint8) - ord("0")]
+    voter, round = np.divmod(np.arange(len(votes)), width)
+    rounds = [str(t + 1) for t in range(width)]
+    return ballots.from_records((list(members), voter), (rounds, round), (_CANDIDATES, votes))

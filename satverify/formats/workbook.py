@@ -1,0 +1,70 @@
+"""The sheets of an .xlsx workbook, through calamine."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from satverify import files, limits
+from satverify.errors import InputError, require, unknown
+from satverify.formats.table import Table, from_rows
+
+# Calamine reads an error, or a formula that was never calculated, as an empty cell.
+_NO_VALUE = re.compile(rb'<c r="(\w+)"[^>]*?(?: t="e"|><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)')
+
+
+def is_workbook(data: bytes) -> bool:
+    """Whether the data is a zip archive, as every workbook is."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old .xls workbook or one with a password; save it as .xlsx or .csv")
+    return data.startswith(b"PK\x03\x04")
+
+
+def sheets(data: bytes, wanted: str | None) -> dict[str, Table]:
+    """The sheets that are not empty, or the one asked for."""
+    calamine = require("python_calamine", "xlsx", "reading a workbook")
+    with _damage():
+        _check(data)
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        if wanted is not None and wanted not in book.sheet_names:
+            raise unknown("sheet", wanted, book.sheet_names)
+        names = book.sheet_names if wanted is None else [wanted]
+        values = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+    tables = {name: table for name, rows in values.items() if len(table := from_rows(rows))}
+    if not tables:
+        raise InputError("the workbook is empty")
+    return tables
+
+
+@contextmanager
+def _damage() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:  # calamine's panics are not Exceptions
+        raise InputError(f"this is not a readable .xlsx workbook ({error})") from None
+
+
+def _check(data: bytes) -> None:
+    """Calamine allocates every cell up to the farthest one, so look at the addresses first."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        files.check_unpacked(sum(member.file_size for member in archive.infolist()), len(data))
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError("this is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx")
+        for member in archive.namelist():
+            if b"sheetData" not in (xml := archive.read(member)):
+                continue
+            letters = set(re.findall(rb" r=[\"']([A-Za-z]+)", xml))
+            columns = max((_column_number(text) for text in letters), default=1)
+            rows = max(map(int, set(re.findall(rb" r=[\"'][A-Za-z]*(\d{1,18})", xml))), default=1)
+            limits.at_most(rows * columns, limits.SHEET_CELLS, "a sheet's rows × columns")
+            if (b"<f" in xml or b't="e"' in xml) and (cell := _NO_VALUE.search(xml)):
+                raise InputError(
+                    f"cell {cell[1].decode()} holds an error, or a formula that was never calculated"
+                )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()[:9])))

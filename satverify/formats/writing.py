@@ -1,0 +1,80 @@
+"""`save`: an election as JSON, a wide table or a long table."""
+
+import csv
+import os
+from collections.abc import Iterable, Sequence
+from typing import IO
+
+from satverify import files
+from satverify.clock import notes
+from satverify.election import Election
+from satverify.errors import InputError, listing, located, quote, unknown
+from satverify.formats import cells, instance, long, wide
+
+WRITTEN = ("json", "wide", "long")
+_SUFFIXES = {".json": "json", ".csv": "wide", ".tsv": "wide"}
+
+
+def save(election: Election, path: files.PathLike, format: str | None = None) -> None:
+    """Write an election. Without `format`, .json means JSON and .csv or .tsv a wide table; .gz compresses.
+
+    A table that would change the ballots or a name is refused. What else it cannot hold is logged.
+    """
+    suffix = os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
+    format = format or ("json" if path == "-" else _SUFFIXES.get(suffix))
+    with located(files.label(path)):
+        if format is None or suffix == ".xlsx":
+            raise InputError("cannot tell what to write: end the name in .json, .csv or .tsv")
+        if format not in WRITTEN:
+            raise unknown("format", format, WRITTEN)
+        if format != "json":
+            _check_names(election, format)
+    with files.replacing(path) as stream:
+        if format == "json":
+            stream.writelines(instance.lines(election))
+        else:
+            write_table(
+                stream, (wide if format == "wide" else long).rows(election), "\t" if suffix == ".tsv" else ","
+            )
+    if format != "json" and (lost := _not_held(election)):
+        notes.warning("a table cannot hold %s; JSON can", listing(lost))
+
+
+def write_table(stream: IO[str], rows: Iterable[Sequence[str]], delimiter: str = ",") -> None:
+    """Write rows so that no cell is a formula."""
+    writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
+    writer.writerows(map(cells.escape, row) for row in rows)
+
+
+def _check_names(election: Election, format: str) -> None:
+    for kind, texts in (
+        ("voter", election.voters),
+        ("round", election.rounds),
+        ("candidate", election.candidates),
+    ):
+        for text in texts:
+            changed = cells.clean(cells.escape(text)) != text or any(char in text for char in "\n\r\0")
+            # A wide cell is split and cleaned once more, and some headers are taken.
+            split = kind == "candidate" and ("|" in text or cells.clean(text) != text)
+            taken = kind == "round" and cells.key(text) in ("voter", "count", "round")
+            if changed or (format == "wide" and (split or taken)):
+                raise InputError(
+                    f"a {format} table cannot hold the {kind} name {quote(text)}; write JSON instead"
+                )
+
+
+def _not_held(election: Election) -> list[str]:
+    approved = set(election.columns.candidate.tolist())
+    order: dict[str, None] = {}
+    for ballot in election.ballots():
+        order |= dict.fromkeys(name for cell in ballot for name in cell)
+        if len(order) == len(approved):
+            break
+    lost = {
+        "the outcome": election.outcome is not None,
+        "meta": election.meta is not None,
+        "candidates whom nobody approves": len(approved) < len(election.candidates),
+        "the order of the candidates, which breaks ties": list(order)
+        != [c for c in election.candidates if c in order],
+    }
+    return [what for what, gone in lost.items() if gone]

@@ -1,0 +1,66 @@
+"""`describe`: how a source was understood."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, Unpack
+
+from satverify.axioms import Axiom
+from satverify.clock import Clock, notes
+from satverify.engines import polynomial
+from satverify.engines.profile import Profile
+from satverify.formats import reading
+from satverify.formats.options import ReadOptions
+from satverify.rules.catalogue import elect
+
+_FIRST_BALLOTS = 3
+
+
+def describe(source: Any, **options: Unpack[ReadOptions]) -> dict[str, Any]:
+    """Read a source as `load` does, and give its format, sizes, notes and first ballots.
+
+    `polynomial` maps axioms to the polynomial case that decides them, for the stored outcome or,
+    without one, for approval voting's.
+    """
+    with collected_notes() as collected:
+        election, format = reading.read(source, options)
+    profile = Profile(election, election.winners(election.outcome or elect(election, "av").outcome), Clock())
+    first = zip(election.voters, election.counts, islice(election.ballots(), _FIRST_BALLOTS), strict=False)
+    return {
+        "format": format,
+        "voters": election.size,
+        "rounds": len(election.rounds),
+        "approvals": sum(election.support.tolist()),
+        "candidates": len(election.candidates),
+        "entries": len(election.voters),
+        "distinct_ballots": profile.voters,
+        "has_outcome": election.outcome is not None,
+        "polynomial": {axiom.value: name for axiom in Axiom if (name := polynomial.case(profile, axiom))},
+        "notes": collected,
+        "first_ballots": [
+            {"name": name, "count": int(count), "approvals": dict(zip(election.rounds, ballot, strict=True))}
+            for name, count, ballot in first
+        ],
+    }
+
+
+@contextmanager
+def collected_notes() -> Iterator[list[str]]:
+    """Gather this thread's notes and warnings instead of showing them."""
+    collected: list[str] = []
+    thread, level = threading.get_ident(), notes.level
+
+    def take(record: logging.LogRecord) -> bool:
+        if record.thread == thread:
+            collected.append(record.getMessage())
+        return record.thread != thread
+
+    notes.addFilter(take)
+    notes.setLevel(logging.INFO)
+    try:
+        yield collected
+    finally:
+        notes.setLevel(level)
+        notes.removeFilter(take)
