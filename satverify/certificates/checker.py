@@ -1,0 +1,108 @@
+"""`check`: replay a certificate against an election, with no solver and no search."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from satverify import axioms as definitions
+from satverify.axioms import STRONGEST_FIRST, Axiom
+from satverify.bits import Ints
+from satverify.certificates import document, formula
+from satverify.certificates.cases import Case, Facts, Rejected, insist
+from satverify.certificates.document import Certificate
+from satverify.election import Election, OutcomeLike
+from satverify.files import PathLike
+from satverify.results import NoTruthValue, Verdict
+
+STEPS: dict[str, Callable[[Facts, Case, Any], list[Case]]] = {
+    "level": Facts.split_level,
+    "pair": Facts.split_pair,
+    "voter": Facts.split_voter,
+    "round": Facts.split_round,
+    "share": Facts.share,
+    "avoid": Facts.avoid,
+    "colour": Facts.colour,
+    "flow": Facts.flow,
+    "drat": formula.refuted,
+}
+
+
+@dataclass(frozen=True)
+class Checked(NoTruthValue):
+    """The verdicts that an accepted certificate proves, or the reason for rejecting it."""
+
+    accepted: bool
+    verdicts: Mapping[Axiom, Verdict]
+    reason: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The answer as it stands in JSON output."""
+        return {
+            **vars(self),
+            "verdicts": {axiom.value: verdict.value for axiom, verdict in self.verdicts.items()},
+        }
+
+
+def check(election: Election, outcome: OutcomeLike | None, certificate: Certificate | PathLike) -> Checked:
+    """Accept a certificate only if every claim in it follows for this election and outcome."""
+    winners = election.winners(outcome)
+    if not isinstance(certificate, Certificate):
+        certificate = document.read(certificate)
+    verdicts: dict[Axiom, Verdict] = {}
+    place = ""
+    try:
+        expected = document.fingerprints(election, winners)
+        insist(certificate.election == expected[0], "it was made for another election")
+        insist(certificate.outcome == expected[1], "it was made for another outcome")
+        insist(certificate.claims, "it claims nothing")
+        insist(set(certificate.claims) <= set(Axiom), "it speaks of an unknown axiom")
+        for axiom in filter(certificate.claims.__contains__, STRONGEST_FIRST):
+            place = f"{axiom.label}: "
+            verdicts[axiom] = _check_claim(election, winners, axiom, certificate.claims[axiom], verdicts)
+    except Rejected as reason:
+        return Checked(False, {}, f"{place}{reason}")
+    return Checked(True, {axiom: verdicts[axiom] for axiom in Axiom if axiom in verdicts})
+
+
+def _check_claim(
+    election: Election, winners: Ints, axiom: Axiom, claim: Any, proven: Mapping[Axiom, Verdict]
+) -> Verdict:
+    insist(isinstance(claim, dict) and claim.get("verdict") in ("satisfied", "violated"), "it has no verdict")
+    if claim["verdict"] == "violated":
+        voters, known = claim.get("witness"), set(election.voters)
+        insist(isinstance(voters, list) and voters, "it has no witness")
+        insist(
+            all(isinstance(voter, str) and voter in known for voter in voters), "it names an unknown voter"
+        )
+        group = definitions.assess(election, winners, election.entries(voters), axiom)
+        insist(definitions.violates(election, group, axiom), "the group is no witness")
+    elif "implied_by" in claim:
+        stronger = [
+            other for other, verdict in proven.items() if verdict == "satisfied" and other.implies(axiom)
+        ]
+        insist(
+            claim["implied_by"] in stronger, "it rests on an axiom that is not proven or does not imply it"
+        )
+    else:
+        _replay(Facts(election, winners, axiom), claim.get("proof"))
+    return Verdict(claim["verdict"])
+
+
+def _replay(facts: Facts, proof: Any) -> None:
+    """Each step applies to the first open case, after counting has narrowed it."""
+    insist(isinstance(proof, list), "it has no proof")
+    cases = [facts.first_case()]
+    for number, step in enumerate(proof, 1):
+        try:
+            insist(cases, "no case is open")
+            case = facts.counted(cases.pop())
+            if step == ["count"]:
+                insist(case is None, "counting does not close the case")
+                continue
+            insist(isinstance(step, list) and len(step) == 2 and step[0] in list(STEPS), "it is not a step")
+            if case is None:
+                raise Rejected("counting has already closed the case")
+            cases += reversed(STEPS[step[0]](facts, case, step[1]))
+        except Rejected as reason:
+            raise Rejected(f"step {number}: {reason}") from None
+    insist(not cases, "the proof ends while a case is open")

@@ -1,0 +1,69 @@
+"""`certify`: verify, and then gather the evidence for each verdict."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Unpack
+
+from satverify.axioms import STRONGEST_FIRST, Axiom
+from satverify.certificates import document, prover
+from satverify.certificates.cases import Facts
+from satverify.certificates.document import Certificate
+from satverify.clock import Account, Clock, Stopped, race
+from satverify.election import Election, OutcomeLike
+from satverify.engines.profile import Profile
+from satverify.engines.settings import EngineOptions
+from satverify.errors import Interrupted
+from satverify.results import Result, Verdict
+from satverify.verify import verify_all
+
+
+@dataclass(frozen=True)
+class Certified:
+    """The results, and their certificate. It leaves out any axiom whose proof was not found in time."""
+
+    results: dict[Axiom, Result]
+    certificate: Certificate
+
+
+def certify(
+    election: Election,
+    outcome: OutcomeLike | None = None,
+    axioms: Iterable[str] | None = None,
+    *,
+    time_limit: float | None = None,
+    **options: Unpack[EngineOptions],
+) -> Certified:
+    """As `verify_all`, with a certificate. With `engine="sat"` hard cases get DRAT proofs, otherwise trees."""
+    clock, winners = Clock(time_limit), election.winners(outcome)
+    results: dict[Axiom, Result] = {}
+    claims: dict[str, Any] = {}
+
+    def certified() -> Certified:
+        for axiom, result in results.items():
+            if result.witness is not None:
+                claims[axiom.value] = {"verdict": "violated", "witness": list(result.witness.voters)}
+        return Certified(results, Certificate(*document.fingerprints(election, winners), claims))
+
+    try:
+        results = verify_all(election, outcome, axioms, time_limit=time_limit, **options)
+        proven: list[Axiom] = []
+        for axiom in (a for a in STRONGEST_FIRST if a in results and results[a].verdict is Verdict.SATISFIED):
+            if stronger := [other for other in proven if other.implies(axiom)]:
+                claims[axiom.value] = {"verdict": "satisfied", "implied_by": stronger[0].value}
+                continue
+            order = Profile(election, winners, clock).monotonic_order
+            job = partial(
+                prover.prove, Facts(election, winners, axiom), order, options.get("engine") == "sat"
+            )
+            claims[axiom.value] = {"verdict": "satisfied", "proof": race([job], [Account(1.0)], clock)[1]}
+            proven.append(axiom)
+    except Stopped:
+        pass
+    except KeyboardInterrupt as stop:
+        if isinstance(stop, Interrupted):
+            results = stop.partial
+        elif not results:
+            raise
+        raise Interrupted(certified()) from None
+    return certified()

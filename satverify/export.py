@@ -1,0 +1,137 @@
+"""The whole question for one axiom as DIMACS CNF or WCNF, and the way back from a model to a witness."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+
+import numpy as np
+
+from satverify import axioms as definitions
+from satverify import files
+from satverify.axioms import Axiom, Group
+from satverify.clock import Clock
+from satverify.election import Election, OutcomeLike
+from satverify.engines.cnf import Formula
+from satverify.engines.encoding import Encoding
+from satverify.engines.profile import Profile
+from satverify.engines.question import Question
+from satverify.engines.settings import Settings
+from satverify.errors import InputError, located, quote
+
+
+def encode(
+    election: Election,
+    outcome: OutcomeLike | None,
+    axiom: str,
+    path: files.PathLike,
+    *,
+    maxsat: bool = False,
+    cardinality: str = Settings.cardinality,
+) -> None:
+    """Write a CNF that is satisfiable exactly when the axiom is violated.
+
+    With `maxsat`, write a WCNF whose soft clause s says that the shortfall is at least s.
+    """
+    question, settings = _question(election, outcome, axiom), Settings(cardinality=cardinality)
+    # The header needs the totals, so the formula is built twice rather than held in memory.
+    formula, encoding, soft = _build(question, settings, maxsat, lambda clause: None)
+    with files.replacing(path) as stream:
+        stream.writelines(
+            f"c {line}\n" for line in _comments(election, question, encoding, len(soft) * maxsat)
+        )
+        if not maxsat:
+            stream.write(f"p cnf {formula.variables} {formula.clauses}\n")
+        hard = "h " * maxsat
+        _build(
+            question, settings, maxsat, lambda clause: stream.write(f"{hard}{' '.join(map(str, clause))} 0\n")
+        )
+        stream.writelines(f"1 {literal} 0\n" for literal in soft if maxsat)
+
+
+def decode(
+    election: Election, outcome: OutcomeLike | None, axiom: str, model: files.PathLike | Iterable[int]
+) -> Group:
+    """The witness in a model of `encode`'s formula: a solver's output file, or the true literals."""
+    question = _question(election, outcome, axiom)
+    literals = model if isinstance(model, Iterable) and not isinstance(model, str) else _read_model(model)
+    # The members are the first variables, whatever the pairs.
+    box = question.whole()._replace(pairs=np.arange(0))
+    encoding = Encoding(Formula(lambda clause: None, Clock()), question, box, "adder", Clock(), colour=False)
+    if len(entries := question.profile.entries(encoding.group(literals))):
+        group = definitions.assess(election, question.profile.winners, entries, question.axiom)
+        if definitions.violates(election, group, question.axiom):
+            return group
+    raise InputError(f"the model holds no {question.axiom.label} witness for this election and outcome")
+
+
+def _question(election: Election, outcome: OutcomeLike | None, axiom: str) -> Question:
+    return Question.violation(
+        Profile(election, election.winners(outcome), Clock(), merge=False), Axiom(axiom)
+    )
+
+
+def _build(
+    question: Question, settings: Settings, maxsat: bool, sink: Callable[[list[int]], object]
+) -> tuple[Formula, Encoding, list[int]]:
+    formula, whole, rounds = Formula(sink, Clock()), question.whole(), question.profile.rounds
+    counted = whole._replace(most_received=rounds) if maxsat else whole
+    encoding = Encoding(formula, question, counted, settings.cardinality, Clock(), colour=False)
+    received_at_most = cache(encoding.received_at_most)
+
+    @cache
+    def demands(demand: int) -> int:
+        steps = question.steps(whole._replace(least_received=demand - 1))
+        return formula.any_of(
+            [formula.all_of([encoding.agreed_at_least(b), encoding.size_at_least(k)]) for b, k in steps]
+        )
+
+    levels = [level.most_received for level in question.levels(whole)]
+    short = [
+        formula.any_of(
+            [formula.all_of([received_at_most(r), demands(r + s)]) for r in levels if r + s <= rounds]
+        )
+        for s in range(1, rounds + 1 if maxsat else 2)
+    ]
+    if not maxsat:
+        formula.add(short[0])
+    return formula, encoding, short
+
+
+def _comments(election: Election, question: Question, encoding: Encoding, soft: int) -> Iterator[str]:
+    label, profile = question.axiom.label, question.profile
+    yield f"satverify formula, version 1: {election.size} voters, {profile.rounds} rounds"
+    yield (
+        f"the {label} shortfall is {soft} minus the optimum"
+        if soft
+        else f"satisfiable iff {label} is violated"
+    )
+    yield "voter VARIABLE COUNT NAME: these voters are in the group"
+    yield "pair VARIABLE ROUND CANDIDATE: all of the group approve this candidate in this round"
+    for name, count, voter in zip(
+        election.voters, election.counts, profile.voter_of_entry.tolist(), strict=True
+    ):
+        yield f"voter {encoding.member[voter]} {count} {json.dumps(name)}"
+    for pair, variable in encoding.chosen.items():
+        named = election.rounds[profile.pair_round[pair]], election.candidates[profile.pair_candidate[pair]]
+        yield f"pair {variable} {' '.join(map(json.dumps, named))}"
+
+
+def _read_model(path: files.PathLike) -> list[int]:
+    """The competitions' `v` lines, of literals or of one 0/1 string, or MiniSat's bare literals."""
+    literals: list[int] = []
+    with located(files.label(path)):
+        for number, line in enumerate(files.read_text(path).split("\n"), 1):
+            words = line.split()
+            if "UNSAT" in line and words[0] != "c":
+                raise InputError("the solver found the formula unsatisfiable, so there is no witness")
+            if not words or words[0] in ("c", "s", "o", "SAT"):
+                continue
+            words = words[words[0] == "v" :]
+            if len(words) == 1 and not literals and re.fullmatch("[01]{2,}", words[0]):
+                literals = [place for place, value in enumerate(words[0], 1) if value == "1"]
+            elif all(re.fullmatch(r"-?[0-9]{1,18}", word) for word in words):
+                literals += map(int, words)
+            else:
+                raise InputError(f"line {number}: expected literals, not {quote(line)}")
+    return literals

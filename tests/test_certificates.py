@@ -1,0 +1,312 @@
+"""True verdicts are certified, and no certificate proves a false one."""
+
+import gzip
+import json
+import os
+import shutil
+import subprocess
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pytest
+from oracle import AXIOMS, near_threshold, random_case
+from pysat.examples.rc2 import RC2
+from pysat.formula import CNF, WCNF
+from pysat.solvers import Solver
+
+import reductions
+import satverify
+from satverify import Axiom, Certificate, Election, InputError, certify, check
+from satverify.certificates import document, formula
+from satverify.certificates.cases import Facts, Rejected
+from satverify.certificates.checker import STEPS
+
+
+def forged(election, outcome, claims):
+    """A certificate with the right hashes and any content."""
+    return Certificate(*document.fingerprints(election, election.winners(outcome)), claims)
+
+
+def with_proof(election, outcome, axiom, proof):
+    return check(
+        election, outcome, forged(election, outcome, {axiom: {"verdict": "satisfied", "proof": proof}})
+    )
+
+
+def proof_of(election, outcome, axiom, **options):
+    return certify(election, outcome, [axiom], **options).certificate.claims[axiom]["proof"]
+
+
+@pytest.mark.parametrize("engine", ["auto", "sat", "search"])
+def test_every_verdicts_certificate_is_accepted(engine, tmp_path):
+    for seed in range(120):
+        case = random_case(seed, shape=[None, None, "static", "growing"][seed % 4], candidates=2 + seed % 5)
+        for axioms in AXIOMS, [AXIOMS[seed % 6]], ["pjr"]:
+            certify(case.election, None, axioms, engine=engine).certificate.save(tmp_path / "c")
+            checked = check(case.election, None, tmp_path / "c")
+            assert checked.accepted and checked.verdicts == {
+                axiom: case.verdict(axiom) for axiom in axioms
+            }, seed
+
+
+@pytest.fixture(scope="module")
+def proofs():
+    """Proofs that need every kind of step, each with an outcome close by that violates the axiom."""
+    found = []
+    for seed, axiom, engine in product(range(5), ("jr", "pjr", "ejr"), ("auto", "sat")):
+        size = {"voters": 12, "rounds": 24} if seed % 2 else {"voters": 22, "rounds": 12}
+        election, fair, unfair = near_threshold(seed, axiom, **size)
+        found.append((election, fair, unfair, axiom, proof_of(election, fair, axiom, engine=engine)))
+    election = satverify.load(Path(__file__).parent / "cases/pjr-not-ejr.json")
+    found.append((election, None, [None, "a"], "pjr", proof_of(election, None, "pjr")))
+    election = satverify.load(Path(__file__).parents[1] / "instances/clique-no.json")
+    found.append((election, None, [None] * 5, "w-jr", proof_of(election, None, "w-jr")))
+    return found
+
+
+def test_the_proofs_use_every_step_and_are_accepted(proofs):
+    assert {step[0] for *_, proof in proofs for step in proof} == {*STEPS, "count"}
+    assert all(
+        with_proof(election, fair, axiom, proof).accepted for election, fair, _, axiom, proof in proofs
+    )
+
+
+def test_a_proof_moved_to_a_violating_outcome_is_rejected_on_its_content(proofs):
+    for election, _, unfair, axiom, proof in proofs:
+        assert satverify.verify(election, unfair, axiom).verdict == "violated"
+        checked = with_proof(election, unfair, axiom, proof)
+        assert not checked.accepted and "step" in checked.reason
+
+
+def test_a_proof_cut_short_or_with_a_branch_removed_is_rejected(proofs):
+    for election, fair, _, axiom, proof in proofs:
+        assert not with_proof(election, fair, axiom, proof[:-1]).accepted
+        assert not with_proof(election, fair, axiom, [*proof, ["count"]]).accepted
+        for place in [i for i, step in enumerate(proof) if step[0] in ("count", "pair", "level", "drat")][:6]:
+            assert not with_proof(election, fair, axiom, proof[:place] + proof[place + 1 :]).accepted
+        if proof != [["count"]]:
+            assert not with_proof(election, fair, axiom, [["count"]]).accepted
+
+
+def test_a_changed_bound_or_a_shortened_refutation_is_rejected(proofs):
+    changes = {
+        "level": lambda middle: middle + 1000,
+        "share": lambda weights: [0] * len(weights),
+        "flow": lambda payments: payments[1:],
+        "colour": lambda classes: [[voter for members in classes for voter in members]],
+        "drat": lambda lines: ["0"],
+    }
+    rejected = Counter()
+    for election, fair, _, axiom, proof in proofs:
+        for kind, change in changes.items():
+            altered = [[kind, change(step[1])] if step[0] == kind else step for step in proof]
+            rejected[kind] += altered != proof and not with_proof(election, fair, axiom, altered).accepted
+    assert all(rejected[kind] for kind in changes), rejected
+
+
+def witnesses(facts):
+    """Every witness with the statements that are true of it, by enumeration."""
+    for flags in product([False, True], repeat=len(facts.counts)):
+        group = np.flatnonzero(flags)
+        if len(group):
+            pairs = np.flatnonzero(facts.approves[:, group].all(axis=1))
+            wins = facts.wins[:, group]
+            received = wins.any(axis=1).sum() if facts.axiom.collective else wins.sum(axis=0).max()
+            agreed, size = len(set(facts.round[pairs])), int(facts.counts[group].sum())
+            witness = set(group), set(pairs), wins.any(axis=1), received, agreed, size
+            if size * agreed >= facts.n * (int(received) + 1) and holds(facts.first_case(), witness):
+                yield witness
+
+
+def holds(case, witness):
+    group, pairs, won, received, agreed, size = witness
+    return (
+        group <= set(case.voters)
+        and pairs <= set(case.pairs)
+        and not (case.won & ~won).any()
+        and case.received[0] <= received <= case.received[1]
+        and case.agreed[0] <= agreed <= case.agreed[1]
+        and size <= case.largest
+    )
+
+
+def any_step(facts, case, rng):
+    """A step with a random argument, which the checker may well refuse."""
+    kind = str(rng.choice([name for name in STEPS if name != "drat"]))
+    colours = rng.integers(len(case.voters), size=len(case.voters))
+    amounts = [1, facts.n, facts.n // 2, *(case.agreed[1] * int(count) for count in facts.counts)]
+    payers = [
+        (int(v), t)
+        for v in case.voters
+        for t in range(facts.rounds)
+        if facts.wins[t, v] or rng.random() < 0.1
+    ]
+    return kind, {
+        "level": int(rng.integers(-1, facts.rounds + 1)),
+        "pair": int(rng.choice(case.pairs)),
+        "voter": int(rng.choice(case.voters)),
+        "round": int(rng.integers(facts.rounds)),
+        "share": rng.integers(4, size=len(facts.present(case))).tolist(),
+        "avoid": rng.integers(4, size=int((~case.won).sum())).tolist(),
+        "colour": [case.voters[colours == c].tolist() for c in set(colours) if rng.random() < 0.95],
+        "flow": [[v, t, int(rng.choice(amounts))] for v, t in payers if rng.random() < 0.5],
+    }[kind]
+
+
+@pytest.mark.parametrize("axiom", AXIOMS)
+def test_no_step_ever_loses_a_witness(axiom):
+    followed = 0
+    for seed in range(220):
+        election, rng = (
+            random_case(seed, voters=6, rounds=6, huge=False).election,
+            np.random.default_rng(seed),
+        )
+        facts = Facts(election, election.winners(None), Axiom(axiom))
+        for witness in list(witnesses(facts))[:: 1 + seed % 3][:3]:
+            case = facts.first_case()
+            for _ in range(10):
+                case = facts.counted(case)
+                assert case is not None and holds(case, witness), seed
+                kind, argument = any_step(facts, case, rng)
+                try:
+                    (case,) = [child for child in STEPS[kind](facts, case, argument) if holds(child, witness)]
+                except Rejected:
+                    continue
+            exact = replace(case, received=(int(witness[3]),) * 2, agreed=(witness[4],) * 2)
+            for each in case, exact:
+                with Solver(name="glucose4", bootstrap_with=formula.derive(facts, each)) as solver:
+                    assert solver.solve(), seed
+            followed += 1
+    assert followed > 50
+
+
+@pytest.mark.parametrize(
+    ("claims", "reason"),
+    [
+        ({}, "claims nothing"),
+        ({"ejr": {"verdict": "satisfied", "implied_by": "ejr"}}, "not proven"),
+        ({"pjr": {"verdict": "satisfied", "implied_by": "ejr"}}, "not proven"),
+        ({"pjr": {"verdict": "violated", "witness": ["v1", "v2"]}}, "no witness"),
+        ({"ejr": {"verdict": "violated", "witness": ["v1", "v1"]}}, "no witness"),
+        ({"ejr": {"verdict": "violated", "witness": ["v9"]}}, "unknown voter"),
+        (
+            {
+                "ejr": {"verdict": "violated", "witness": ["v1", "v2"]},
+                "pjr": {"verdict": "satisfied", "implied_by": "ejr"},
+            },
+            "not proven",
+        ),
+        (
+            {
+                "jr": {"verdict": "satisfied", "proof": [["count"]]},
+                "w-ejr": {"verdict": "satisfied", "implied_by": "jr"},
+            },
+            "does not imply",
+        ),
+        ({"ejr": {"verdict": "satisfied", "proof": [["flow", [[0, 1, 2], [1, 0, 2]]]]}}, "only PJR"),
+        ({"ejr": {"verdict": "satisfied", "proof": [["drat", ["1 0", "-1 0", "0"]]]}}, "does not refute"),
+        ({"ejr": {"verdict": "satisfied", "proof": [["drat", ["p cnf 1 2"]]]}}, "not a clause"),
+        ({"ejr": {"verdict": "satisfied", "proof": [[["pair"], {}], 7]}}, "not a step"),
+        ({"ejr": []}, "no verdict"),
+    ],
+)
+def test_a_false_claim_is_rejected(claims, reason):
+    election = satverify.load(Path(__file__).parent / "cases/pjr-not-ejr.json")
+    assert reason in check(election, None, forged(election, None, claims)).reason
+
+
+def test_drat_trim_is_used_when_it_is_on_the_path(proofs, tmp_path, monkeypatch):
+    election, fair, _, axiom, proof = next(
+        item for item in proofs if any(step[0] == "drat" for step in item[4])
+    )
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    for answer, accepted in ("s VERIFIED", True), ("s NOT VERIFIED", False):
+        (tmp_path / "drat-trim").write_text(
+            f'#!/bin/sh\ngrep -q "^p cnf" "$1" && test -s "$2" && echo "{answer}"\n'
+        )
+        (tmp_path / "drat-trim").chmod(0o755)
+        assert with_proof(election, fair, axiom, proof).accepted == accepted
+
+
+def test_a_monotonic_certificate_is_a_path_with_flows():
+    ballots = [[["all", f"own{voter % 8}"]] * 8 for voter in range(16)]
+    election = Election(ballots, outcome=[f"own{t}" for t in range(8)])
+    proof = proof_of(election, None, "pjr")
+    assert "flow" in [step[0] for step in proof] and len(proof) <= 2 * 72 + 1
+    assert with_proof(election, None, "pjr", proof).accepted
+
+
+def test_a_certificate_that_runs_out_of_time_leaves_the_verdict(monkeypatch):
+    def endless(facts, order, use_sat, clock):
+        while True:
+            clock.tick()
+
+    monkeypatch.setattr("satverify.certificates.prover.prove", endless)
+    certified = certify(Election([[["a"]]], outcome=["a"]), time_limit=1)
+    assert certified.results["ejr"].verdict == "satisfied" and not certified.certificate.claims
+
+
+def test_the_check_command(run, monkeypatch):
+    assert run("satverify verify instances/charity.json --rule mes --certificate c").exit_code == 0
+    assert run("satverify check instances/charity.json c --rule mes").exit_code == 0
+    for arguments, reason in ("charity.json c", "another outcome"), ("pairs.json c", "another election"):
+        result = run(f"satverify check instances/{arguments}")
+        assert result.exit_code == 1 and reason in result.stdout
+    whole = Path("c").read_bytes()
+    newer = json.dumps(json.loads(gzip.decompress(whole)) | {"version": 2}).encode()
+    monkeypatch.setattr("satverify.limits.CERTIFICATE_BYTES", 10_000)
+    for content, message in (
+        (whole[:-20], "damaged"),
+        (b"{}", "not a satverify certificate"),
+        (newer, "version 1, not 2"),
+        (gzip.compress(b" " * 20_000), "above the limit"),
+    ):
+        Path("c").write_bytes(content)
+        result = run("satverify check instances/charity.json c --rule mes")
+        assert result.exit_code == 2 and message in result.stderr
+
+
+@pytest.mark.parametrize("axiom", AXIOMS)
+def test_exported_formulas_give_the_verdict_and_the_shortfall(axiom, tmp_path):
+    for seed in range(40):
+        case = random_case(seed)
+        satverify.encode(case.election, None, axiom, tmp_path / "f.cnf")
+        with Solver(name="glucose4", bootstrap_with=CNF(from_file=str(tmp_path / "f.cnf")).clauses) as solver:
+            assert solver.solve() == (case.verdict(axiom) == "violated"), seed
+            if model := solver.get_model():
+                witness = satverify.decode(case.election, None, axiom, model)
+                assert satverify.is_witness(case.election, None, witness.voters, axiom)
+        satverify.encode(case.election, None, axiom, tmp_path / "f.wcnf", maxsat=True)
+        with RC2(WCNF(from_file=str(tmp_path / "f.wcnf"))) as optimiser:
+            optimiser.compute()
+            assert len(case.outcome) - optimiser.cost == case.shortfall(axiom), seed
+
+
+def test_comments_name_the_variables_and_a_wrong_model_is_refused(run):
+    run("satverify encode instances/charity.json --axiom jr -o f.cnf")
+    (variable,) = [
+        line.split()[2] for line in Path("f.cnf").read_text().splitlines() if line.endswith('40 "staff"')
+    ]
+    for model in f"s SATISFIABLE\nv 1 {variable} 0\n", "v " + "0" * (int(variable) - 1) + "10\n":
+        assert "staff" in run("satverify decode instances/charity.json - --axiom jr", model).stdout
+    with pytest.raises(InputError, match="no JR witness"):
+        satverify.decode(satverify.load("instances/charity.json"), None, "jr", range(1, 9))
+
+
+@pytest.mark.skipif(not shutil.which("cadical"), reason="cadical is not installed")
+def test_an_outside_solver_gives_our_verdicts(tmp_path):
+    elections = [random_case(seed).election for seed in range(12)]
+    elections += [reductions.clique(reductions.random_graph("clique", 20, 0.5), k).election for k in (4, 8)]
+    for election, axiom in product(elections, AXIOMS):
+        satverify.encode(election, None, axiom, tmp_path / "f.cnf")
+        done = subprocess.run(["cadical", "-q", tmp_path / "f.cnf"], capture_output=True, check=False)
+        assert {10: "violated", 20: "satisfied"}[done.returncode] == satverify.verify(
+            election, None, axiom
+        ).verdict
+        if done.returncode == 10:
+            (tmp_path / "model").write_bytes(done.stdout)
+            witness = satverify.decode(election, None, axiom, tmp_path / "model")
+            assert satverify.is_witness(election, None, witness.voters, axiom)
