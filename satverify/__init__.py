@@ -1,7 +1,63 @@
-from satverify.axioms import *
+"""Verify proportionality (JR, PJR, EJR and their weak forms) in temporal elections.
+
+The names below are the whole public interface. Modules inside the package may change at any time.
+"""
+
+from satverify.axioms import Axiom, Group, agreement, demand, is_witness, satisfaction
+from satverify.batch.runner import BatchSummary
+from satverify.batch.verification import verify_batch
+from satverify.certificates.checker import Checked, check
+from satverify.certificates.document import Certificate
+from satverify.certificates.writer import Certified, certify
 from satverify.election import Election
-from satverify.errors import *
-from satverify.margin import *
-from satverify.verify import *
-from satverify.rules.catalogue import elect
+from satverify.errors import InputError, InternalError, Interrupted
+from satverify.export import decode, encode
+from satverify.formats.outcomes import load_outcome
+from satverify.formats.reading import load
+from satverify.formats.writing import save
+from satverify.info import describe
+from satverify.margin import Margin, margin, margin_all
+from satverify.report.page import write_report
+from satverify.results import Result, Verdict
 from satverify.rules.adversary import defeat
+from satverify.rules.catalogue import Elected, elect
+from satverify.verify import verify, verify_all
+from satverify.version import __version__
+
+__all__ = [
+    "Axiom",
+    "BatchSummary",
+    "Certificate",
+    "Certified",
+    "Checked",
+    "Elected",
+    "Election",
+    "Group",
+    "InputError",
+    "InternalError",
+    "Interrupted",
+    "Margin",
+    "Result",
+    "Verdict",
+    "__version__",
+    "agreement",
+    "certify",
+    "check",
+    "decode",
+    "defeat",
+    "demand",
+    "describe",
+    "elect",
+    "encode",
+    "is_witness",
+    "load",
+    "load_outcome",
+    "margin",
+    "margin_all",
+    "satisfaction",
+    "save",
+    "verify",
+    "verify_all",
+    "verify_batch",
+    "write_report",
+]

@@ -59,3 +59,8 @@ class Result(NoTruthValue):
             "conflicts": self.conflicts,
             "nodes": self.nodes,
         }
+
+
+def undecided(axioms: Iterable[Axiom], reason: str) -> dict[Axiom, Result]:
+    """The results when there was no time to begin."""
+    return {axiom: Result(axiom, Verdict.UNKNOWN, None, reason, 0.0) for axiom in axioms}

@@ -1,11 +1,19 @@
 import os
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+import reductions.cli
+import satverify.cli
 from satverify.clock import Clock
 from satverify.engines import search
+
+ROOT = Path(__file__).parents[1]
+PROGRAMS = {"satverify": satverify.cli.main, "reductions": reductions.cli.main}
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -24,3 +32,22 @@ def data():
     if not os.environ.get("SATVERIFY_DATA"):
         pytest.skip("SATVERIFY_DATA is not set")
     return Path(os.environ["SATVERIFY_DATA"]).resolve()
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working folder, with a copy of `instances/`."""
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def run(here):
+    """Run a command line in this process."""
+
+    def invoke(line, stdin=None):
+        program, *arguments = shlex.split(line)
+        return CliRunner().invoke(PROGRAMS[program], arguments, input=stdin, catch_exceptions=False)
+
+    return invoke

@@ -1,0 +1,5 @@
+"""`python -m satverify`."""
+
+from satverify.cli import main
+
+main()

@@ -1,0 +1,73 @@
+"""Where supervised work runs: on this machine's threads, or on a Dask cluster's."""
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
+
+from satverify.batch.journal import Record
+from satverify.batch.supervisor import Limits, supervised
+from satverify.errors import InputError, quote, require
+
+_CONNECT_SECONDS = 10
+
+
+class Workers(NamedTuple):
+    """`slots` tells how many pieces of work can run at once."""
+
+    submit: Callable[[Callable[[], Record], Limits], "Future[Record]"]
+    slots: Callable[[], int]
+
+
+@contextmanager
+def local(jobs: int) -> Iterator[Workers]:
+    """Leaving the block ends every process that was started."""
+    stop = threading.Event()
+    pools: list[Any] = []
+    threads = ThreadPoolExecutor(jobs)
+    try:
+        yield Workers(
+            lambda work, limits: threads.submit(supervised, work, limits, stop.is_set, pools), lambda: jobs
+        )
+    finally:
+        stop.set()
+        threads.shutdown(cancel_futures=True)
+        for pool in pools:
+            pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def cluster(scheduler: Any) -> Iterator[Workers]:
+    """On a scheduler's address or a Dask client. A client stays open afterwards."""
+    distributed = require("distributed", "dask", "a Dask cluster")
+    with ExitStack() as stack:
+        client = scheduler
+        if isinstance(scheduler, str):
+            try:
+                client = stack.enter_context(
+                    distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+                )
+            except (OSError, ValueError) as error:
+                raise InputError(f"cannot reach a Dask scheduler at {quote(scheduler)}: {error}") from None
+        executor = client.get_executor(pure=False)
+        stack.callback(executor.shutdown, wait=False)
+        yield Workers(
+            lambda work, limits: executor.submit(_on_worker, _Sealed(work), limits),
+            lambda: max(1, sum(client.nthreads().values())),
+        )
+
+
+class _Sealed:
+    """Keeps Dask from looking inside the work for tasks of its own."""
+
+    def __init__(self, work: Callable[[], Record]) -> None:
+        self.work = work
+
+
+def _on_worker(sealed: _Sealed, limits: Limits) -> Record:
+    import distributed
+
+    worker = distributed.get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return supervised(sealed.work, limits, lambda: task.state == "cancelled")

@@ -1,0 +1,64 @@
+"""From files, folders and patterns to the list of instances."""
+
+import glob
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from satverify.clock import notes
+from satverify.errors import InputError, listing, plural
+from satverify.files import PathLike
+from satverify.formats.reading import round_files
+
+_NEVER_BALLOTS = (
+    ".md",
+    ".rst",
+    ".jsonl",
+    ".toml",
+    ".py",
+    ".html",
+    ".png",
+    ".svg",
+    ".pdf",
+    ".cert",
+    ".cnf",
+    ".wcnf",
+)
+
+
+def expand(paths: Iterable[PathLike], outputs: Iterable[PathLike]) -> dict[str, None]:
+    """Each instance once, in order, without the run's own outputs. A folder of .tsoi files is one instance."""
+    seen = set(map(os.path.realpath, outputs))
+    names: dict[str, None] = {}
+    skipped: list[str] = []
+    for path in map(os.fspath, paths):
+        if path == "-":
+            raise InputError("a batch cannot read standard input, since it could not be resumed")
+        matches = [path]
+        if not os.path.lexists(path) and any(char in path for char in "*?["):
+            matches = sorted(glob.glob(path, recursive=True))
+            if not matches:
+                raise InputError(f"{path}: no file matches this pattern")
+        for name in (found for match in matches for found in _walk(Path(match), skipped)):
+            if (real := os.path.realpath(name)) not in seen:
+                seen.add(real)
+                names[name] = None
+    if skipped:
+        notes.info("skipped %s that cannot be ballots: %s", plural(len(skipped), "file"), listing(skipped, 3))
+    if not names:
+        raise InputError("there is no file to verify")
+    return names
+
+
+def _walk(path: Path, skipped: list[str]) -> Iterator[str]:
+    if not os.path.isdir(path) or not os.access(path, os.R_OK) or round_files(path):
+        yield str(path)
+        return
+    for name in sorted(os.listdir(path)):
+        member = path / name
+        if name.startswith(".") or (member.is_symlink() and member.is_dir()):
+            continue
+        if member.is_dir() or (member.is_file() and not name.lower().endswith(_NEVER_BALLOTS)):
+            yield from _walk(member, skipped)
+        else:
+            skipped.append(str(member))

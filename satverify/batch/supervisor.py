@@ -1,0 +1,123 @@
+"""Runs one piece of work in a process that can be watched and killed.
+
+Each thread of the local pool or of a Dask worker keeps one such process, so a hung solver, a memory
+hog or a crash costs one instance and nothing else.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Future, wait
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import loky
+import psutil
+
+from satverify.batch.journal import Record
+from satverify.errors import InputError
+
+_POLL_SECONDS = 0.05
+_IDLE_SECONDS = 10
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS"), "1"
+)
+_local = threading.local()
+
+
+class Limits(NamedTuple):
+    """When a process is killed: after these seconds, or above this resident memory in bytes."""
+
+    seconds: float | None
+    memory: int | None
+
+
+def supervised(
+    work: Callable[[], Record], limits: Limits, abandoned: Callable[[], bool], pools: list[Any] | None = None
+) -> Record:
+    """The work's record, or one that says why there is none: `stopped`, `error`, or `error` and `crashed`."""
+    try:
+        try:
+            process = _process(pools)
+        except BrokenExecutor:  # it died while idle, which is not this work's fault
+            _discard()
+            process = _process(pools)
+        future = _local.pool.submit(_guarded, work)
+        if reason := _watch(future, process, limits, abandoned):
+            _discard(process)
+            return {"stopped": reason}
+        record: Record = future.result()
+    except BrokenExecutor:
+        _discard()
+        return {"error": "the worker process was killed or crashed", "crashed": True}
+    if limits.memory is not None and 4 * _memory(process) > 3 * limits.memory:
+        _discard(process)  # what this work left behind must not count against the next
+    return record
+
+
+def _process(pools: list[Any] | None) -> Any:
+    if getattr(_local, "pool", None) is None:
+        # Dask's workers are daemons, which multiprocessing does not allow children.
+        multiprocessing.current_process().daemon = False
+        _local.pool = loky.ProcessPoolExecutor(
+            1, timeout=_IDLE_SECONDS, initializer=_start, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+        if pools is not None:
+            pools.append(_local.pool)
+    return psutil.Process(_local.pool.submit(os.getpid).result())
+
+
+def _watch(
+    future: "Future[Record]", process: Any, limits: Limits, abandoned: Callable[[], bool]
+) -> str | None:
+    start = time.monotonic()
+    while not wait([future], _POLL_SECONDS).done:
+        if abandoned():
+            return "interrupted"
+        if limits.seconds is not None and time.monotonic() - start > limits.seconds:
+            return "killed at the time limit"
+        if limits.memory is not None and _memory(process) > limits.memory:
+            return "memory limit"
+    return None
+
+
+def _memory(process: Any) -> int:
+    try:
+        return int(process.memory_info().rss)
+    except psutil.Error:
+        return 0
+
+
+def _discard(process: Any = None) -> None:
+    with suppress(psutil.Error):
+        for member in [*process.children(recursive=True), process] if process is not None else []:
+            member.kill()
+    pool, _local.pool = _local.pool, None
+    pool.shutdown(wait=True)
+
+
+def _start(parent: int) -> None:
+    """In the child: leave Ctrl-C to the parent, and never outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=follow, daemon=True).start()
+
+
+def _guarded(work: Callable[[], Record]) -> Record:
+    try:
+        return work()
+    except InputError as error:
+        return {"error": str(error)}
+    except MemoryError:
+        return {"stopped": "memory limit"}
+    except Exception as error:
+        return {"error": f"internal error: {error!r}", "crashed": True}

@@ -1,0 +1,153 @@
+"""`verify_batch`: each file's own outcome, or those of given rules, against the axioms."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import Any, Unpack
+
+from satverify import files
+from satverify.axioms import Axiom, chosen_axioms
+from satverify.batch import inputs, journal, runner
+from satverify.batch.journal import Record
+from satverify.batch.runner import BatchSummary, Job, Plan
+from satverify.clock import Clock
+from satverify.election import Election
+from satverify.engines.settings import EngineOptions, Settings
+from satverify.errors import InputError, Interrupted, located
+from satverify.formats import reading, writing
+from satverify.formats.options import ReadOptions
+from satverify.info import collected_notes
+from satverify.results import undecided
+from satverify.rules.catalogue import elect, rule_name
+from satverify.verify import verify_all
+
+_COLUMNS = "file rule axiom verdict method seconds size agreement demand received error"
+
+
+def verify_batch(
+    paths: files.PathLike | Iterable[files.PathLike],
+    out: files.PathLike,
+    *,
+    axioms: Iterable[str] | None = None,
+    rules: Iterable[str] = (),
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    csv: files.PathLike | None = None,
+    read_options: ReadOptions | None = None,
+    on_progress: Callable[[int, int], None] | None = None,
+    **options: Unpack[EngineOptions],
+) -> BatchSummary:
+    """Verify files, folders and patterns into the JSON Lines file `out`, resuming it if it exists.
+
+    Both limits apply to each file; `memory_limit` is in bytes. `scheduler` is a Dask scheduler's
+    address or a Dask client. `on_progress` gets the number of files done and their total.
+    """
+    Clock(time_limit)
+    plan = Plan(jobs, scheduler, time_limit, memory_limit, on_progress=on_progress)
+    asked, read = chosen_axioms(axioms), reading.checked(read_options or {})
+    named = list(dict.fromkeys(map(rule_name, [rules] if isinstance(rules, str) else rules)))
+    settings = asdict(Settings(**options))
+    recorded = {
+        "axioms": [axiom.value for axiom in Axiom if axiom in asked],
+        "rules": sorted(named),
+        "time_limit": time_limit,
+        "memory_limit": memory_limit,
+        "read": json.loads(json.dumps(read, default=str)),
+        **{key: settings[key] for key in ("engine", "presolve", "solver", "cardinality")},
+    }
+    options["threads"] = options.get("threads") or plan.threads
+    if csv is not None and os.path.realpath(csv) == os.path.realpath(out):
+        raise InputError(f"{os.fspath(out)}: the results and their CSV need two different files")
+    outputs = [out] if csv is None or not _is_export(csv) else [out, csv]
+    names = inputs.expand([paths] if isinstance(paths, str | os.PathLike) else paths, outputs)
+    if csv is not None and os.path.realpath(csv) in map(os.path.realpath, names):
+        raise InputError(f"{os.fspath(csv)}: this is an input, and will not be overwritten")
+
+    def make(name: str) -> Job:
+        stopped = partial(undecided_record, asked, named)
+        try:
+            source = reading.Source.read(name)
+        except InputError as error:
+            return Job(None, partial(dict, error=str(error)), stopped)
+        return Job(
+            _digest(source), partial(_verify_source, source, read, asked, named, time_limit, options), stopped
+        )
+
+    try:
+        summary = runner.run(names, make, out, recorded, plan)
+    except Interrupted:
+        _export(out, csv)
+        raise
+    _export(out, csv)
+    return summary
+
+
+def _digest(source: reading.Source) -> str:
+    if isinstance(source.content, bytes):
+        return hashlib.sha256(source.content).hexdigest()
+    members = [(name, hashlib.sha256(content).hexdigest()) for name, content in source.content.items()]
+    return hashlib.sha256(json.dumps(members).encode()).hexdigest()
+
+
+def _verify_source(
+    source: reading.Source,
+    read: ReadOptions,
+    axioms: Sequence[Axiom],
+    rules: Sequence[str],
+    time_limit: float | None,
+    options: EngineOptions,
+) -> Record:
+    clock = Clock(time_limit)
+    with collected_notes() as notes:
+        election = reading.read(source, read)[0]
+    with located(source.name):
+        return {**verify_outcomes(election, axioms, rules, clock, options), "notes": notes}
+
+
+def verify_outcomes(
+    election: Election, axioms: Sequence[Axiom], rules: Sequence[str], clock: Clock, options: EngineOptions
+) -> Record:
+    """The results for each rule's outcome, or for the stored one. The rules share the time evenly."""
+    results: list[Record] = []
+    for place, rule in enumerate(rules or [""]):
+        turn = Clock(clock.left() / (len(rules or [""]) - place))
+        outcome = elect(election, rule, time_limit=turn.left(), **options).outcome if rule else None
+        if rule and outcome is None:
+            found = undecided(axioms, "time limit")
+        else:
+            found = verify_all(election, outcome, axioms, time_limit=turn.left(), **options)
+        results += [result.to_dict() | ({"rule": rule} if rule else {}) for result in found.values()]
+    return {"results": results}
+
+
+def undecided_record(axioms: Sequence[Axiom], rules: Sequence[str], reason: str) -> Record:
+    """The line of an instance whose process had to be stopped."""
+    labels: list[Record] = [{"rule": rule} for rule in rules] or [{}]
+    return {"results": [r.to_dict() | label for label in labels for r in undecided(axioms, reason).values()]}
+
+
+def _is_export(path: files.PathLike) -> bool:
+    if not os.path.isfile(path):
+        return True
+    with open(path, "rb") as stream:
+        return stream.read(len(_COLUMNS)) == _COLUMNS.replace(" ", ",").encode()
+
+
+def _export(out: files.PathLike, csv: files.PathLike | None) -> None:
+    if csv is not None:
+        with files.replacing(csv) as stream:
+            writing.write_table(stream, _rows(out))
+
+
+def _rows(out: files.PathLike) -> Iterator[list[str]]:
+    yield _COLUMNS.split()
+    for record in journal.records(out):
+        for result in record.get("results", [{}]):
+            witness = result.get("witness") or {}
+            fields = record | result | witness | ({"agreement": len(witness["agreement"])} if witness else {})
+            yield [str(fields.get(column, "")) for column in _COLUMNS.split()]

@@ -1,0 +1,23 @@
+"""The command `satverify`. Commands only parse, call the library and print."""
+
+from satverify.cli import batch, evidence, files, rules, shell, verdicts
+
+main = shell.program(
+    "satverify",
+    """Was this sequence of decisions proportional, and if not, who was short-changed?
+
+    \b
+    Examples:
+      satverify verify instances/charity.json
+      satverify margin ballots.csv --rule av --axiom ejr --report report.html
+      satverify elect ballots.csv --rule ls-pav
+      satverify batch elections/ --out results.jsonl
+
+    Exit codes: 0 satisfied, 1 violated, 2 bad input, 3 undecided, 4 internal error.
+    """,
+    [
+        *(verdicts.verify, verdicts.margin, rules.elect, batch.batch, evidence.check),
+        *(files.info, files.convert, evidence.encode, evidence.decode, rules.adversary),
+    ],
+    undecided_if_interrupted={"verify", "margin", "elect", "batch"},
+)

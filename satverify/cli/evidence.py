@@ -1,0 +1,88 @@
+"""The commands `check`, `encode` and `decode`."""
+
+from typing import Any
+
+import click
+
+import satverify
+from satverify.axioms import Axiom
+from satverify.cli import options, shell
+from satverify.clock import Clock
+from satverify.formats.options import ReadOptions
+from satverify.report import words
+
+
+@click.command()
+@click.argument("file")
+@click.argument("certificate")
+@options.outcome
+@options.as_json
+@options.reading
+def check(file: str, certificate: str, given: dict[str, Any], as_json: bool, read: ReadOptions) -> int:
+    """Replay a certificate, with no solver. Exits with 0 if it is accepted and 1 if not.
+
+    \b
+    Example:
+      satverify verify ballots.csv --rule av --certificate ballots.cert
+      satverify check ballots.csv ballots.cert --rule av
+    """
+    with shell.working():
+        checked = satverify.check(*options.subject(file, read, given, Clock(), {}), certificate)
+    if as_json:
+        shell.say_json(checked.to_dict())
+    elif checked.accepted:
+        shell.say("accepted: the certificate proves")
+        shell.say_table([[f"  {axiom.label}", verdict] for axiom, verdict in checked.verdicts.items()])
+    else:
+        shell.say(f"rejected: {checked.reason}")
+    return 0 if checked.accepted else 1
+
+
+@click.command()
+@click.argument("file")
+@options.axiom
+@options.out("The formula. A name that ends in .wcnf implies --maxsat.")
+@click.option("--maxsat", is_flag=True, help="Write WCNF whose optimum gives the shortfall.")
+@options.outcome
+@options.cardinality
+@options.reading
+def encode(
+    file: str, axiom: str, out: str, maxsat: bool, given: dict[str, Any], cardinality: str, read: ReadOptions
+) -> None:
+    """Write DIMACS CNF that is satisfiable exactly when the axiom is violated.
+
+    \b
+    Examples:
+      satverify encode instances/charity.json --axiom ejr -o charity.cnf
+      satverify encode instances/charity.json --axiom ejr -o charity.wcnf
+    """
+    shell.check_outputs([out], [file, given["outcome"]])
+    maxsat = maxsat or out.lower().removesuffix(".gz").endswith(".wcnf")
+    with shell.working():
+        election, outcome = options.subject(file, read, given, Clock(), {})
+        satverify.encode(election, outcome, axiom, out, maxsat=maxsat, cardinality=cardinality)
+
+
+@click.command()
+@click.argument("file")
+@click.argument("model")
+@options.axiom
+@options.outcome
+@options.as_json
+@options.reading
+def decode(file: str, model: str, axiom: str, given: dict[str, Any], as_json: bool, read: ReadOptions) -> int:
+    """Turn an outside solver's model into a checked witness. Exits with 1, as for any violation.
+
+    \b
+    Example:
+      cadical charity.cnf | satverify decode instances/charity.json - --axiom ejr
+    """
+    election, outcome = options.subject(file, read, given, Clock(), {})
+    witness = satverify.decode(election, outcome, axiom, model)
+    result = satverify.Result(Axiom(axiom), satverify.Verdict.VIOLATED, witness, "model", 0.0)
+    if as_json:
+        shell.say_json({"results": [result.to_dict()]})
+    else:
+        shell.say(f"{result.axiom.label} is violated:")
+        shell.say_fields(words.explanation(election, witness, result.axiom), indent=2)
+    return 1

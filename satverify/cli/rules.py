@@ -1,0 +1,139 @@
+"""The commands `elect` and `adversary`."""
+
+import io
+import sys
+from functools import partial
+
+import click
+
+import satverify
+from satverify import names
+from satverify.axioms import Axiom
+from satverify.cli import options, shell
+from satverify.clock import Clock, notes
+from satverify.engines.settings import EngineOptions
+from satverify.errors import InputError, listing, plural
+from satverify.formats import outcomes, writing
+from satverify.formats.options import ReadOptions
+from satverify.report import words
+from satverify.rules.catalogue import ONLINE, RULES, Elected
+
+_CODES = {"found": 0, "infeasible": 1, "unknown": shell.UNDECIDED}
+
+
+@click.command()
+@click.argument("file")
+@click.option("--rule", type=options.choice(RULES), required=True, help="The voting rule.")
+@click.option("--axiom", type=options.choice(Axiom), help="ilp: the axiom to provide. Default: ejr.")
+@click.option("--min-satisfaction", metavar="N|FILE", help="ilp: for every voter, or a voter,minimum table.")
+@click.option(
+    "--fix", metavar="ROUND=WINNER", multiple=True, callback=options.assignments, help="ilp: settled."
+)
+@click.option("--repair", is_flag=True, help="ilp: change the fewest rounds of the outcome.")
+@click.option("--outcome", metavar="WINNERS|FILE", help="The outcome to repair. Default: the file's own.")
+@click.option("--explain", is_flag=True, help="gcr: say which group was served in which rounds.")
+@options.time_limit
+@options.as_json
+@options.engine
+@options.reading
+def elect(
+    file: str,
+    rule: str,
+    axiom: str | None,
+    min_satisfaction: str | None,
+    fix: dict[str, str],
+    repair: bool,
+    outcome: str | None,
+    explain: bool,
+    time_limit: float | None,
+    as_json: bool,
+    search: EngineOptions,
+    read: ReadOptions,
+) -> int:
+    """Choose the winners by a rule. The output can be passed to --outcome.
+
+    \b
+    av        most approvals in each round; no guarantee
+    phragmen  online; PJR
+    mes       equal shares; w-EJR
+    ls-pav    local search; EJR
+    gcr       the Greedy Cohesive Rule; EJR
+    ilp       greatest welfare under an axiom and other constraints
+
+    \b
+    Examples:
+      satverify elect instances/charity.json --rule ls-pav > fair.csv
+      satverify elect instances/charity.json --rule ilp --repair
+      satverify elect ballots.csv --rule ilp --axiom pjr --min-satisfaction 2
+    """
+    clock = Clock(time_limit)
+    if outcome is not None and not repair:
+        raise InputError("--outcome names the outcome to repair; add --repair")
+    with shell.working():
+        if repair:
+            election, original = options.subject(
+                file, read, {"outcome": outcome, "rule": None}, clock, search
+            )
+        else:
+            election, original = satverify.load(file, **read), None
+        minimum = None if min_satisfaction is None else outcomes.load_minimum(min_satisfaction, election)
+        fixed = {round: winner or None for round, winner in fix.items()} or None
+        run = partial(satverify.elect, election, rule, axiom=axiom, min_satisfaction=minimum, fixed=fixed)
+        elected = shell.so_far(partial(run, repair=original, time_limit=clock.left(), **search))
+    if as_json:
+        shell.say_json(elected.to_dict())
+    elif elected.outcome is not None:
+        rows = zip(election.rounds, elected.outcome, strict=True)
+        table = [
+            ["round", "winner"],
+            *([names.printable(t), names.printable(winner or "")] for t, winner in rows),
+        ]
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8")
+        writing.write_table(sys.stdout, table)
+        sys.stdout.flush()
+    _tell(elected, explain)
+    return _CODES[elected.status]
+
+
+def _tell(elected: Elected, explain: bool) -> None:
+    if elected.welfare is None:
+        infeasible = elected.status == "infeasible"
+        notes.info(
+            "no outcome meets the constraints" if infeasible else "no outcome was found in the time given"
+        )
+        return
+    cost = elected.max_welfare - elected.welfare
+    notes.info("welfare %s, which is %s less than the most possible", f"{elected.welfare:,}", f"{cost:,}")
+    if elected.changes is not None:
+        notes.info(
+            "changed %s; at least %d must change", plural(elected.changes, "round"), elected.fewest_changes
+        )
+    if elected.optimal is False and elected.welfare_bound is not None:
+        notes.warning("not proven best: the best has a welfare of at most %s", f"{elected.welfare_bound:,}")
+    for service in elected.served if explain else ():
+        group = service.group
+        who = f"{plural(group.size, 'voter')} ({listing(group.voters, 4)})"
+        notes.info("served %s, who may demand %d, in: %s", who, group.demand, listing(service.rounds, 20))
+
+
+@click.command()
+@click.option("--rule", type=options.choice(ONLINE), required=True, help="The rule to beat.")
+@click.option("--voters", type=int, default=8, show_default=True, help="An even number, 8 or more.")
+@options.out("Save the election, with the rule's outcome.", required=False)
+@options.as_json
+def adversary(rule: str, voters: int, out: str | None, as_json: bool) -> None:
+    """Build an election on which a rule that sees one round at a time breaks EJR.
+
+    \b
+    Example:
+      satverify adversary --rule phragmen -o trap.json
+    """
+    defeat = satverify.defeat(rule, voters)
+    if out is not None:
+        satverify.save(defeat.election, out)
+    if as_json:
+        shell.say_json({"outcome": defeat.election.outcome, "witness": defeat.witness.to_dict()})
+    elif out != "-":
+        shell.say(f"{rule} chose {listing(defeat.election.outcome or (), 20)}, which violates EJR:")
+        shell.say_fields(words.explanation(defeat.election, defeat.witness, Axiom.EJR), indent=2)

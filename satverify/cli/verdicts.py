@@ -1,0 +1,164 @@
+"""The commands `verify` and `margin`."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+import satverify
+from satverify.axioms import Axiom, chosen_axioms
+from satverify.cli import options, shell
+from satverify.clock import Clock, notes
+from satverify.election import Election, Outcome
+from satverify.engines.settings import EngineOptions
+from satverify.errors import InputError, listing
+from satverify.formats.options import ReadOptions
+from satverify.margin import Margin
+from satverify.report import words
+from satverify.results import Result, Verdict, undecided
+
+_report = click.option("--report", metavar="OUT.html", help="Write a page that explains the result.")
+
+
+@click.command()
+@click.argument("file")
+@options.axioms
+@options.outcome
+@options.time_limit
+@click.option("--certificate", metavar="OUT", help="Write evidence that `satverify check` replays.")
+@_report
+@options.as_json
+@options.engine
+@options.reading
+def verify(
+    file: str,
+    axioms: tuple[str, ...],
+    given: dict[str, Any],
+    time_limit: float | None,
+    certificate: str | None,
+    report: str | None,
+    as_json: bool,
+    search: EngineOptions,
+    read: ReadOptions,
+) -> int:
+    """Decide whether an outcome is proportional, and name who is short-changed.
+
+    \b
+    Examples:
+      satverify verify instances/charity.json
+      satverify verify ballots.csv --outcome shelter,library --axiom ejr
+      satverify verify participants-votes.csv --rule av --json
+    """
+    clock, asked = Clock(time_limit), chosen_axioms(axioms or None)
+    _check_outputs([certificate, report], [file, given["outcome"]])
+    certified = None
+    with shell.working():
+        election, outcome = options.subject(file, read, given, clock, search)
+        if outcome is None:
+            results = undecided(asked, "time limit")
+        elif certificate is None:
+            results = shell.so_far(
+                lambda: satverify.verify_all(election, outcome, asked, time_limit=clock.left(), **search)
+            )
+        else:
+            certified = shell.so_far(
+                lambda: satverify.certify(election, outcome, asked, time_limit=clock.left(), **search)
+            )
+            results = certified.results
+    code = _present(file, election, outcome, results, as_json, report)
+    if certified is not None and certificate is not None:
+        claims = certified.certificate.claims
+        if unproven := [
+            a.label for a, r in results.items() if a not in claims and r.verdict is not Verdict.UNKNOWN
+        ]:
+            notes.warning("there was no time left to certify %s", listing(unproven))
+        if claims:
+            certified.certificate.save(certificate)
+        else:
+            notes.warning("no certificate was written, since it would claim nothing")
+    return code
+
+
+@click.command()
+@click.argument("file")
+@options.axioms
+@options.outcome
+@options.time_limit
+@_report
+@options.as_json
+@options.engine
+@options.reading
+def margin(
+    file: str,
+    axioms: tuple[str, ...],
+    given: dict[str, Any],
+    time_limit: float | None,
+    report: str | None,
+    as_json: bool,
+    search: EngineOptions,
+    read: ReadOptions,
+) -> int:
+    """Measure how unfair an outcome is, or how close to unfair.
+
+    The shortfall is the most rounds that a group lacks. The claim ratio is below 1 exactly when the
+    axiom holds. Exact values are harder than verdicts: at the time limit or Ctrl-C you get bounds.
+
+    \b
+    Examples:
+      satverify margin instances/charity.json
+      satverify margin ballots.csv --rule av --axiom ejr --time-limit 30 --report report.html
+    """
+    clock = Clock(time_limit)
+    _check_outputs([report], [file, given["outcome"]])
+    with shell.working():
+        election, outcome = options.subject(file, read, given, clock, search)
+        # Without an outcome there is no time left either, and any stand-in gives the widest bounds.
+        winners, seconds = (outcome, clock.left()) if outcome else ([None] * len(election.rounds), 0)
+        measure = partial(
+            satverify.margin_all, election, winners, axioms or None, time_limit=seconds, **search
+        )
+        results = shell.so_far(measure)
+    return _present(file, election, outcome, results, as_json, report)
+
+
+def _check_outputs(outputs: list[str | None], inputs: list[str | None]) -> None:
+    if "-" in outputs:
+        raise InputError("standard output carries the results, so --report and --certificate need a file")
+    shell.check_outputs(outputs, inputs)
+
+
+def _present(
+    file: str,
+    election: Election,
+    outcome: Outcome | None,
+    results: Mapping[Axiom, Result],
+    as_json: bool,
+    report: str | None,
+) -> int:
+    shown = list(results.values())
+    if outcome is None:
+        notes.warning("the rule found no outcome within the time limit")
+    if as_json:
+        shell.say_json({"results": [result.to_dict() for result in shown], "outcome": outcome})
+    else:
+        shell.say_table([_row(result) for result in shown])
+        for heading, axiom, group in words.featured(shown):
+            shell.say()
+            shell.say(f"{heading}:")
+            shell.say_fields(words.explanation(election, group, axiom), indent=2)
+    if report is not None and outcome is not None:
+        title = "Proportionality report" + f": {Path(file).name}" * (file != "-")
+        satverify.write_report(election, outcome, shown, report, title=title)
+    return shell.exit_code(result.verdict for result in shown)
+
+
+def _row(result: Result) -> list[str]:
+    measures = []
+    if isinstance(result, Margin):
+        measures = [
+            f"shortfall {words.shortfall(result.shortfall)}",
+            f"claim ratio {words.claim(result.claim)}",
+        ]
+    return [result.axiom.label, result.verdict, *measures, f"({words.remark(result)})"]
