@@ -1,0 +1,5 @@
+"""`python -m reductions`."""
+
+from reductions.cli import main
+
+main()

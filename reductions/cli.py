@@ -1,0 +1,199 @@
+"""The command `reductions`."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import reductions
+import satverify
+from reductions import corpus as examples
+from reductions.graphs import GRAPH_FORMATS
+from reductions.problems import PROBLEMS
+from reductions.reduction import Reduction
+from satverify import files
+from satverify.cli import batch, options, shell
+from satverify.clock import notes
+from satverify.engines.settings import EngineOptions
+from satverify.errors import listing, located, plural
+
+_seed = click.option(
+    "--seed", type=int, default=0, show_default=True, help="The same seed gives the same graphs."
+)
+
+
+def _construction(
+    name: str, reduce: Callable[..., Reduction], help: str, *more: options.Decorator
+) -> click.Command:
+    @click.argument("graph")
+    @click.option("-k", type=int, required=True, help="The size of the solution that is asked for.")
+    @options.out("The election, as JSON.")
+    @click.option("--format", type=options.choice(GRAPH_FORMATS), help="Default: recognised by content.")
+    def command(graph: str, k: int, out: str, format: str | None, **variant: bool) -> None:
+        shell.check_outputs([out], [graph])
+        with shell.working():
+            read = reductions.read_graph(graph, format=format, bipartite=name == "biclique")
+            with located(files.label(graph)):
+                reduction = reduce(read, k, **variant)
+        _write(reduction, out)
+
+    for option in more:
+        option(command)
+    return click.command(
+        name, help=f"{help}\n\n\b\nExample:\n  reductions {name} GRAPH -k 4 -o election.json"
+    )(command)
+
+
+def _write(reduction: Reduction, out: str) -> None:
+    election = reduction.election
+    satverify.save(election, out, None if out.lower().endswith((".csv", ".tsv")) else "json")
+    sizes = f"{plural(election.size, 'voter')}, {plural(len(election.rounds), 'round')}"
+    axioms = listing(axiom.label for axiom in reduction.axioms)
+    notes.info("%s; the outcome violates %s exactly if the graph has a solution", sizes, axioms)
+
+
+@click.command()
+@click.argument("problem", type=options.choice(PROBLEMS), metavar="PROBLEM")
+@click.option("--size", type=int, required=True, help="Vertices; for multicolored-clique, in each class.")
+@click.option("--density", type=float, default=0.5, show_default=True, help="From 0 to 1.")
+@click.option("-k", type=int, required=True, help="The size of the solution that is asked for.")
+@click.option("--planted", is_flag=True, help="Hide a solution in the graph.")
+@_seed
+@options.out("The election, as JSON.")
+def generate(problem: str, size: int, density: float, k: int, planted: bool, seed: int, out: str) -> None:
+    """Reduce a random graph. PROBLEM is one of the four, or biclique-nonempty.
+
+    \b
+    Example:
+      reductions generate clique --size 100 --density 0.7 -k 16 --planted -o election.json
+    """
+    graph = reductions.random_graph(problem, size, density, k=k, planted=planted, seed=seed)
+    _write(PROBLEMS[problem].reduce(graph, k), out)
+
+
+_drawn = options.bundle(
+    "drawn",
+    ("problems", "graphs", "size", "seed"),
+    click.option("--problem", "problems", type=options.choice(PROBLEMS), multiple=True, help="Default: all."),
+    click.option("--graphs", type=int, default=10, show_default=True, help="Graphs for each problem."),
+    click.option("--size", type=int, default=14, show_default=True, help="Vertices in each graph."),
+    _seed,
+)
+
+
+@click.command()
+@_drawn
+@options.out("The folder for instances that go wrong. Default: mismatches.", required=False)
+@click.option("--time-limit", type=float, metavar="SECONDS", help="For each instance.")
+@options.engine
+def validate(drawn: dict[str, Any], out: str | None, time_limit: float | None, search: EngineOptions) -> int:
+    """Test satverify against graph problems that are solved independently.
+
+    Exits with 1 on a mismatch, and with 3 if there is none but some verdict is undecided.
+
+    \b
+    Example:
+      reductions validate --engine sat --no-presolve --graphs 20
+    """
+    with shell.working():
+        trials = reductions.validate(**drawn, out=out or "mismatches", time_limit=time_limit, **search)
+    kinds = Counter(
+        (trial.problem, "mismatches" if trial.fault else "unknown" if trial.undecided else trial.expected)
+        for trial in trials
+    )
+    columns = ["violated", "satisfied", "unknown", "mismatches"]
+    problems = dict.fromkeys(trial.problem for trial in trials)
+    shell.say_table(
+        [["problem", *columns], *([name, *(kinds[name, kind] for kind in columns)] for name in problems)]
+    )
+    for trial in (trial for trial in trials if trial.fault):
+        shell.say(f"mismatch: {trial.saved}: {trial.fault}", err=True)
+    return 1 if any(trial.fault for trial in trials) else shell.UNDECIDED * any(t.undecided for t in trials)
+
+
+@click.command("test-set")
+@_drawn
+@options.out("The folder to write.")
+def test_set(drawn: dict[str, Any], out: str) -> None:
+    """Write elections with known verdicts, to test any verifier.
+
+    \b
+    Example:
+      reductions test-set --problem clique --graphs 50 --size 30 --out cases
+    """
+    with shell.working():
+        paths = reductions.write_test_set(out, **drawn)
+    notes.info("wrote %s and expected.jsonl to %s", plural(len(paths), "election"), out)
+
+
+@click.command()
+@options.out("The folder to write.")
+def corpus(out: str) -> None:
+    """Write the project's small examples, the same bytes every time.
+
+    \b
+    Example:
+      reductions corpus --out instances
+    """
+    notes.info("wrote %s to %s", plural(len(examples.write_corpus(out)), "election"), out)
+
+
+@click.command()
+@click.argument("sweep")
+@options.out("The folder for NAME.jsonl and NAME.png. Default: out.", required=False)
+@click.option("--no-plot", "plot", flag_value=False, default=True, help="Only write the results.")
+@options.memory_limit
+@options.jobs
+@options.scheduler
+def experiment(sweep: str, out: str | None, **how: Any) -> int:
+    """Run and plot the sweep in a TOML file. Run it again to resume.
+
+    Exits with 1 if a verdict contradicts its graph. Time-outs are results, and exit with 0.
+
+    \b
+    Example:
+      reductions experiment benchmarks/sweeps/clique.toml --out out
+    """
+    with shell.working() as on_progress:
+        done = reductions.experiment(sweep, out or "out", on_progress=on_progress, **how)
+    batch.show(done.summary, "run")
+    if done.checked:
+        shell.say(f"{done.checked:,} checked against their graphs, {len(done.mismatches):,} wrong")
+    for mismatch in done.mismatches:
+        shell.say(f"mismatch: {mismatch}", err=True)
+    notes.info("wrote %s", listing(path for path in (done.results, done.plot) if path))
+    return 1 if done.mismatches else batch.failure(done.summary)
+
+
+main = shell.program(
+    "reductions",
+    """Turn hard graph problems into temporal elections with known verdicts.
+
+    \b
+    Examples:
+      reductions clique keller4.clq -k 11 -o election.json
+      reductions validate
+      reductions experiment benchmarks/sweeps/clique.toml
+    """,
+    [
+        _construction("clique", reductions.clique, "Clique to w-JR, w-PJR and w-EJR."),
+        _construction(
+            "independent-set", reductions.independent_set, "Independent set at degree 3 or less to w-EJR."
+        ),
+        _construction(
+            "biclique",
+            reductions.biclique,
+            "Maximum edge biclique to JR, PJR and EJR. K counts edges.",
+            click.option("--nonempty", is_flag=True, help="Leave no ballot empty."),
+            click.option("--blow-up", is_flag=True, help="Copy every vertex as often as the paper does."),
+        ),
+        _construction(
+            "multicolored-clique",
+            reductions.multicolored_clique,
+            "Multicoloured clique to w-JR, w-PJR and w-EJR.\n\n"
+            "Colours come from the node attribute 'color', or else from K equal consecutive blocks.",
+        ),
+        *(generate, validate, test_set, corpus, experiment),
+    ],
+)

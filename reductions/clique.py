@@ -1,0 +1,43 @@
+"""Clique → w-JR, w-PJR and w-EJR, with three candidates.
+
+Claim: the outcome violates each of them exactly when the graph has a clique of k vertices.
+
+Each of the ν vertices is a voter and a round. In her own round a voter approves only p2; in a
+neighbour's, p1 and p2; elsewhere only p1. So some vertex voters agree in every round exactly when
+they form a clique. (k − 1)·ν padding voters approve p3, which always wins; they make n = k·ν, so a
+group demands a round once it has k voters.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from reductions.reduction import (
+    WEAK,
+    Ballots,
+    Graph,
+    Reduction,
+    adjacency,
+    labels,
+    provenance,
+    simple,
+    voters_for,
+)
+from satverify import InputError
+
+
+def clique(graph: Graph, k: int) -> Reduction:
+    """The election for 1 ≤ k ≤ ν. Loops are ignored."""
+    graph = simple(graph, k)
+    vertices, named = list(graph), labels(graph)
+    if k > len(vertices):
+        raise InputError(f"k is {k}, but the graph has only {len(vertices)} vertices")
+    ballots = Ballots(named, padding=(k - 1) * len(vertices))
+    for t, neighbours in enumerate(adjacency(graph, vertices, vertices)):
+        own = np.arange(len(vertices)) == t
+        ballots.approve(t, 0, ~own)
+        ballots.approve(t, 1, own | neighbours)
+        ballots.approve(t, 2, False, padding=True)
+    election = ballots.election(named, ["p1", "p2", "p3"], "p3", provenance("clique", graph, k, WEAK))
+    vertex_of = dict(zip(named, vertices, strict=True))
+    return Reduction(election, WEAK, vertex_of, frozenset, partial(voters_for, vertex_of))

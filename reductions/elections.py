@@ -1,0 +1,66 @@
+"""Seeded random elections. Voters keep their party or position over time, which one-shot samplers cannot give."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from reductions.reduction import check_size
+from satverify import Election, InputError
+from satverify.bits import Bools
+from satverify.errors import unknown
+
+_CAMPS = (0.55, 0.30, 0.15)
+_NOISE = 0.15
+
+
+def _impartial(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:
+    """Each approval is there independently, with probability 1 / candidates."""
+    return rng.integers(candidates, size=(voters, rounds, candidates)) == 0
+
+
+def _parties(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:
+    """Three party lines of 55, 30 and 15 %. Each vote is replaced by a random one with probability 0.15."""
+    votes = rng.integers(candidates, size=(len(_CAMPS), rounds))[rng.choice(len(_CAMPS), voters, p=_CAMPS)]
+    votes = np.where(
+        rng.random((voters, rounds)) < _NOISE, rng.integers(candidates, size=(voters, rounds)), votes
+    )
+    cube: Bools = votes[:, :, None] == np.arange(candidates)
+    return cube
+
+
+def _euclidean(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:
+    """Three clusters in the plane. A voter approves all within 1.5 times the distance to her nearest."""
+    centres = np.array([-0.5 - 0.4j, 0.5 - 0.4j, 0.6j])[rng.choice(len(_CAMPS), voters, p=_CAMPS)]
+    places = centres + 0.2 * (rng.normal(size=voters) + 1j * rng.normal(size=voters))
+    offers = rng.uniform(-1, 1, (rounds, candidates)) + 1j * rng.uniform(-1, 1, (rounds, candidates))
+    distance = np.abs(places[:, None, None] - offers)
+    cube: Bools = distance <= 1.5 * distance.min(axis=2, keepdims=True)
+    return cube
+
+
+def _monotonic(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:
+    """A voter approves her camp's candidate from the start, and takes up a quarter of the others for good."""
+    start = rng.integers(4 * rounds, size=(voters, candidates))
+    start[np.arange(voters), rng.choice(len(_CAMPS), voters, p=_CAMPS) % candidates] = 0
+    return start[:, None, :] <= np.arange(rounds)[:, None]
+
+
+MODELS: dict[str, Callable[[np.random.Generator, int, int, int], Bools]] = {
+    "impartial": _impartial,
+    "euclidean": _euclidean,
+    "parties": _parties,
+    "monotonic": _monotonic,
+}
+
+
+def random_election(model: str, voters: int, rounds: int, candidates: int, *, seed: int = 0) -> Election:
+    """An election of the model `impartial`, `euclidean`, `parties` or `monotonic`, with a random outcome."""
+    if model not in MODELS:
+        raise unknown("model", model, MODELS)
+    if not all(isinstance(value, int) and value >= 1 for value in (voters, rounds, candidates, seed + 1)):
+        raise InputError("voters, rounds and candidates must be positive integers, and the seed 0 or more")
+    check_size(voters, rounds * candidates)
+    rng = np.random.default_rng(seed)
+    cube = MODELS[model](rng, voters, rounds, candidates)
+    outcome = [f"c{winner + 1}" for winner in rng.integers(candidates, size=rounds)]
+    return Election.from_array(cube, outcome=outcome, meta={"model": model, "seed": seed})

@@ -1,0 +1,1 @@
+"""Seeded sweeps over hard instances, run through the batch machinery and plotted."""

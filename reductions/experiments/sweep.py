@@ -1,0 +1,123 @@
+"""A sweep's TOML file, version 1, and the points that it stands for."""
+
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from reductions.elections import MODELS
+from reductions.problems import PROBLEMS
+from satverify import Axiom, InputError, files, limits
+from satverify.engines.settings import CARDINALITIES, ENGINES, SOLVERS, Settings
+from satverify.errors import listing, located, quote, unknown
+from satverify.rules.catalogue import RULES
+
+VERSION = 1
+_MOST_RUNS = 1_000_000
+
+Point = dict[str, Any]
+_Check = tuple[str, Callable[[Any], bool]]
+
+
+def _one_of(*names: str) -> _Check:
+    return f"one of {listing(names)}", lambda value: value in names
+
+
+_POSITIVE: _Check = "a positive integer", lambda value: type(value) is int and value >= 1
+_BOOLEAN: _Check = "true or false", lambda value: type(value) is bool
+_TEXT: _Check = "text", lambda value: type(value) is str
+
+# An axis takes one value or a list. Each has a check and a default, which is None if it is required.
+GRAPH_AXES: dict[str, tuple[_Check, Any]] = {
+    "problem": (_one_of(*PROBLEMS), None),
+    "size": (_POSITIVE, None),
+    "density": (("between 0 and 1", lambda value: type(value) in (int, float) and 0 <= value <= 1), None),
+    "k": (_POSITIVE, None),
+    "planted": (_BOOLEAN, False),
+}
+ELECTION_AXES: dict[str, tuple[_Check, Any]] = {
+    "model": (_one_of(*MODELS), None),
+    "voters": (_POSITIVE, None),
+    "rounds": (_POSITIVE, None),
+    "candidates": (_POSITIVE, None),
+    "rule": (_one_of("random", *RULES), "random"),
+}
+ENGINE_AXES: dict[str, tuple[_Check, Any]] = {
+    "engine": (_one_of(*ENGINES), Settings.engine),
+    "solver": (_one_of(*SOLVERS), Settings.solver),
+    "cardinality": (_one_of(*CARDINALITIES), Settings.cardinality),
+    "presolve": (_BOOLEAN, True),
+}
+_SETTINGS: dict[str, _Check] = {
+    "version": (str(VERSION), lambda value: value == VERSION),
+    "title": _TEXT,
+    "x": _TEXT,
+    "seed": ("a whole number", lambda value: type(value) is int),
+    "repetitions": _POSITIVE,
+    "time_limit": ("a positive number", lambda value: type(value) in (int, float) and 0 < value < 10**9),
+}
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Every combination of the axes' values, repeated. `x` is the axis that the plots run along."""
+
+    title: str
+    axes: dict[str, list[Any]]
+    axioms: list[str]
+    x: str | None
+    seed: int
+    repetitions: int
+    time_limit: float
+
+    def points(self) -> dict[str, Point]:
+        """Each run by its name."""
+        axes = self.axes | {"repetition": list(range(1, self.repetitions + 1))}
+        points = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+        return {" ".join(f"{axis}={value}" for axis, value in point.items()): point for point in points}
+
+
+def read(path: files.PathLike) -> Sweep:
+    """Read and check a sweep."""
+    with located(files.label(path)):
+        try:
+            table = tomllib.loads(files.read_text(path))
+        except InputError:
+            raise
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"invalid TOML: {error}") from None
+        if ("problem" in table) == ("model" in table):
+            raise InputError("a sweep names either a graph 'problem' or an election 'model'")
+        known = (GRAPH_AXES if "problem" in table else ELECTION_AXES) | ENGINE_AXES
+        if strangers := [key for key in table if key not in (*known, *_SETTINGS, "axiom")]:
+            raise unknown("key", strangers[0], [*known, *_SETTINGS, "axiom"])
+        for key in _SETTINGS.keys() & table.keys():
+            _check(key, table[key], _SETTINGS[key])
+        axes = {key: _values(table, key, *rule) for key, rule in known.items()}
+        axioms = _values(table, "axiom", _one_of(*Axiom), list(Axiom)) if "axiom" in table else []
+        repetitions = table.get("repetitions", 1)
+        limits.at_most(prod(map(len, axes.values())) * repetitions, _MOST_RUNS, "the number of runs")
+        numeric = [key for key, values in axes.items() if type(values[0]) in (int, float)]
+        x = table.get("x", next((key for key in reversed(numeric) if len(axes[key]) > 1), None))
+        if x is not None and x not in numeric:
+            raise unknown("numeric axis", x, numeric)
+    title = table.get("title", Path(path).stem)
+    return Sweep(title, axes, axioms, x, table.get("seed", 0), repetitions, table.get("time_limit", 10))
+
+
+def _values(table: dict[str, Any], key: str, check: _Check, default: Any) -> list[Any]:
+    given = table.get(key, default)
+    if given is None or given == []:
+        raise InputError(f"the key {quote(key)} needs a value")
+    values = given if isinstance(given, list) else [given]
+    for value in values:
+        _check(key, value, check)
+    return list(dict.fromkeys(values))
+
+
+def _check(key: str, value: Any, check: _Check) -> None:
+    if not check[1](value):
+        raise InputError(f"{quote(key)} must be {check[0]}, not {quote(value)}")

@@ -1,0 +1,197 @@
+"""`read_graph`: DIMACS, edge lists, GraphML, GML and graph6, recognised by content."""
+
+import io
+import os
+import re
+from collections.abc import Callable
+
+import networkx as nx
+import numpy as np
+
+from reductions.reduction import Graph
+from satverify import InputError, files, limits
+from satverify.errors import located, quote, unknown
+from satverify.formats import cells, workbook
+from satverify.formats.sheets import open_table
+from satverify.formats.table import Table, from_rows
+
+GRAPH_FORMATS = ("dimacs", "edges", "graphml", "gml", "graph6")
+_PROBLEM_LINE = re.compile(
+    r"^[ \t]*p[ \t]+(?:edges?|col|clq)[ \t]+(\S+)[ \t]+(\S+)[ \t]*$", re.MULTILINE | re.IGNORECASE
+)
+_ENDS = (
+    ("source", "target"), ("from", "to"), ("u", "v"), ("left", "right"), ("src", "dst"), ("head", "tail"),
+    ("node1", "node2"), ("vertex1", "vertex2"), ("FromNodeId", "ToNodeId"), ("sender", "receiver"),
+)  # fmt: skip
+
+
+def read_graph(path: files.PathLike, *, format: str | None = None, bipartite: bool = False) -> Graph:
+    """Read a graph file, gzipped or not. With `bipartite`, an edge list's two columns are the two sides."""
+    if format not in (None, *GRAPH_FORMATS):
+        raise unknown("graph format", format, GRAPH_FORMATS)
+    with located(files.label(path)):
+        graph = _parse(files.unzipped(files.read_raw(path)), format, bipartite)
+        _check_size(len(graph), graph.number_of_edges())
+    graph.graph["source"] = os.path.basename(files.label(path))
+    return graph
+
+
+def _parse(data: bytes, format: str | None, bipartite: bool) -> Graph:
+    if workbook.is_workbook(data):
+        return _edge_list(*open_table(data, {}, _header), bipartite)
+    binary = re.match(rb"(\d{1,9})\n(?=[cp]\s)", data)
+    if binary and format in (None, "dimacs"):
+        end = binary.end() + int(binary[1])
+        return _binary_dimacs(data[binary.end() : end].decode("latin-1"), data[end:])
+    text = files.utf8(data).decode()
+    format = format or _recognise(text)
+    if format == "dimacs":
+        return _dimacs(text)
+    if format == "edges":
+        return _edge_text(text, bipartite)
+    return _through_networkx(
+        format, {"graphml": _graphml, "gml": _gml, "graph6": _graph6}[format], text.strip()
+    )
+
+
+def _recognise(text: str) -> str:
+    start = text[:100_000].strip()
+    if _PROBLEM_LINE.search(start) or re.search(r"^e[ \t]+\d+[ \t]+\d+$", start, re.MULTILINE):
+        return "dimacs"
+    if start.startswith("<"):
+        return "graphml"
+    if re.search(r"^\s*graph\s*\[", start, re.MULTILINE):
+        return "gml"
+    return "graph6" if re.fullmatch(r"(>>graph6<<)?[?-~\n]+", start) else "edges"
+
+
+def _check_size(vertices: int, edges: int) -> None:
+    limits.at_most(vertices, limits.GRAPH_VERTICES, "the number of vertices")
+    limits.at_most(edges, limits.GRAPH_EDGES, "the number of edges")
+
+
+def _announced(text: str) -> tuple[int, int]:
+    match = _PROBLEM_LINE.search(text)
+    vertices, edges = (
+        (cells.whole_number(cells.clean(word)) for word in match.groups()) if match else (None, None)
+    )
+    if vertices is None or edges is None:
+        raise InputError("a DIMACS file needs the line 'p edge VERTICES EDGES'")
+    _check_size(vertices, edges)
+    return vertices, edges
+
+
+def _dimacs(text: str) -> Graph:
+    vertices, announced = _announced(text)
+    graph, edges = nx.empty_graph(range(1, vertices + 1)), 0
+    for number, line in enumerate(text.lower().split("\n"), 1):
+        words = line.split()
+        if not words or words[0][0] in "cp" or words[0] == "n":
+            continue
+        ends = [cells.whole_number(cells.clean(word)) for word in words[1:3]]
+        if words[0] != "e" or len(ends) < 2 or not all(end in graph for end in ends):
+            raise InputError(
+                f"line {number}: expected 'e U V' with vertices from 1 to {vertices}, not {quote(line)}"
+            )
+        graph.add_edge(*ends)
+        edges += 1
+    if announced not in (edges, 2 * edges, graph.number_of_edges()):  # some files count both directions
+        raise InputError(f"the header announces {announced:,} edges, but the file holds {edges:,}")
+    return graph
+
+
+def _binary_dimacs(preamble: str, rows: bytes) -> Graph:
+    """Row i holds a bit for each vertex up to i, highest bit first."""
+    vertices, _ = _announced(preamble)
+    expected = sum(row // 8 + 1 for row in range(vertices))
+    if len(rows) != expected:
+        raise InputError(
+            f"{vertices:,} vertices need {expected:,} bytes after the preamble, not {len(rows):,}"
+        )
+    octets = np.frombuffer(rows, np.uint8)
+    _check_size(vertices, int(np.bitwise_count(octets).sum()))
+    graph, start = nx.empty_graph(range(1, vertices + 1)), 0
+    for row in range(vertices):
+        joined = np.flatnonzero(np.unpackbits(octets[start : start + row // 8 + 1], count=row))
+        graph.add_edges_from((row + 1, other + 1) for other in joined.tolist())
+        start += row // 8 + 1
+    return graph
+
+
+def _header(table: Table) -> int | None:
+    return next((row for names in _ENDS if (row := table.find_header(*names)) is not None), None)
+
+
+def _edge_text(text: str, bipartite: bool) -> Graph:
+    bipartite = bipartite or bool(re.match(r"\s*%\s*bip\b", text, re.IGNORECASE))
+    text = re.sub(r"^[ \t]*[#%].*", "", text, flags=re.MULTILINE)
+    if not text.strip():
+        raise InputError("the file holds no edges")
+    if re.search(r"[,;]|\S\t+\S+ +\S|\S +\S+\t+\S", text[:10_000]):
+        return _edge_list(*open_table(text.encode(), {}, _header), bipartite)
+    table = from_rows(line.split() for line in text.split("\n"))
+    return _edge_list(table, _header(table), bipartite)
+
+
+def _edge_list(table: Table, header_row: int | None, bipartite: bool) -> Graph:
+    """The first two columns, unless the header names others. Numbered vertices are sorted."""
+    if header_row is None:
+        # Above numbered vertices, the last row of words is a header whatever it says.
+        numeric = [all(text.isdigit() for text in texts[:2]) and len(texts) > 1 for _, texts in table.head()]
+        if any(numeric[1:]) and not numeric[0] and all(numeric[numeric.index(True) :]):
+            table = table.rows(slice(numeric.index(True), None))
+    if not len(table):
+        raise InputError("the file holds no edges")
+    body = table.below(header_row)
+    if len(body.header) < 2:
+        raise body.error(0, None, "an edge list needs two vertices in each row")
+    named = ([body.optional(name) for name in names] for names in _ENDS)
+    first, second = next((places for places in named if None not in places), [0, 1])
+    _check_size(0, len(body))
+    columns = [body.labels(column or 0, "vertex") for column in (first, second)]
+    left, right = (set(texts) for texts, _ in columns)
+    numbered = all(str(cells.whole_number(text)) == text for text in left | right)
+    prefixes = ("left:", "right:") if bipartite and left & right else ("", "")
+
+    def vertex(side: int, text: str) -> str | int:
+        return prefixes[side] + text if prefixes[side] or not numbered else int(text)
+
+    ends = [[vertex(side, texts[i]) for i in which.tolist()] for side, (texts, which) in enumerate(columns)]
+    graph = nx.Graph()
+    for side, (texts, _) in enumerate(columns if bipartite else ()):
+        graph.add_nodes_from(
+            (vertex(side, t) for t in (sorted(texts, key=int) if numbered else texts)), bipartite=side
+        )
+    if numbered and not bipartite:
+        graph.add_nodes_from(sorted(map(int, left | right)))
+    graph.add_edges_from(zip(*ends, strict=True))
+    return graph
+
+
+def _through_networkx(format: str, parse: Callable[[str], Graph], text: str) -> Graph:
+    try:
+        return nx.Graph(parse(text))
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # these parsers raise a dozen kinds of error on damaged input
+        raise InputError(f"invalid {format}: {str(error)[:200] or type(error).__name__}") from None
+
+
+def _graphml(text: str) -> Graph:
+    if "<!ENTITY" in text:
+        raise InputError("GraphML that defines XML entities is refused")
+    return nx.read_graphml(io.BytesIO(re.sub(r"^<\?xml[^>]*>", "", text).encode()))
+
+
+def _gml(text: str) -> Graph:
+    graph = nx.parse_gml(text, label=None)
+    named = {vertex: label for vertex, label in graph.nodes(data="label") if isinstance(label, str | int)}
+    return nx.relabel_nodes(graph, named) if len(set(named.values())) == len(graph) else graph
+
+
+def _graph6(text: str) -> Graph:
+    lines = text.removeprefix(">>graph6<<").split()
+    if len(lines) != 1:
+        raise InputError(f"the file holds {len(lines)} graphs; give one")
+    _check_size(0, len(lines[0]))
+    return nx.from_graph6_bytes(lines[0].encode())

@@ -1,0 +1,59 @@
+"""Independent set at degree ≤ 3 → w-EJR, with two candidates.
+
+Claim: for k ≤ ν − 3, the outcome violates w-EJR exactly when k vertices are independent.
+
+Each vertex is a voter and a round. In her own round a voter approves only q; in a neighbour's, only
+p; elsewhere both. So vertex voters agree in every round exactly when they are independent. There are
+ν + 1 − k padding voters, who approve both, and as many further rounds, in which all approve p. Then
+n = ℓ, and a group that always agrees demands its size. With q winning throughout, satisfactions
+lie between ν − 3 and ν: the padding and k vertices demand ν + 1, and a witness without the padding
+has more than ν − 3 ≥ k vertices.
+"""
+
+import networkx as nx
+import numpy as np
+
+from reductions.reduction import (
+    PADDING,
+    Ballots,
+    Graph,
+    Reduction,
+    adjacency,
+    labels,
+    provenance,
+    simple,
+    voters_for,
+)
+from satverify import Axiom, InputError
+from satverify.errors import quote
+
+MOST_DEGREE = 3
+
+
+def independent_set(graph: Graph, k: int) -> Reduction:
+    """The election for 1 ≤ k ≤ ν − 3."""
+    graph = simple(graph, k)
+    for vertex in nx.nodes_with_selfloops(graph):
+        raise InputError(f"vertex {quote(vertex)} has a loop")
+    for vertex, degree in graph.degree:
+        if degree > MOST_DEGREE:
+            raise InputError(f"vertex {quote(vertex)} has degree {degree}; the construction allows at most 3")
+    vertices, named = list(graph), labels(graph)
+    if k > len(vertices) - MOST_DEGREE:
+        raise InputError(
+            f"k is {k}, but the construction needs k ≤ {len(vertices) - MOST_DEGREE}, the vertices less 3"
+        )
+    padding = len(vertices) + 1 - k
+    ballots = Ballots(named, padding)
+    for t, neighbours in enumerate(adjacency(graph, vertices, vertices)):
+        ballots.approve(t, 0, np.arange(len(vertices)) != t, padding=True)
+        ballots.approve(t, 1, ~neighbours, padding=True)
+    for t in range(len(vertices), len(vertices) + padding):
+        ballots.approve(t, 0, True, padding=True)
+    rounds = named + labels((f"extra {place + 1}" for place in range(padding)), named)
+    axioms = (Axiom.W_EJR,)
+    election = ballots.election(rounds, ["p", "q"], "q", provenance("independent-set", graph, k, axioms))
+    vertex_of = dict(zip(named, vertices, strict=True))
+    return Reduction(
+        election, axioms, vertex_of, frozenset, lambda chosen: [*voters_for(vertex_of, chosen), PADDING]
+    )

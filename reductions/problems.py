@@ -1,0 +1,112 @@
+"""The four graph problems: each one's reduction, generator, and a solver that knows nothing of elections."""
+
+import random
+from collections.abc import Callable
+from itertools import combinations, product
+from typing import NamedTuple
+
+import networkx as nx
+
+from reductions import generators
+from reductions.biclique import biclique, sides
+from reductions.clique import clique
+from reductions.independent_set import MOST_DEGREE, independent_set
+from reductions.multicolored_clique import multicolored_clique
+from reductions.reduction import Graph, Reduction, Vertex
+from satverify import InputError, limits
+from satverify.errors import quote, unknown
+
+_MOST_GENERATED = 3000
+
+
+class Problem(NamedTuple):
+    """`value` is the size of a set of vertices as a solution, or 0 if it is none.
+
+    `best` finds an optimal set; up to `solvable` vertices that takes seconds at most.
+    """
+
+    reduce: Callable[[Graph, int], Reduction]
+    generate: Callable[[random.Random, int, float, int, bool], Graph]
+    value: Callable[[Graph, frozenset[Vertex]], int]
+    best: Callable[[Graph], frozenset[Vertex]]
+    largest_k: Callable[[Graph], int]
+    solvable: int
+
+    def optimum(self, graph: Graph) -> int:
+        """The size of the best solution."""
+        return self.value(graph, self.best(graph))
+
+
+def _clique_value(graph: Graph, vertices: frozenset[Vertex]) -> int:
+    return len(vertices) * all(graph.has_edge(*pair) for pair in combinations(vertices, 2))
+
+
+def _best_clique(graph: Graph) -> frozenset[Vertex]:
+    return frozenset(nx.max_weight_clique(graph, weight=None)[0])
+
+
+def _independent_value(graph: Graph, vertices: frozenset[Vertex]) -> int:
+    return len(vertices) * (not graph.subgraph(vertices).number_of_edges())
+
+
+def _biclique_value(graph: Graph, vertices: frozenset[Vertex]) -> int:
+    left, right = (vertices.intersection(side) for side in sides(graph))
+    return len(left) * len(right) * all(graph.has_edge(*pair) for pair in product(left, right))
+
+
+def _best_biclique(graph: Graph) -> frozenset[Vertex]:
+    """Once each side is made complete, the maximal bicliques are the maximal cliques."""
+    left, right = sides(graph)
+    completed, on_left = nx.Graph(graph), set(left)
+    completed.add_edges_from([*combinations(left, 2), *combinations(right, 2)])
+    found = map(frozenset, nx.find_cliques(completed))
+    return max(found, key=lambda vertices: len(vertices & on_left) * len(vertices - on_left))
+
+
+def _nonempty_biclique(graph: Graph, k: int) -> Reduction:
+    return biclique(graph, k, nonempty=True)
+
+
+_BICLIQUE = Problem(
+    biclique, generators.biclique_graph, _biclique_value, _best_biclique, lambda g: len(g) ** 2, 50
+)
+PROBLEMS = {
+    "clique": Problem(clique, generators.clique_graph, _clique_value, _best_clique, len, 80),
+    "independent-set": Problem(
+        independent_set,
+        generators.independent_set_graph,
+        _independent_value,
+        lambda graph: _best_clique(nx.complement(graph)),
+        lambda graph: len(graph) - MOST_DEGREE,
+        60,
+    ),
+    "biclique": _BICLIQUE,
+    "biclique-nonempty": _BICLIQUE._replace(reduce=_nonempty_biclique),
+    # No edge lies inside a colour class, so any clique of k vertices has all k colours.
+    "multicolored-clique": Problem(
+        multicolored_clique, generators.multicolored_graph, _clique_value, _best_clique, len, 130
+    ),
+}
+
+
+def problem_named(name: str) -> Problem:
+    """A problem by its name."""
+    if name not in PROBLEMS:
+        raise unknown("problem", name, PROBLEMS)
+    return PROBLEMS[name]
+
+
+def random_graph(
+    problem: str, size: int, density: float, *, k: int = 1, planted: bool = False, seed: int | str = 0
+) -> Graph:
+    """A graph that meets a problem's conditions. For `multicolored-clique` it has k classes of `size`."""
+    generate = problem_named(problem).generate
+    if not (isinstance(size, int) and isinstance(k, int) and size >= 1 and k >= 1):
+        raise InputError(f"the size and k must be positive integers, not {quote(size)} and {quote(k)}")
+    if not 0 <= density <= 1:
+        raise InputError(f"the density must lie between 0 and 1, not {quote(density)}")
+    vertices = size * k if problem == "multicolored-clique" else size
+    limits.at_most(vertices, _MOST_GENERATED, "the number of vertices to generate")
+    graph = generate(random.Random(seed), size, density, k, planted)
+    graph.graph["source"] = f"random: size {size}, density {density}, seed {seed}" + ", planted" * planted
+    return graph

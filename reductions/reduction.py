@@ -1,0 +1,134 @@
+"""What every construction returns, and the steps that they share."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from satverify import Axiom, Election, Group, InputError, bits, limits, names
+from satverify.bits import Bools
+from satverify.election import Columns
+from satverify.errors import quote, unknown
+
+Graph = Any  # a networkx.Graph
+Vertex = Hashable
+WEAK = (Axiom.W_JR, Axiom.W_PJR, Axiom.W_EJR)
+PADDING = "padding"
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """An election whose outcome violates each of `axioms` exactly when the graph has a solution of size k."""
+
+    election: Election
+    axioms: tuple[Axiom, ...]
+    _vertex_of: Mapping[str, Vertex]
+    _complete: Callable[[frozenset[Vertex]], frozenset[Vertex]]
+    _to_witness: Callable[[frozenset[Vertex]], Iterable[str]]
+
+    @property
+    def outcome(self) -> tuple[str | None, ...]:
+        """The outcome to verify. The election holds it too."""
+        return self.election.outcome or ()
+
+    def solution(self, witness: Group | Iterable[str]) -> frozenset[Vertex]:
+        """The graph's vertices behind a witness: a clique, an independent set or both sides of a biclique."""
+        voters = list(witness.voters if isinstance(witness, Group) else witness)
+        self.election.entries(voters)
+        return self._complete(
+            frozenset(self._vertex_of[voter] for voter in voters if voter in self._vertex_of)
+        )
+
+    def witness(self, solution: Iterable[Vertex]) -> tuple[str, ...]:
+        """The voters who form a witness, given the vertices of a solution."""
+        return tuple(self._to_witness(frozenset(solution)))
+
+
+def simple(graph: Graph, k: int) -> Graph:
+    """The graph without directions and parallel edges, once k is known to be a positive integer."""
+    if isinstance(k, bool) or not isinstance(k, int) or k < 1:
+        raise InputError(f"k must be a positive integer, not {quote(k)}")
+    if not len(graph):
+        raise InputError("the graph has no vertices")
+    return nx.Graph(graph) if graph.is_directed() or graph.is_multigraph() else graph
+
+
+def labels(vertices: Iterable[object], taken: Iterable[str] = (PADDING,)) -> list[str]:
+    """A distinct name for each vertex: its own, with primes added where two would clash."""
+    used, found = {"", *taken}, []
+    for vertex in vertices:
+        label = names.name(str(vertex))
+        while label in used:
+            label += "′"
+        used.add(label)
+        found.append(label)
+    return found
+
+
+def adjacency(graph: Graph, rows: Sequence[Vertex], columns: Sequence[Vertex]) -> Bools:
+    """Whether each row's vertex is joined to each column's. Loops do not count."""
+    check_size(len(rows), len(columns))
+    place = {vertex: column for column, vertex in enumerate(columns)}
+    joined = np.zeros((len(rows), len(columns)), np.bool_)
+    for row, vertex in enumerate(rows):
+        joined[row, [place[other] for other in graph[vertex] if other in place and other != vertex]] = True
+    return joined
+
+
+def check_size(voters: int, rounds: int) -> None:
+    """Refuse an election that is too large to build."""
+    limits.at_most(voters * rounds, limits.GENERATED_CELLS, "the election's voter entries × rounds")
+
+
+def voters_for(vertex_of: Mapping[str, Vertex], chosen: frozenset[Vertex]) -> list[str]:
+    """The voters who stand for these vertices."""
+    if strangers := chosen - set(vertex_of.values()):
+        raise unknown("vertex", min(map(str, strangers)), vertex_of)
+    return [voter for voter, vertex in vertex_of.items() if vertex in chosen]
+
+
+class Ballots:
+    """The voters of a construction, followed by one entry for all padding voters, if there are any."""
+
+    def __init__(self, voters: Sequence[str], padding: int, count: int = 1) -> None:
+        self._voters = [*voters, *[PADDING] * bool(padding)]
+        self._counts = [count] * len(voters) + [padding] * bool(padding)
+        self._supporters: dict[tuple[int, int], bits.Bits] = {}
+
+    def approve(self, round: int, candidate: int, voters: Bools | bool, *, padding: bool = False) -> None:
+        """Say who approves a candidate in a round."""
+        flags = np.full(len(self._voters), padding)
+        flags[: len(flags) - (self._voters[-1] == PADDING)] = voters
+        self._supporters[round, candidate] = bits.pack(flags)
+        limits.at_most(
+            len(self._supporters) * len(flags), limits.APPROVAL_BITS, "voter entries × approved pairs"
+        )
+
+    def election(
+        self, rounds: Sequence[str], candidates: Sequence[str], winner: str, meta: dict[str, Any]
+    ) -> Election:
+        """The election in which one candidate wins every round."""
+        return Election(
+            Columns.of(self._supporters, len(self._voters)),
+            voters=self._voters,
+            counts=self._counts,
+            rounds=rounds,
+            candidates=candidates,
+            outcome=[winner] * len(rounds),
+            meta=meta,
+        )
+
+
+def provenance(name: str, graph: Graph, k: int, axioms: Sequence[Axiom], **details: Any) -> dict[str, Any]:
+    """The election's `meta`: how it was made."""
+    described = {"vertices": len(graph), "edges": graph.number_of_edges()}
+    source = {"source": str(graph.graph["source"])} if "source" in graph.graph else {}
+    return {
+        "reduction": name,
+        "k": k,
+        "axioms": [axiom.value for axiom in axioms],
+        "graph": described | source,
+        **details,
+    }
