@@ -10,6 +10,7 @@ import numpy as np
 
 from reductions.reduction import Graph
 from satverify import InputError, files, limits
+from satverify.clock import notes
 from satverify.errors import located, quote, unknown
 from satverify.formats import cells, workbook
 from satverify.formats.sheets import open_table
@@ -95,7 +96,11 @@ def _dimacs(text: str) -> Graph:
             )
         graph.add_edge(*ends)
         edges += 1
-    if announced not in (edges, 2 * edges, graph.number_of_edges()):  # some files count both directions
+    if edges and announced == 2 * edges:
+        notes.warning(
+            "the header announces twice the edges found: it counts both directions, or half is lost"
+        )
+    elif announced not in (edges, graph.number_of_edges()):
         raise InputError(f"the header announces {announced:,} edges, but the file holds {edges:,}")
     return graph
 

@@ -142,10 +142,9 @@ class Pace:
         self.budget = first
         self._seconds = seconds
 
-    def run(self, step: Callable[[int], T]) -> T:
-        """Call `step` with the present budget, and adjust the budget to how long it took."""
+    def run(self, step: Callable[[int], int]) -> None:
+        """Call `step` with the present budget. It returns the work done, from which the next budget follows."""
         start = monotonic()
-        value = step(self.budget)
-        factor = self._seconds / max(monotonic() - start, 1e-6)
-        self.budget = max(1, min(int(self.budget * min(factor, 2.0)) + (factor > 1), 10**7))
-        return value
+        done = step(self.budget)
+        affordable = int(done * self._seconds / max(monotonic() - start, 1e-6))
+        self.budget = min(affordable, 2 * done) + 1

@@ -62,8 +62,8 @@ def proofs():
         found.append((election, fair, unfair, axiom, proof_of(election, fair, axiom, engine=engine)))
     election = satverify.load(Path(__file__).parent / "cases/pjr-not-ejr.json")
     found.append((election, None, [None, "a"], "pjr", proof_of(election, None, "pjr")))
-    election = satverify.load(Path(__file__).parents[1] / "instances/clique-no.json")
-    found.append((election, None, [None] * 5, "w-jr", proof_of(election, None, "w-jr")))
+    election = reductions.clique(reductions.random_graph("clique", 20, 0.5), 7).election
+    found.append((election, None, [None] * 20, "w-jr", proof_of(election, None, "w-jr")))
     return found
 
 
@@ -172,9 +172,12 @@ def test_no_step_ever_loses_a_witness(axiom):
                 assert case is not None and holds(case, witness), seed
                 kind, argument = any_step(facts, case, rng)
                 try:
-                    (case,) = [child for child in STEPS[kind](facts, case, argument) if holds(child, witness)]
+                    children = STEPS[kind](facts, case, argument)
                 except Rejected:
                     continue
+                true = [child for child in children if holds(child, witness)]
+                assert true, (seed, kind)
+                case = true[-1]
             exact = replace(case, received=(int(witness[3]),) * 2, agreed=(witness[4],) * 2)
             for each in case, exact:
                 with Solver(name="glucose4", bootstrap_with=formula.derive(facts, each)) as solver:

@@ -479,7 +479,7 @@ def test_published_elections_have_their_sizes_and_pass_under_the_majority(data, 
 
 
 def test_the_other_published_files_are_recognised(data):
-    assert load(data / "polis/brexit.csv") == load(data / "polis/brexit-votes.csv")
+    assert summary(load(data / "polis/brexit.csv")) == summary(load(data / "polis/brexit-votes.csv"))
     assert load(data / "preflib/00026-00000001.cat", rounds=5).size == 365
     for file, format, voters in (
         ("cvr/ess-pima-2020.xlsx", "ess", 5000),

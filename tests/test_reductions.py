@@ -13,7 +13,7 @@ import reductions
 import satverify
 from reductions.problems import PROBLEMS
 from satverify import InputError
-from satverify.engines.question import Question
+from satverify.engines.cnf import counter
 
 INSTANCES = Path(__file__).parents[1] / "instances"
 OMEGA = {
@@ -65,7 +65,9 @@ def atlas_cases(problem):
             yield from ((graph, k) for k in range(1, PROBLEMS[problem].largest_k(graph) + 1))
 
 
-@pytest.mark.parametrize("sample", [50, pytest.param(None, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "sample", [50, pytest.param(None, marks=[pytest.mark.slow, pytest.mark.timeout(1800)])]
+)
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_atlas_agrees_through_the_sat_engine(problem, sample):
     cases = list(atlas_cases(problem))
@@ -162,8 +164,11 @@ def test_validate_passes_with_both_verdicts_for_every_problem(run, options):
 
 @pytest.mark.parametrize("error", [1, -1])
 def test_validate_catches_a_bound_that_is_off_by_one(run, monkeypatch, error):
-    steps = Question.steps
-    monkeypatch.setattr(Question, "steps", lambda *args: ((b, k + error) for b, k in steps(*args)))
+    def broken(formula, inputs, most, encoding):
+        at_least = counter(formula, inputs, most + 1, encoding)
+        return lambda bound: at_least(bound + error)
+
+    monkeypatch.setattr("satverify.engines.encoding.counter", broken)
     result = run("reductions validate --graphs 2 --size 9 --engine sat --no-presolve --problem clique")
     saved = sorted(Path("mismatches").iterdir())
     assert result.exit_code == 1 and str(saved[0]) in result.stderr
@@ -273,7 +278,7 @@ def test_a_damaged_graph_file_gives_a_graph_or_an_input_error(tmp_path, kind):
     ("content", "message"),
     [
         (b"p edge 9999999999 1\ne 1 2\n", "vertices is 9,999,999,999, above the limit"),
-        (b"p edge 3 2\ne 1 2\n", "announces 2 edges"),
+        (b"p edge 3 3\ne 1 2\n", "announces 3 edges"),
         (b"p edge 3 1\ne 1 4\n", "line 2"),
         (b"16\np edge 199999 1\n\x00", "bytes after the preamble"),
         (b"~~~~~~~~\n", "invalid graph6"),

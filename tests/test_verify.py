@@ -18,7 +18,7 @@ from oracle import AXIOMS, Case, random_case
 import reductions
 import satverify
 from satverify import Election, InputError, InternalError
-from satverify.clock import Account, Clock, Stopped, race
+from satverify.clock import Account, Clock, Pace, Stopped, race
 from satverify.engines import sat
 from satverify.engines.cnf import Formula, counter
 
@@ -201,7 +201,10 @@ def test_ctrl_c_gives_what_was_decided(hard, command, tmp_path):
         assert process.stderr.readline() == "solving\n"
         time.sleep(1.5)
         process.send_signal(signal.SIGINT)
-        out, err = process.communicate(timeout=60)
+        try:
+            out, err = process.communicate(timeout=60)
+        finally:
+            process.kill()
     assert [result["verdict"] for result in json.loads(out)["results"]] == ["violated", "unknown"]
     assert process.returncode == 1 and "interrupted" in err and "Traceback" not in err
 
@@ -219,6 +222,13 @@ def test_a_race_ends_with_the_first_job_and_stops_the_other():
 
     assert race([endless, lambda clock: "done"], [Account(1), Account(1)], Clock()) == (1, "done")
     assert stopped == [True]
+
+
+def test_steps_that_end_early_do_not_inflate_the_budget():
+    pace = Pace(100, 60)
+    for _ in range(50):
+        pace.run(lambda budget: min(budget, 100))
+    assert pace.budget <= 201
 
 
 def test_a_small_file_loads_no_heavy_library():

@@ -16,24 +16,24 @@ class Oracle:
 
     def __init__(self, solver: Any, clock: Clock, effort: Effort) -> None:
         self._solver, self._clock, self._effort = solver, clock, effort
-        self._pace = Pace(100, 0.12)
         self._counted = 0
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
         """Whether the formula has a model with these literals."""
-        self._clock.tick()
-        status = self._step(assumptions, min(100, self._pace.budget))
+        status: bool | None = None
+
+        def step(conflicts: int) -> int:
+            nonlocal status
+            self._solver.conf_budget(conflicts)
+            status = self._solver.solve_limited(assumptions=list(assumptions))
+            before, self._counted = self._counted, self._solver.accum_stats()["conflicts"]
+            self._effort.conflicts += self._counted - before
+            return conflicts
+
+        pace = Pace(100, 0.12)
         while status is None:
             self._clock.tick()
-            status = self._pace.run(lambda budget: self._step(assumptions, budget))
-        return status
-
-    def _step(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
-        self._solver.conf_budget(conflicts)
-        status: bool | None = self._solver.solve_limited(assumptions=list(assumptions))
-        total = self._solver.accum_stats()["conflicts"]
-        self._effort.conflicts += total - self._counted
-        self._counted = total
+            pace.run(step)
         return status
 
 

@@ -118,13 +118,13 @@ def _run(plan: "Plan", threads: int, effort: Effort, clock: Clock) -> Ints | Non
         def step(budget: int) -> int:
             busy = [worker for worker in workers if worker.top]
             others = [pool.submit(worker.step, budget) for worker in busy[1:]]
-            return busy[0].step(budget) + sum(future.result() for future in others)
+            nodes = [busy[0].step(budget), *(future.result() for future in others)]
+            effort.nodes += sum(nodes)
+            return max(nodes)
 
         while any(worker.top for worker in workers):
             clock.tick()
-            nodes = pace.run(step)
-            effort.nodes += nodes
-            pace.budget = min(pace.budget, 4 * nodes + 4)
+            pace.run(step)
             for worker in workers:
                 if worker.found:
                     return worker.stack[worker.top, : bits.words(len(plan.voters))]

@@ -92,17 +92,15 @@ def _from_file(path: files.PathLike, election: Election, winners: _Spellings) ->
         return outcome
     else:
         table, header_row = open_table(data, {}, lambda head: head.find_header("winner"))
-    if (
-        header_row is None
-        and len(table) == 1
-        and table.row(0)[0] not in election.rounds[:1] * (table.widths[0] == 2)
-    ):
+    if not len(table):
+        raise InputError("the file holds no winners")
+    if header_row is None and len(table) == 1 and (table.widths[0] != 2 or len(election.rounds) > 1):
         return _each(((f"winner {place}", cell) for place, cell in enumerate(table.row(0), 1)), winners)
     body = table.below(header_row)
     if header_row is not None:
         round, winner = body.optional("round"), body.index("winner")
     else:
-        round, winner = (0, 1) if body.codes[:, 1:].any() or len(body) == 1 else (None, 0)
+        round, winner = (0, 1) if body.codes[:, 1:].any() else (None, 0)
     if round is None:
         return _each(zip((f"line {line}" for line in body.lines), body.column(winner), strict=True), winners)
     values, which = body.parse(winner, winners.find_or_none)

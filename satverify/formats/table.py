@@ -67,7 +67,7 @@ class Table:
         header = [] if header_row is None else self.row(header_row)
         body = self.rows(slice(0 if header_row is None else header_row + 1, None))
         if not len(body):
-            raise InputError("the table has a header but no rows")
+            raise InputError("the table has a header but no rows" if header else "the table has no rows")
         named = max((place + 1 for place, text in enumerate(header) if text), default=0)
         # Trailing separators are fine if every row has them.
         width = len(header) if len(header) in body.widths or body.widths[0] < named else int(body.widths[0])

@@ -264,7 +264,7 @@ def _split(data: Data, s: Scratch, stack: Ints, top: int, pair_start: int, recei
 
 @kernel
 def search(data: Data, s: Scratch, stack: Ints, top: int, budget: int) -> tuple[int, int, bool]:
-    """Returns the new top, the nodes visited, and whether `stack[top]` begins with a group that was sought."""
+    """Returns the new top, the nodes visited, and whether `stack[top]` begins with a group found."""
     pair_start = data.support.shape[1]
     received_start = pair_start + (len(data.support) + 63) // 64
     nodes = 0

@@ -84,7 +84,7 @@ def _colour(data: Data, s: Scratch, joiners: Ints) -> int:
 
 @kernel
 def search(data: Data, s: Scratch, stack: Ints, top: int, budget: int) -> tuple[int, int, bool]:
-    """Returns the new top, the nodes visited, and whether `stack[top]` begins with a group that was sought."""
+    """Returns the new top, the nodes visited, and whether `stack[top]` begins with a group found."""
     width = data.adjacent.shape[1]
     received_start = 2 * width + data.ballots.shape[1]
     joiners, ballot = s.node[width : 2 * width], s.node[2 * width : received_start]

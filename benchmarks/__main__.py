@@ -1,0 +1,37 @@
+"""`python -m benchmarks`: generate the instances, time whole processes, and print Markdown tables."""
+
+from pathlib import Path
+
+import click
+
+from benchmarks import everyday, hard
+from benchmarks.measure import Bench
+from satverify.clock import Clock
+from satverify.engines import search
+
+_PARTS = (
+    *(hard.engines, hard.solvers, hard.graphs, hard.suite),
+    *(everyday.real, everyday.margins, everyday.rules, everyday.scale, everyday.batches),
+)
+_NAMES = [part.__name__ for part in _PARTS]
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(_NAMES))
+@click.option("--data", type=_FOLDER, envvar="SATVERIFY_DATA", help="Published ballots and graphs.")
+@click.option("--suite", type=_FOLDER, help="Instances with an expected.csv.")
+@click.option("--out", type=Path, default="out/benchmarks", show_default=True, help="For generated files.")
+@click.option("--seed", default=0, show_default=True)
+@click.option("--time-limit", default=10.0, show_default=True, help="Seconds for each contender.")
+def main(
+    parts: tuple[str, ...], data: Path | None, suite: Path | None, out: Path, seed: int, time_limit: float
+) -> None:
+    """Run some parts of the benchmark, or all. It stops if two verdicts disagree."""
+    out.mkdir(parents=True, exist_ok=True)
+    search.load(Clock())
+    for name in parts or _NAMES:
+        _PARTS[_NAMES.index(name)](Bench(out, data, suite, seed, time_limit))
+
+
+main()

@@ -1,0 +1,163 @@
+"""Real elections, large elections, rules and batches."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+
+import reductions
+import satverify
+from benchmarks import hard, measure
+from benchmarks.measure import Bench, heading, row
+
+_EUROVISION = (
+    "--voter-column from_country --round-column year --candidate-column to_country "
+    "--score-column total_points --min-score 8 --where round=final"
+)
+_REAL = {
+    "London": "polis/london-youth-policing.csv",
+    "Brexit": "polis/brexit.csv",
+    "vTaiwan": "polis/vtaiwan-uberx.csv",
+    "Bowling Green": "polis/bowling-green.csv",
+    "Yuma": "cvr/ess-yuma-2020.csv",
+    "Pima": "cvr/ess-pima-2020.xlsx",
+    "house-votes-84": "rollcall/house-votes-84.data --no-header --ignore-column 1 --no-vote ?",
+    "sen111kh": "rollcall/sen111kh.ord",
+    "Senate 117": "rollcall/S117_votes.csv",
+    "Eurovision": f"eurovision/votes.csv {_EUROVISION}",
+}
+
+
+def _real(data: Path, name: str) -> tuple[Path, list[str]]:
+    file, *flags = _REAL[name].split()
+    return data / file, flags
+
+
+def real(bench: Bench) -> None:
+    """All six axioms for the majority's outcome, with certificates."""
+    if bench.data is None:
+        return
+    heading(
+        "Real elections, six axioms, seconds", "election", "verify", "certify", "check", "certificate, kB"
+    )
+    for name in _REAL:
+        path, flags = _real(bench.data, name)
+        run = measure.satverify("verify", path, *flags, "--rule", "av", "--json")
+        measure.agree(name, [run.verdict(), "satisfied"])
+        row(name, run.cell(), *hard.certified(bench, path, [*flags, "--rule", "av"], []))
+
+
+def margins(bench: Bench) -> None:
+    """The EJR claim ratio of the majority's outcome."""
+    if bench.data is None:
+        return
+    heading("EJR claim ratio within 30 seconds", "election", "lower", "upper", "seconds")
+    for name in "house-votes-84", "London", "Brexit", "Yuma", "vTaiwan", "sen111kh":
+        path, flags = _real(bench.data, name)
+        run = measure.satverify(
+            "margin", path, *flags, "--rule", "av", "--axiom", "ejr", "--time-limit", 30, "--json"
+        )
+        row(name, *run.json()["results"][0]["claim"].values(), run.seconds)
+
+
+def rules(bench: Bench) -> None:
+    """Each rule where it is slowest."""
+    heading("Rules", "rule", "election", "result", "seconds")
+
+    def elect(rule: str, name: str, path: Path, flags: list[str]) -> None:
+        run = measure.satverify("elect", path, *flags, "--rule", rule, "--time-limit", 60, "--json")
+        row(
+            rule,
+            name,
+            {True: "optimal", False: "not proven", None: run.json()["status"]}[run.json()["optimal"]],
+            run.seconds,
+        )
+
+    for rule in "ls-pav", "phragmen", "mes", "gcr":
+        for name in ("house-votes-84", "Brexit") if rule == "gcr" else ("Yuma", "Bowling Green"):
+            if bench.data is not None:
+                elect(rule, name, *_real(bench.data, name))
+    elect("gcr", "monotonic 10,000 × 100 × 20", _monotonic(bench), [])
+    for model in "euclidean", "parties":
+        elections = (reductions.random_election(model, 100, 30, 5, seed=bench.seed + i) for i in range(50))
+        unfair = (
+            e
+            for e in elections
+            if satverify.verify(e, satverify.elect(e, "av").outcome).verdict == "violated"
+        )
+        if (election := next(unfair, None)) is not None:
+            satverify.save(election, bench.out / "ilp.json")
+            elect("ilp", f"{model} 100 × 30 × 5, majority unfair", bench.out / "ilp.json", [])
+
+
+def _monotonic(bench: Bench) -> Path:
+    path = bench.out / f"monotonic-{bench.seed}.json"
+    if not path.exists():
+        satverify.save(reductions.random_election("monotonic", 10_000, 100, 20, seed=bench.seed), path)
+    return path
+
+
+def scale(bench: Bench) -> None:
+    """Large files that the bounds or a polynomial case decide, and a small one."""
+    heading("Size, six axioms", "election", "seconds", "MB")
+    rng = np.random.default_rng(bench.seed)
+    for voters, rounds in (100_000, 50), (1_000_000, 50), (100_000, 500):
+        with open(bench.out / "large.csv", "wb") as stream:
+            stream.write(",".join(["voter", *(f"r{t}" for t in range(rounds))]).encode() + b"\n")
+            for start in range(0, voters, 10_000):
+                cells = np.full((10_000, 2 * rounds), ord(","), np.uint8)
+                cells[:, 1::2] = ord("a") + rng.choice(3, (10_000, rounds), p=(0.5, 0.3, 0.2))
+                stream.writelines(b"v%d%b\n" % (start + i, line.tobytes()) for i, line in enumerate(cells))
+        run = measure.with_memory("verify", bench.out / "large.csv", "--rule", "av", "--json")
+        row(f"wide table, {voters:,} × {rounds} × 3, {run.verdict()}", run.seconds, run.megabytes)
+    (bench.out / "large.csv").unlink()
+    election = satverify.load(_monotonic(bench))
+    fair, unfair = hard.threshold(election, "pjr", bench.seed)
+    for name, outcome in (
+        ("random", election.outcome),
+        ("barely PJR", fair.outcome),
+        ("barely not PJR", unfair.outcome),
+    ):
+        satverify.save(election.with_outcome(outcome), bench.out / "large.json")
+        run = measure.with_memory("verify", bench.out / "large.json", "--json")
+        row(f"monotonic JSON, 10,000 × 100 × 20, outcome {name}", run.seconds, run.megabytes)
+    run = measure.with_memory("verify", Path(__file__).parents[1] / "instances/charity.json")
+    row("instances/charity.json", run.seconds, run.megabytes)
+
+
+def batches(bench: Bench) -> None:
+    """Many small files, and work that is bound by solving."""
+    heading("Batches", "work", "jobs", "seconds", "MB in the largest process")
+    folder, results = bench.out / "batch", bench.out / "batch.jsonl"
+
+    def run(name: str, jobs: int, *flags: object) -> None:
+        results.unlink(missing_ok=True)
+        done = measure.with_memory("batch", folder, "--out", results, "--jobs", jobs, *flags)
+        row(name, jobs, done.seconds, done.megabytes)
+
+    for files, size in (1000, (100, 30, 3)), (10_000, (10, 5, 3)), (16, None):
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        for i in range(files):
+            if size is None:
+                election = reductions.clique(
+                    reductions.random_graph("clique", 200, 0.8, seed=bench.seed + i), 27
+                ).election
+            else:
+                election = reductions.random_election("parties", *size, seed=bench.seed + i)
+            satverify.save(election, folder / f"{i}.json")
+        if size is None:
+            for jobs in 1, 2:
+                run(
+                    "16 cliques, one thread each",
+                    jobs,
+                    "--axiom",
+                    "w-jr",
+                    "--engine",
+                    "search",
+                    "--threads",
+                    1,
+                )
+        else:
+            run(f"{files:,} elections of {size[0]} × {size[1]}, six axioms", 2)
+    shutil.rmtree(folder)

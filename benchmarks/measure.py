@@ -1,0 +1,97 @@
+"""Timing whole processes, and printing the tables."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+
+@dataclass(frozen=True)
+class Bench:
+    """Where generated files go, where published ones are, and the time limit for a contender."""
+
+    out: Path
+    data: Path | None
+    suite: Path | None
+    seed: int
+    limit: float
+
+
+class Run(NamedTuple):
+    """One process: wall time, peak resident memory and standard output."""
+
+    seconds: float
+    megabytes: int
+    output: str
+
+    def json(self) -> Any:
+        """The output as JSON."""
+        return json.loads(self.output)
+
+    def verdict(self) -> str:
+        """The first result's verdict."""
+        return str(self.json()["results"][0]["verdict"]) if self.output else "unknown"
+
+    def cell(self) -> str:
+        """The time, marked if the run decided nothing."""
+        return f">{self.seconds:.0f}" if self.verdict() == "unknown" else f"{self.seconds:.2f}"
+
+
+# A forked process starts with its parent's peak memory, so a small parent does the measuring.
+_PARENT = "import resource, subprocess as s, sys; s.call(sys.argv[1:]); print(resource.getrusage(-1)[2])"
+
+
+def process(*command: object, kill_after: float = 600) -> Run:
+    """Run a command to its end."""
+    with tempfile.TemporaryFile("w+") as output:
+        start = time.perf_counter()
+        child = subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL)
+        timer = threading.Timer(kill_after, child.kill)
+        timer.start()
+        child.wait()
+        timer.cancel()
+        output.seek(0)
+        return Run(time.perf_counter() - start, 0, output.read())
+
+
+def satverify(*arguments: object) -> Run:
+    """Run the command `satverify`."""
+    return process(sys.executable, "-m", "satverify", *arguments)
+
+
+def with_memory(*arguments: object) -> Run:
+    """As `satverify`, with the peak memory."""
+    run = process(sys.executable, "-Sc", _PARENT, sys.executable, "-m", "satverify", *arguments)
+    output, _, kilobytes = run.output.rstrip().rpartition("\n")
+    return Run(run.seconds, int(kilobytes) // 1024, output)
+
+
+def agree(name: str, verdicts: Sequence[str]) -> str:
+    """The verdict of all who decided. A disagreement ends the benchmark."""
+    decided = set(verdicts) - {"unknown"}
+    if len(decided) > 1:
+        sys.exit(f"{name}: the verdicts disagree: {verdicts}")
+    return decided.pop() if decided else "unknown"
+
+
+def heading(title: str, *columns: str) -> None:
+    """Begin a Markdown table."""
+    print(f"\n## {title}\n")
+    row(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def row(*cells: object) -> None:
+    """Print one row at once, since a table takes minutes."""
+    print(
+        "|",
+        " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells),
+        "|",
+        flush=True,
+    )
