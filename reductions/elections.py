@@ -1,4 +1,4 @@
-"""Seeded random elections. Voters keep their party or position over time, which one-shot samplers cannot give."""
+"""Seeded random elections, in which voters keep their party or position from round to round."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,8 @@ _NOISE = 0.15
 
 def _impartial(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:
     """Each approval is there independently, with probability 1 / candidates."""
-    return rng.integers(candidates, size=(voters, rounds, candidates)) == 0
+    cube: Bools = rng.integers(candidates, size=(voters, rounds, candidates)) == 0
+    return cube
 
 
 def _parties(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:

@@ -1,4 +1,4 @@
-"""Elections with known verdicts: checking satverify against them, and writing them out for other verifiers."""
+"""Elections with known verdicts: testing satverify on them, and writing them out for other verifiers."""
 
 import json
 import random

@@ -143,7 +143,7 @@ class Pace:
         self._seconds = seconds
 
     def run(self, step: Callable[[int], int]) -> None:
-        """Call `step` with the present budget. It returns the work done, from which the next budget follows."""
+        """Call `step` with the present budget. The work that it reports sets the next budget."""
         start = monotonic()
         done = step(self.budget)
         affordable = int(done * self._seconds / max(monotonic() - start, 1e-6))

@@ -1,9 +1,12 @@
 """A temporal election: names outside, counts and packed bits inside."""
 
 import copy
+from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -27,8 +30,8 @@ class Columns:
     bits: Bits
 
     def __post_init__(self) -> None:
-        for array in (self.round, self.candidate, self.bits):
-            array.flags.writeable = False
+        for part in (self.round, self.candidate, self.bits):
+            part.flags.writeable = False
 
     @classmethod
     def of(cls, supporters: Mapping[tuple[int, int], Bits], entries: int) -> Self:
@@ -43,10 +46,17 @@ class Columns:
     def from_approvals(cls, voter: Ints, round: Ints, candidate: Ints, entries: int) -> Self:
         """From three arrays with one element for each approval."""
         width = int(candidate.max(initial=0)) + 1
-        keys, row = np.unique(round.astype(np.int64) * width + candidate, return_inverse=True)
+        pairs = round.astype(np.int64) * width + candidate
+        ordered = np.sort(pairs)
+        keys = ordered[bits.run_starts(ordered)]
+        row = np.searchsorted(keys, pairs)
         limits.at_most(len(keys) * entries, limits.APPROVAL_BITS, "voter entries × approved pairs")
         rows = np.zeros((len(keys), bits.words(entries)), np.uint64)
-        np.bitwise_or.at(rows, (row, voter // 64), np.uint64(1) << (voter % 64).astype(np.uint64))
+        np.bitwise_or.at(
+            rows.reshape(-1),
+            row * rows.shape[1] + (voter >> 6),
+            np.uint64(1) << (voter & 63).astype(np.uint64),
+        )
         return cls(keys // width, keys % width, rows)
 
     def in_round(self, round: int) -> range:
@@ -112,7 +122,7 @@ class Election:
     @classmethod
     def from_array(
         cls,
-        array: ArrayLike,
+        approvals: ArrayLike,
         *,
         voters: Iterable[str] | None = None,
         counts: Iterable[int] | None = None,
@@ -122,7 +132,7 @@ class Election:
         meta: Any = None,
     ) -> Self:
         """From a voters × rounds × candidates array of 0 and 1. Unnamed candidates are c1, c2, …."""
-        cube = np.asarray(array)
+        cube = np.asarray(approvals)
         if cube.ndim != 3 or (cube.dtype != np.bool_ and not np.isin(cube, (0, 1)).all()):
             raise InputError("the array must have the shape voters × rounds × candidates and hold 0 and 1")
         entries, length, width = cube.shape
@@ -261,40 +271,50 @@ def _read_ballots(
     ballots: list[Any], voters: Sequence[str], rounds: Sequence[str], candidates: tuple[str, ...] | None
 ) -> tuple[Columns, tuple[str, ...]]:
     index = {text: c for c, text in enumerate(candidates or ())}
-    found: list[int] = []
-    for entry, ballot in enumerate(ballots):
-        with located(f"voter {quote(voters[entry])}"):
+    approved, lengths = array("q"), array("q")
+
+    def known(cell: object, round: str) -> list[str]:
+        with located(f"round {quote(round)}"):
+            texts = list(map(names.name, names.items(cell, "the approved candidates")))
+            for text in texts:
+                if candidates is None:
+                    index.setdefault(text, len(index))
+                _find(index, text, "candidate")
+        return texts
+
+    def plain(cells: list[Any]) -> list[int] | None:
+        """The candidates' positions, if the ballot is lists of names that are already known."""
+        with suppress(KeyError, TypeError):
+            if set(map(type, cells)) <= {list, tuple}:
+                return list(map(index.__getitem__, chain.from_iterable(cells)))
+        return None
+
+    for voter, ballot in zip(voters, ballots, strict=True):
+        with located(f"voter {quote(voter)}"):
             cells = names.items(ballot, "approvals")
             if len(cells) != len(rounds):
                 raise InputError(f"has approvals for {plural(len(cells), 'round')}, expected {len(rounds)}")
-            for t, cell in enumerate(cells):
-                try:
-                    for value in cell if type(cell) is list else names.items(cell, "the approved candidates"):
-                        if type(value) is not str or value not in index:
-                            value = names.name(value)
-                            if candidates is None:
-                                index.setdefault(value, len(index))
-                            _find(index, value, "candidate")
-                        found += entry, t, index[value]
-                except InputError as error:
-                    raise InputError(f"round {quote(rounds[t])}: {error}") from None
-    voter, round, candidate = np.array(found, np.int64).reshape(-1, 3).T
-    return Columns.from_approvals(voter, round, candidate, len(ballots)), names.distinct(
-        list(index), "candidate"
-    )
+            if (positions := plain(cells)) is None:
+                cells = list(map(known, cells, rounds))
+                positions = plain(cells) or []
+        approved.fromlist(positions)
+        lengths.extend(map(len, cells))
+    entry, round = np.divmod(np.repeat(np.arange(len(lengths)), lengths), max(len(rounds), 1))
+    columns = Columns.from_approvals(entry, round, np.asarray(approved), len(ballots))
+    return columns, names.distinct(list(index), "candidate")
 
 
 def _read_counts(counts: Iterable[int] | None, voters: Sequence[str], rounds: int) -> tuple[Ints, int]:
     values = [1] * len(voters) if counts is None else names.items(counts, "the counts")
     if len(values) != len(voters):
         raise InputError(f"got {plural(len(values), 'count')} for {plural(len(voters), 'voter')}")
-    for voter, count in zip(voters, values, strict=True):
+    for voter, count in () if counts is None else zip(voters, values, strict=True):
         if not (type(count) is int or isinstance(count, np.integer)) or count < 1:
             raise InputError(
                 f"voter {quote(voter)}: the count must be a positive integer, not {quote(count)}"
             )
     size = sum(map(int, values))
     limits.at_most(size * rounds, limits.VOTER_ROUNDS, "voters × rounds")
-    array = np.array(values, np.int64)
-    array.flags.writeable = False
-    return array, size
+    weights = np.array(values, np.int64)
+    weights.flags.writeable = False
+    return weights, size

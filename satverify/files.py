@@ -1,12 +1,12 @@
 """Bytes and text in and out: size limits, gzip, encodings, and writes that are all or nothing."""
 
 import codecs
+import gc
 import gzip
 import io
 import json
 import os
 import re
-import secrets
 import sys
 import zlib
 from collections.abc import Iterator
@@ -137,6 +137,18 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
     return utf8(unzipped(read_raw(path)), encoding).decode()
 
 
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """Pause the cycle collector, which would walk a large file's millions of lists again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def parse_json(text: str | bytes) -> Any:
     """Strict JSON: no repeated keys, no NaN, and no nesting that exhausts the stack."""
 
@@ -188,7 +200,7 @@ def replacing_bytes(path: PathLike) -> Iterator[IO[bytes]]:
         sys.stdout.buffer.flush()
         return
     target = Path(os.path.realpath(path))
-    draft = target.parent / f".{target.name[:100]}.{secrets.token_hex(4)}.part"
+    draft = target.parent / f".{target.name[:100]}.{os.urandom(4).hex()}.part"
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             with open(path, "wb") as stream:

@@ -35,7 +35,9 @@ def items(value: object, what: str) -> list[Any]:
 
 def distinct(values: object, kind: str) -> tuple[str, ...]:
     """Names that are not empty and occur once."""
-    names = tuple(map(name, items(values, f"the {kind}s")))
+    given = items(values, f"the {kind}s")
+    plain = set(map(type, given)) == {str} and "".join(given).isascii()
+    names = tuple(given if plain else map(name, given))
     unique = set(names)
     if "" in unique:
         raise InputError(f"{kind} {names.index('') + 1} has an empty name")

@@ -154,7 +154,7 @@ def test_a_memory_limit_gives_unknown(run):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_run_leaves_no_process_and_can_be_resumed(expected, how):
     add_hard("in/z1.json", "in/z2.json")
-    script = "import signal, satverify.cli as c; signal.signal(signal.SIGINT, signal.default_int_handler); c.main()"
+    script = "import signal as s, satverify.cli as c; s.signal(s.SIGINT, s.default_int_handler); c.main()"
     command = [sys.executable, "-c", script, "batch", "in", "--out", "r.jsonl", "--jobs", "2"]
     with subprocess.Popen(command, stdout=-1, stderr=-1, text=True, start_new_session=True) as process:
         until(lambda: written() == 12)
@@ -224,7 +224,8 @@ def test_an_experiment_checks_its_verdicts_draws_and_resumes(run):
     [
         ('problem = "clique"\nsize = 300\ndensity = 0.9\nk = 48\ntime_limit = 0.2\n', "w-EJR 0 0 1"),
         (
-            'model = ["parties", "monotonic"]\nvoters = 20\nrounds = 8\ncandidates = 3\nrule = "gcr"\naxiom = "ejr"\n',
+            'model = ["parties", "monotonic"]\nvoters = 20\nrounds = 8\ncandidates = 3\n'
+            'rule = "gcr"\naxiom = "ejr"\n',
             "gcr EJR 2 0 0",
         ),
     ],

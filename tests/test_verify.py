@@ -181,7 +181,8 @@ def test_ctrl_c_gives_what_was_decided(hard, command, tmp_path):
         "import os, signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "from satverify.cli import main; from satverify.engines.sat import Oracle\n"
         "solve = Oracle.solve\n"
-        "Oracle.solve = lambda *a: (setattr(Oracle, 'solve', solve), os.write(2, b'solving\\n'), solve(*a))[2]\n"
+        "def first(*a): Oracle.solve = solve; os.write(2, b'solving\\n'); return solve(*a)\n"
+        "Oracle.solve = first\n"
         "main()"
     )
     arguments = [
@@ -235,7 +236,8 @@ def test_a_small_file_loads_no_heavy_library():
     script = (
         "import sys, satverify, satverify.cli\n"
         f"satverify.verify_all(satverify.load({str(CASES[0])!r}))\n"
-        "print(*{'numba', 'networkx', 'scipy', 'highspy', 'distributed', 'matplotlib', 'polars', 'rich'} & set(sys.modules))"
+        "heavy = 'numba networkx scipy highspy distributed matplotlib polars rich'.split()\n"
+        "print(*set(heavy) & set(sys.modules))"
     )
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""

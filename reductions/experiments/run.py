@@ -28,7 +28,7 @@ _GRACE_SECONDS = 90  # for building the instance, compiling the search and solvi
 
 @dataclass(frozen=True)
 class Experiment:
-    """A finished sweep. `checked` runs were compared with their graph, and `mismatches` names those that failed."""
+    """A finished sweep. `checked` runs were compared with their graph; `mismatches` are those that failed."""
 
     summary: BatchSummary
     checked: int
@@ -47,7 +47,7 @@ def experiment(
     memory_limit: int | None = None,
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Experiment:
-    """Run the sweep in a TOML file into the folder `out`, as NAME.jsonl and NAME.png. It resumes like a batch."""
+    """Run or resume the sweep in a TOML file. The folder `out` gets NAME.jsonl and NAME.png."""
     described = sweep.read(path)
     if plot:
         require("matplotlib", "plot", "drawing an experiment (or use --no-plot)")

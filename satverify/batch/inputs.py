@@ -27,8 +27,8 @@ _NEVER_BALLOTS = (
 
 
 def expand(paths: Iterable[PathLike], outputs: Iterable[PathLike]) -> dict[str, None]:
-    """Each instance once, in order, without the run's own outputs. A folder of .tsoi files is one instance."""
-    seen = set(map(os.path.realpath, outputs))
+    """Each instance once, in order, without the run's outputs. A folder of .tsoi files is one instance."""
+    seen = {os.path.realpath(output) for output in outputs}
     names: dict[str, None] = {}
     skipped: list[str] = []
     for path in map(os.fspath, paths):

@@ -1,1 +1,1 @@
-"""Certificates. `checker`, `cases` and `formula` are the trusted core, and import nothing from the engines."""
+"""Certificates. `checker`, `cases` and `formula` are the trusted core, and use no engine."""

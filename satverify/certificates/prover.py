@@ -48,7 +48,7 @@ def _next_step(facts: Facts, case: Case, monotonic_order: Ints | None, clock: Cl
     contested = np.flatnonzero(~np.isin(rounds, rounds[support == size]))
     if not len(contested) and facts.axiom.collective:
         money = [case.agreed[1] * count for count in facts.counts[case.voters].tolist()]
-        payments = flow.spend(facts.wins[:, case.voters], money, facts.n).payments
+        payments = flow.spend(facts.wins[:, case.voters], money, facts.n).payments.tolist()
         return ["flow", [[int(case.voters[voter]), t, amount] for voter, t, amount in payments]]
     if len(contested) and monotonic_order is not None:
         # Supporters of the earliest pair agree in all later rounds, so the tree is a path.

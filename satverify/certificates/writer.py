@@ -34,7 +34,7 @@ def certify(
     time_limit: float | None = None,
     **options: Unpack[EngineOptions],
 ) -> Certified:
-    """As `verify_all`, with a certificate. With `engine="sat"` hard cases get DRAT proofs, otherwise trees."""
+    """As `verify_all`, with a certificate. Hard cases get trees, or DRAT proofs with `engine="sat"`."""
     clock, winners = Clock(time_limit), election.winners(outcome)
     results: dict[Axiom, Result] = {}
     claims: dict[str, Any] = {}

@@ -115,7 +115,7 @@ class _Status(logging.Handler):
         display = widgets.Progress(
             *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
         )
-        display.add_task(**{"total": None, **self.fields})
+        display.update(display.add_task("", total=None), **self.fields)
         display.start()
         self.display = display
 

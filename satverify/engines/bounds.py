@@ -83,7 +83,7 @@ def _count(question: Question, box: Box, *, with_shares: bool) -> Box | None:
     least_agreed, most_agreed = (np.flatnonzero(products >= need)[[0, -1]] + 1).tolist()
 
     # The whole group supports each pair that it agrees on, and each member supports enough of them.
-    kept = sizes >= ceil_div(need, most_agreed)
+    kept = (sizes >= ceil_div(need, most_agreed)) & (support & question.anchors(least)).any(axis=1)
     reach = bits.column_sums(bits.union_by(support[kept], rounds[kept]), profile.voters)
     return Box(bits.pack(reach >= least_agreed), box.pairs[kept], least, most, least_agreed, most_agreed)
 

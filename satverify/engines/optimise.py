@@ -16,7 +16,7 @@ from satverify.engines.settings import Effort, Settings
 from satverify.errors import InternalError
 
 _CHEAP_SECONDS = 0.5
-_CAUTIOUS_STEP = Fraction(15, 16)  # refuting a target gets harder fast as it nears the optimum
+_CAUTIOUS_STEP = Fraction(7, 8)  # refuting a target gets harder fast as it nears the optimum
 _CLOSE = Fraction(33, 32)
 
 

@@ -75,9 +75,14 @@ class Profile:
 def _twins(support: Bits, entries: int) -> tuple[Ints, Ints]:
     """The first entry of each class of identical ballots, and each entry's class."""
     ballots = bits.transpose(support, entries)
-    order = np.lexsort(ballots.T) if len(support) else np.arange(entries)
-    ordered = ballots[order]
+    # Sorting by a hash brings twins together. A collision can only leave two of them unmerged.
+    key = np.zeros(entries, np.uint64)
+    for word in ballots.T:
+        key = (key ^ word) * np.uint64(0x9E3779B97F4A7C15)
+        key ^= key >> np.uint64(32)
+    order = np.argsort(key)
+    ordered = ballots.take(order, axis=0)
     new = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
     twin = np.empty(entries, np.int64)
     twin[order] = np.cumsum(new) - 1
-    return order[new], twin
+    return np.minimum.reduceat(order, np.flatnonzero(new)), twin

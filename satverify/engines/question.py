@@ -87,6 +87,11 @@ class Question:
             if possible and self.goal.need(received) <= int(profile.scale.weigh(voters)) * box.most_agreed:
                 yield box._replace(voters=voters, least_received=received, most_received=received)
 
+    def anchors(self, received: int) -> Bits:
+        """Voters of whom a group holds one if it received this much or more: outside PJR, its best-served."""
+        everybody = self.profile.everybody
+        return everybody if self.axiom.collective else everybody & ~self.profile.up_to(received - 1)
+
     def steps(self, level: Box) -> Iterator[tuple[int, int]]:
         """The (agreement, size) pairs that just reach the goal in a box of one level.
 
@@ -125,7 +130,8 @@ class Question:
         profile = self.profile
         joiners: Bits = self.voters & np.bitwise_and.reduce(profile.support[profile.agreed_pairs(group)])
         if self.axiom.collective:
-            return joiners & ~np.bitwise_or.reduce(profile.wins[~(profile.wins & group).any(axis=1)])
+            otherwise_served: Bits = np.bitwise_or.reduce(profile.wins[~(profile.wins & group).any(axis=1)])
+            return joiners & ~otherwise_served
         return joiners & profile.up_to(self.figures(group).received)
 
 

@@ -31,7 +31,7 @@ def level(lost: Bools, counts: Ints, parts: int, passes: int = 6) -> Ints:
     weights = np.full(len(lost), START, np.int64)
     for _ in range(passes):
         load = loads(lost, counts, weights, parts)
-        step = int(load.sum()) // max(np.count_nonzero(load), 1) // START + 1
+        step = int(load.sum()) // max(int(np.count_nonzero(load)), 1) // START + 1
         weights = np.clip(weights * START // np.maximum(load // step, START // 4), 1, HEAVIEST)
     return weights
 
@@ -39,4 +39,5 @@ def level(lost: Bools, counts: Ints, parts: int, passes: int = 6) -> Ints:
 def losses(lost: Bools, counts: Ints, parts: int) -> Ints:
     """Element j is a number of voters that any j of the rounds lose between them."""
     ascending = np.sort(loads(lost, counts, level(lost, counts, parts), parts))
-    return -(-np.append(0, np.cumsum(ascending)) // parts)
+    voters: Ints = -(-np.append(0, np.cumsum(ascending)) // parts)
+    return voters

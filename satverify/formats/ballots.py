@@ -67,7 +67,7 @@ def from_records(
     *,
     drop_empty: bool = True,
 ) -> Election:
-    """Each argument holds names and each record's name. A record with a negative candidate approves nobody."""
+    """Each argument holds names and each record's name. A negative candidate is no approval."""
     approval = candidates[1] >= 0
     columns = Columns.from_approvals(
         voters[1][approval], rounds[1][approval], candidates[1][approval], len(voters[0])

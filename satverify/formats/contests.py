@@ -6,7 +6,8 @@ from satverify.clock import notes
 from satverify.errors import listing, plural, quote
 
 _WRITE_IN = re.compile(
-    r"(?:un\w+ )?write[- _]?ins?\s*:?\s*(?:#?\d+|\(\w*\d*\))?|write[- ]?in:?\s*(?:blank|unresolved|no image found)",
+    r"(?:un\w+ )?write[- _]?ins?\s*:?\s*(?:#?\d+|\(\w*\d*\))?"
+    r"|write[- ]?in:?\s*(?:blank|unresolved|no image found)",
     re.IGNORECASE,
 )
 _SEATS = re.compile(r"(?:vote for|number of positions)\s*(?:=|up to|not? more than)?\s*(\w+)", re.IGNORECASE)

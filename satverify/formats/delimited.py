@@ -11,7 +11,7 @@ import numpy as np
 
 from satverify import limits
 from satverify.errors import InputError, quote
-from satverify.formats.table import HEAD_ROWS, Builder, Table
+from satverify.formats.table import HEAD_ROWS, Builder, Codes, Table
 
 DELIMITERS = "\t,;"
 LARGE_BYTES = 2**23
@@ -113,21 +113,29 @@ def _add_plain(builder: Builder, block: bytes, delimiter: str, first_line: int) 
     cell = f'(?:[^"\\n{edge}]*|"(?:[^"\\n]|"")*")'
     if not 1 < len(first) <= 2000 or block.startswith("\ufeff".encode()):
         return False
-    lines = pl.Series([block.removesuffix(b"\n").decode()]).str.split("\n").explode()
-    bare = lines.str.replace_all('"[^"]*"', "") if b'"' in block else lines
-    if not (bare.str.count_matches(delimiter, literal=True) == len(first) - 1).all():
+    block = block if block.endswith(b"\n") else block + b"\n"
+    bare = block
+    if b'"' in block:
+        lines = pl.Series(block.decode().split("\n")[:-1])
+        if not lines.str.contains(f"^{cell}(?:{edge}{cell})*$").all():
+            return False
+        bare = lines.str.replace_all('"[^"]*"', "").str.join("\n").item().encode() + b"\n"
+    marks = bare.translate(None, bytes(set(range(256)) - {ord(delimiter), ord("\n")}))
+    rows = len(marks) // len(first)
+    if marks != (delimiter * (len(first) - 1) + "\n").encode() * rows:
         return False
-    if b'"' in block and not lines.str.contains(f"^{cell}(?:{edge}{cell})*$").all():
+    frame = pl.read_csv(block, has_header=False, separator=delimiter, infer_schema=False).fill_null("")
+    if frame.shape != (rows, len(first)):
         return False
-    frame = pl.read_csv(block, has_header=False, separator=delimiter, infer_schema=False)
-    if frame.shape != (len(lines), len(first)):
-        return False
+
+    def lookup(texts: pl.Series) -> Codes:
+        return np.fromiter(map(builder.code.__getitem__, texts.to_list()), np.int32)
+
+    # Most columns hold nothing that their first rows do not, and those are coded all at once.
+    common = pl.concat(frame.head(200).get_columns()).unique(maintain_order=True)
+    coded, usual = frame.select(pl.all().cast(pl.Enum(common), strict=False).to_physical()), lookup(common)
     codes = np.empty(frame.shape, np.int32, order="F")
-    for place, column in enumerate(frame.fill_null("")):
-        texts = column.unique(maintain_order=True)
-        lookup = np.array(list(map(builder.code.__getitem__, texts.to_list())), np.int32)
-        codes[:, place] = (
-            lookup if len(texts) == len(column) else lookup[column.cast(pl.Enum(texts)).to_physical()]
-        )
+    for place, (column, short) in enumerate(zip(frame, coded, strict=True)):
+        codes[:, place] = lookup(column) if short.has_nulls() else usual.take(short.to_numpy())
     builder.add_block(codes, first_line)
     return True

@@ -1,4 +1,4 @@
-"""Dominion cast vote records: rows for contest, choice and identifier names, then a 0/1 column for each choice."""
+"""Dominion cast vote records: rows of contests, choices and identifiers, then 0/1 marks for each choice."""
 
 import re
 from itertools import groupby

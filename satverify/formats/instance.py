@@ -22,6 +22,7 @@ def is_json(lines: list[str]) -> bool:
     return start.startswith("{") or start in ("[", "[{", "[[", '["', "[]")
 
 
+@files.without_collector()
 def read(text: str, options: ReadOptions) -> Election:
     """Only `voters` and each voter's `approvals` are required."""
     document = files.parse_json(text)

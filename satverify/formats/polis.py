@@ -1,4 +1,4 @@
-"""Polis exports. A statement is a round with the candidates `agree` and `disagree`; a pass approves nothing."""
+"""Polis exports. A statement is a round with the candidates `agree` and `disagree`."""
 
 import numpy as np
 

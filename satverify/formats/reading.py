@@ -184,7 +184,7 @@ def _read_table(table: Table, found: tuple[str, int] | None, options: ReadOption
     format, header_row = found or (guess, None)
     if format not in list(_TABLES):
         raise InputError(
-            f"line {table.lines[0]}: cannot tell the format from the columns {quote(', '.join(table.row(0)))}. "
+            f"line {table.lines[0]}: cannot tell the format from {quote(', '.join(table.row(0)))}. "
             "A wide table needs a column 'voter', and a long one 'voter', 'round' and 'candidate'; "
             "name others with --voter-column, or use --no-header or --format"
         )

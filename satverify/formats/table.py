@@ -183,19 +183,22 @@ class Builder:
 
     def table(self) -> Table:
         """The finished table."""
-        index: dict[str, int] = {}
-        merged = np.array([index.setdefault(cells.clean(raw), len(index)) for raw in self.code], np.int32)
-        lines, widths = (np.concatenate([block[part] for block in self._blocks]) for part in (1, 2))
+        texts, merged = list(self.code), None
+        cleaned = [raw if raw.isalnum() and raw.isascii() else cells.clean(raw) for raw in texts]
+        if cleaned != texts:
+            index: dict[str, int] = {}
+            merged = np.array([index.setdefault(text, len(index)) for text in cleaned], np.int32)
+            texts = list(index)
+        lines = np.concatenate([block[1] for block in self._blocks])
+        widths = np.concatenate([block[2] for block in self._blocks])
         width = int(widths.max(initial=0))
         limits.at_most(len(lines) * width, limits.TABLE_CELLS, "rows × columns")
         codes, start = np.zeros((len(lines), width), np.int32, order="F"), 0
         while self._blocks:
             block = self._blocks.pop(0)[0]
-            codes[start : start + len(block), : block.shape[1]] = (
-                block if len(index) == len(merged) else merged[block]
-            )
+            codes[start : start + len(block), : block.shape[1]] = block if merged is None else merged[block]
             start += len(block)
-        table, filled = Table(list(index), codes, lines, widths), codes.any(axis=1)
+        table, filled = Table(texts, codes, lines, widths), np.asarray(codes.any(axis=1))
         return table if filled.all() else table.rows(filled)
 
 
@@ -213,6 +216,6 @@ def _text(value: object) -> str:
         return "|".join(
             sorted(map(_text, value)) if isinstance(value, set | frozenset) else map(_text, value)
         )
-    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(value) <= 2**53:
+    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(float(value)) <= 2**53:
         return str(int(value))
     return "" if value is None or str(value) in ("nan", "<NA>", "NaT") else str(value)

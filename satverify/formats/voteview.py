@@ -1,4 +1,4 @@
-"""Voteview roll calls, as a CSV or an .ord file. A roll call is a round with the candidates `yea` and `nay`."""
+"""Voteview's CSV and .ord files. A roll call is a round with the candidates `yea` and `nay`."""
 
 import re
 import unicodedata

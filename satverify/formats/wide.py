@@ -43,14 +43,16 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
     count = None if count in ignored else count
     if body.optional("round") not in (None, *ignored):
         raise InputError(
-            "a column headed 'round' suggests a long table; name its --candidate-column, or --ignore-column round"
+            "a column headed 'round' suggests a long table; "
+            "name its --candidate-column, or use --ignore-column round"
         )
     tokens = {cells.clean(token).casefold() for token in options.get("no_vote", ())} | {""}
 
     def meaning(text: str) -> list[str]:
         return [name for name in map(cells.clean, text.split("|")) if name.casefold() not in tokens]
 
-    rounds, titles = ballots.ByRounds(body), {}
+    rounds = ballots.ByRounds(body)
+    titles: dict[str, int] = {}
     for column, title in enumerate(body.header):
         if column in (voter, count) or column in ignored or not (title or body.codes[:, column].any()):
             continue

@@ -44,9 +44,9 @@ def explanation(election: Election, group: Group, axiom: Axiom, limit: int = 8) 
         for t, candidate in group.agreement.items()
     )
     share = Fraction(group.size * agreed, election.size)
-    demand = f"{plural(group.demand, 'round')}: its share {group.size:,}/{election.size:,} of {plural(agreed, 'round')}"
-    if share.denominator > 1:
-        demand += f" is {decimal(share)}, rounded down"
+    demand = f"{plural(group.demand, 'round')}: it is {group.size:,}/{election.size:,} of the voters"
+    demand += f", and that share of {plural(agreed, 'agreed round')} is "
+    demand += f"{decimal(share)}, rounded down" if share.denominator > 1 else f"{group.demand:,}"
     if not group.received:
         got = "no member approves the winner of any round"
     elif axiom.collective:

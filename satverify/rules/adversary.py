@@ -19,7 +19,6 @@ from satverify.rules.catalogue import ONLINE
 from satverify.verify import verify
 
 SemiOnlineRule = Callable[[Election, int], str | None]
-"""Given the election so far, with the past winners as its outcome, and the total number of rounds: the next winner."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Approval voting: each round goes to the candidate with the most approvals. It promises no group anything."""
+"""Approval voting: each round goes to its most approved candidate. It promises no group anything."""
 
 from satverify.bits import Ints
 from satverify.election import NOBODY

@@ -96,7 +96,7 @@ class FairOptimum:
         return False
 
     def _try(self, winners: Ints, settings: Settings, clock: Clock) -> bool:
-        """Keep an outcome if it passes and is the best so far. Otherwise add the constraints that it breaks."""
+        """Keep an outcome that passes, if it is the best so far. Otherwise add the constraints it breaks."""
         question = Question.violation(Profile(self._election, winners, clock), self._axiom)
         groups = _witnesses(question, settings, clock)
         for group in groups:

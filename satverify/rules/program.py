@@ -36,7 +36,7 @@ class Choice(NamedTuple):
 
 
 class Program:
-    """The model. `fixed` rounds have one choice; with `original`, a choice knows whether it is the old winner."""
+    """A `fixed` round has one choice. With `original`, a choice knows whether it is the old winner."""
 
     def __init__(self, profile: Profile, fixed: Mapping[int, int], original: Ints | None) -> None:
         self._highspy = require("highspy", "ilp", "the rule ilp")

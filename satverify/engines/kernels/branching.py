@@ -25,14 +25,19 @@ from satverify.engines.kernels.primitives import (
 from satverify.engines.shares import HEAVIEST, START
 
 CLOSED, OPEN, FOUND = 0, 1, 2
+MOST_CHILDREN = 16
 
 
 class Data(NamedTuple):
-    """A box of one level. `wins` has no rows outside PJR. `planes` are the binary digits of `counts`."""
+    """A box of one level. `wins` has no rows outside PJR. `planes` are the binary digits of `counts`.
+
+    A group of this level holds one of the `anchors`.
+    """
 
     support: Ints
     pair_round: Ints
     wins: Ints
+    anchors: Ints
     counts: Ints
     planes: Ints
     plane_words: Ints
@@ -81,7 +86,10 @@ def _scan_pairs(data: Data, s: Scratch, group: Ints, live: Ints, size: int, smal
     rows = agreed = 0
     for i in range(pairs):
         pair = s.pairs[i]
-        weight = s.pair_size[pair] = _weigh(data, group, data.support[pair])
+        anchored = 0
+        for w in range(len(group)):
+            anchored |= group[w] & data.support[pair, w] & data.anchors[w]
+        weight = s.pair_size[pair] = _weigh(data, group, data.support[pair]) if anchored else 0
         same_round = rows > 0 and s.row_round[rows - 1] == data.pair_round[pair]
         # The whole group supports a pair that it agrees on, and one such pair a round is enough.
         if weight < smallest or (same_round and s.ceiling[rows - 1] == size):
@@ -120,19 +128,29 @@ def _scan_wins(data: Data, s: Scratch, group: Ints, received: Ints) -> tuple[int
 
 
 @helper
-def _peel(s: Scratch, group: Ints, voters: int, rows: int, allowed: int) -> bool:
-    """List whom each row loses, and drop the voters who are lost in more than `allowed` rows."""
+def _mostly_lost(s: Scratch, voters: int, rows: int) -> bool:
+    """Whether the rows lose most voters. Shares then bound little, and cost much."""
+    total = 0
+    for row in range(rows):
+        for w in range(s.lost.shape[1]):
+            total += popcount(s.lost[row, w])
+    return 2 * total > voters * rows
+
+
+@helper
+def _peel(s: Scratch, group: Ints, voters: int, rows: int, allowed: int, sparse: bool) -> bool:
+    """Drop the voters lost in more than `allowed` rows. Unless `sparse`, list whom each row loses."""
     for i in range(voters):
-        s.missed[s.voters[i]] = 0
+        s.missed[s.voters[i]] = rows if sparse else 0
     edges = 0
     for row in range(rows):
         for w in range(len(group)):
-            word = s.lost[row, w]
+            word = group[w] & ~s.lost[row, w] if sparse else s.lost[row, w]
             while word:
                 bit = lowest_bit(word)
                 word ^= 1 << bit
                 s.edges[edges] = 64 * w + bit
-                s.missed[64 * w + bit] += 1
+                s.missed[64 * w + bit] += -1 if sparse else 1
                 edges += 1
         s.edge_end[row + 1] = edges
     dropped = False
@@ -197,7 +215,7 @@ def _narrow(data: Data, s: Scratch, node: Ints, group: Ints, live: Ints, receive
         deprived = rows <= spare
         if not deprived:
             # A member's own wins must be affordable, and all rounds but `spare` must be avoided.
-            if _peel(s, group, voters, rows, spare):
+            if _peel(s, group, voters, rows, spare, False):
                 continue
             _share(data, s, voters, rows, s.win_weight)
             loss = 0
@@ -212,15 +230,18 @@ def _narrow(data: Data, s: Scratch, node: Ints, group: Ints, live: Ints, receive
         if not _fit(data, s, node, rows, size, cap, False):
             return CLOSED
         # A member approves something on offer in each round that the group agrees on.
-        if _peel(s, group, voters, rows, rows - node[-2]):
+        sparse = _mostly_lost(s, voters, rows)
+        if _peel(s, group, voters, rows, rows - node[-2], sparse):
             continue
+        if sparse:
+            return OPEN
         _share(data, s, voters, rows, s.round_weight)
         return OPEN if _fit(data, s, node, rows, size, cap, True) else CLOSED
 
 
 @helper
-def _split(data: Data, s: Scratch, stack: Ints, top: int, pair_start: int, received_start: int) -> None:
-    """Make `stack[top]` the case "yes" and `stack[top + 1]` the case "no" of the most telling question."""
+def _split(data: Data, s: Scratch, stack: Ints, top: int, pair_start: int, received_start: int) -> int:
+    """Replace `stack[top]` by the cases "yes" and "no" of a telling question. Returns the new top."""
     yes, no = stack[top], stack[top + 1]
     copy(no, yes)
     group, live = yes[:pair_start], yes[pair_start:received_start]
@@ -247,7 +268,7 @@ def _split(data: Data, s: Scratch, stack: Ints, top: int, pair_start: int, recei
             insert(no[received_start:-2], best)
             for w in range(pair_start):
                 yes[w] &= ~data.wins[best, w]
-            return
+            return top + 2
     if s.missed[loner] and voters < contested:
         remove(no, loner)
         for i in range(pairs):
@@ -256,10 +277,21 @@ def _split(data: Data, s: Scratch, stack: Ints, top: int, pair_start: int, recei
         for t in range(len(data.wins)):
             if has(data.wins[t], loner):
                 insert(yes[received_start:-2], t)
-        return
-    remove(no[pair_start:received_start], rarest)
-    for w in range(pair_start):
-        yes[w] &= data.support[rarest, w]
+        return top + 2
+    # Losing a rare pair changes little, so the case "no" is split again at once on the next one.
+    for _ in range(MOST_CHILDREN - 1):
+        copy(stack[top + 1], stack[top])
+        remove(stack[top + 1, pair_start:received_start], rarest)
+        for w in range(pair_start):
+            stack[top, w] &= data.support[rarest, w]
+        top += 1
+        s.pair_size[rarest] = size
+        for i in range(pairs):
+            if s.pair_size[s.pairs[i]] < s.pair_size[rarest]:
+                rarest = s.pairs[i]
+        if s.pair_size[rarest] >= size // 3:
+            break
+    return top + 1
 
 
 @kernel
@@ -268,7 +300,7 @@ def search(data: Data, s: Scratch, stack: Ints, top: int, budget: int) -> tuple[
     pair_start = data.support.shape[1]
     received_start = pair_start + (len(data.support) + 63) // 64
     nodes = 0
-    while 0 < top < len(stack) and nodes < budget:
+    while 0 < top <= len(stack) - MOST_CHILDREN and nodes < budget:
         nodes += 1
         top -= 1
         node = stack[top]
@@ -278,6 +310,5 @@ def search(data: Data, s: Scratch, stack: Ints, top: int, budget: int) -> tuple[
         if state == FOUND:
             return top, nodes, True
         if state == OPEN:
-            _split(data, s, stack, top, pair_start, received_start)
-            top += 2
+            top = _split(data, s, stack, top, pair_start, received_start)
     return top, nodes, False

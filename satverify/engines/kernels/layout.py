@@ -22,7 +22,7 @@ _BALLOT_BITS = 2**28
 
 
 class Plan(NamedTuple):
-    """All that the driver needs. Bit i of a group stands for `voters[i]`; a node has up to `room` children."""
+    """What the driver needs. Bit i of a group stands for `voters[i]`; a node has up to `room` children."""
 
     kernel: Callable[..., tuple[int, int, bool]]
     data: Any
@@ -68,6 +68,9 @@ def plan_branching(question: Question, level: Box) -> Plan:
         support=bits.select(profile.support[level.pairs], profile.voters, voters).view(np.int64),
         pair_round=profile.pair_round[level.pairs],
         wins=bits.select(wins, profile.voters, voters).view(np.int64),
+        anchors=bits.select(question.anchors(level.most_received)[None], profile.voters, voters)[0].view(
+            np.int64
+        ),
         counts=counts,
         planes=planes,
         plane_words=np.array([len(digit) for digit in digits], np.int64),
@@ -88,7 +91,7 @@ def plan_branching(question: Question, level: Box) -> Plan:
             row_round=_zeros(rounds),
             ceiling=_zeros(rounds),
             load=_zeros(rounds),
-            edges=np.empty(rounds * len(voters), np.uint32),  # type: ignore[arg-type]
+            edges=np.empty(rounds * len(voters), np.uint32),
             edge_end=_zeros(rounds + 1),
             round_weight=np.full(rounds, shares.START, np.int64),
             win_weight=np.full(rounds, shares.START, np.int64),
@@ -96,7 +99,7 @@ def plan_branching(question: Question, level: Box) -> Plan:
 
     full = [_signed(np.ones(length, np.bool_)) for length in (len(voters), pairs)]
     root = np.concatenate([*full, _zeros(bits.words(len(wins))), [level.least_agreed, level.most_agreed]])
-    return Plan(branching.search, data, scratch, root, 2, voters)
+    return Plan(branching.search, data, scratch, root, branching.MOST_CHILDREN, voters)
 
 
 def plan_cliques(question: Question, level: Box, clock: Clock) -> Plan:
