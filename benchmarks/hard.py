@@ -114,7 +114,7 @@ def engines(bench: Bench) -> None:
 
 
 def solvers(bench: Bench) -> None:
-    """Each solver with the default counter and each counter with the default solver, on mid-sized instances."""
+    """Each solver with the default counter, and each counter with the default solver."""
     cases = [
         (election, axiom)
         for axiom in ("ejr", "pjr", "jr")

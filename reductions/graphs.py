@@ -156,6 +156,9 @@ def _edge_list(table: Table, header_row: int | None, bipartite: bool) -> Graph:
     columns = [body.labels(column or 0, "vertex") for column in (first, second)]
     left, right = (set(texts) for texts, _ in columns)
     numbered = all(str(cells.whole_number(text)) == text for text in left | right)
+    words = sorted(text for text in left | right if not text.isdigit())
+    if not bipartite and 0 < 2 * len(words) < len(left | right):
+        notes.warning("most vertices are numbers, but %s is read as one too", quote(words[0]))
     prefixes = ("left:", "right:") if bipartite and left & right else ("", "")
 
     def vertex(side: int, text: str) -> str | int:

@@ -50,8 +50,8 @@ def distinct(values: object, kind: str) -> tuple[str, ...]:
 
 
 def fold(text: str) -> str:
-    """What is left of a name without its letter case and spacing."""
-    return "".join(text.casefold().split())
+    """What is left of a name without its letter case, letter width, spacing and final full stop."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
 def lookalikes(names: Sequence[str]) -> list[tuple[str, str]]:

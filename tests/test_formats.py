@@ -105,6 +105,8 @@ TABLE_SAVINGS = {
     "empty rows": lambda rows: table(line for row in rows for line in (row, [""] * len(row))),
     "trailing separator": lambda rows: table([*row, ""] for row in rows),
     "1.0": lambda rows: table([re.sub(r"^-?\d+$", r"\g<0>.0", cell) for cell in row] for row in rows),
+    "exponents": lambda rows: table([re.sub(r"^-?\d$", r"\g<0>E+00", cell) for cell in row] for row in rows),
+    "no-break spaces": lambda rows: table([cell.replace(" ", "\xa0") for cell in row] for row in rows),
     "workbook": workbook,
     "workbook with a cover": lambda rows: workbook([["About these data"]], [["Results"], [], *rows]),
 }
@@ -178,7 +180,9 @@ def test_a_table_without_a_header(tmp_path):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        ("voter,r\nx,Food bank\ny,food  bank\n", "differ only in case or spacing"),
+        ("voter,r\nx,Food bank\ny,food  bank\n", "differ only in case, spacing"),
+        ("voter,count,r\nx,2,a\nTotal,2,\n", "is read as a voter"),
+        ("participant,group-id,first,1\n0,0,1,1\n", "ignored the column 'first'"),
         ("voter,r\nx,a\ny,NA\n", "use --no-vote"),
         ("voter,r\nx,a\ny,b\nz,a;b\n", "separate several with |"),
         ("voter,mail,r\n" + "".join(f"v{i},m{i},a\n" for i in range(12)), "if it is an identifier"),
@@ -205,6 +209,8 @@ def test_doubtful_readings_get_a_warning(run, here, content, warning):
         ('voter,a\nx,"p\ny,q\n', "line 2: a quotation mark is not closed"),
         ('voter,a\nx,"p\ny,q"\n', "line 2: a quotation mark makes one cell of several rows"),
         ("name,a\nx,p\n", "cannot tell the format"),
+        ("chamber,rollnumber,icpsr,cast_code\nSenat,1,1,1\n", "line 2, column 'chamber': unknown chamber"),
+        ("timestamp,comment-id,voter-id,vote\n1.7E+12,0,0,1\n", "with all its digits"),
         ("voter,round,choice\nx,1,p\n", "--candidate-column"),
         ("voter,round,candidate,score\nx,1,p,3\n", "--min-score or --top"),
         ("participant,group-id,0\n1,0,yes\n", "line 2, column '0': a Polis vote is"),

@@ -31,7 +31,7 @@ def expand(paths: Iterable[PathLike], outputs: Iterable[PathLike]) -> dict[str, 
     seen = {os.path.realpath(output) for output in outputs}
     names: dict[str, None] = {}
     skipped: list[str] = []
-    for path in map(os.fspath, paths):
+    for path in (os.fspath(given) for given in paths):
         if path == "-":
             raise InputError("a batch cannot read standard input, since it could not be resumed")
         matches = [path]

@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 _WHOLE = re.compile(r"(-?\d+)\.00?")  # 1.000 is left alone, since it may mean a thousand
+_SCIENTIFIC = re.compile(r"(-?\d)(?:\.(\d+))?E\+(\d\d)")
+_AS_TEXT = re.compile(r'="([^"]*)"')
 _FORMULA = re.compile(r"'*(?:[=+@\t\r]|-(?!\d+$))")
 _INVISIBLE = "\ufeff\u200b"
 
@@ -12,7 +14,15 @@ def clean(text: str) -> str:
     """A cell without stray spaces, with composed accents, with 1 for 1.0, and with `escape` undone."""
     text = text.strip()
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text.strip(_INVISIBLE).strip())
+        text = unicodedata.normalize("NFC", text.strip(_INVISIBLE).strip()).replace("\xa0", " ")
+        text = unicodedata.normalize("NFKC", text) if text.isdecimal() else text
+    if "E+" in text and (number := _SCIENTIFIC.fullmatch(text)):
+        # Only if no digit was rounded away: 1.7E+12 is not a timestamp.
+        power, decimals = int(number[3]), number[2] or ""
+        if len(decimals) >= power and not decimals[power:].strip("0"):
+            return number[1] + decimals[:power]
+    if text.startswith("=") and (quoted := _AS_TEXT.fullmatch(text)):
+        return quoted[1].strip()
     if text.endswith("0") and (whole := _WHOLE.fullmatch(text)):
         return whole[1]
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

@@ -46,8 +46,9 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
         else:
             spans.append([column])
     identifiers = {span[0] for span in spans if _is_identifier(body, span[0])} | ignored
-    # Identifiers come first, so whatever stands before Ballot Style is one too.
-    identifiers |= set(range(body.optional("Ballot Style") or 0))
+    # Identifiers stand together, so whatever lies between these two is one too.
+    if (number := body.optional("Cast Vote Record")) is not None:
+        identifiers |= set(range(number, body.optional("Ballot Style") or 0))
     notes.info("identifier columns: %s", listing((quote(body.header[c]) for c in sorted(identifiers)), 20))
 
     rounds, skipped = ballots.ByRounds(body), {}
@@ -62,7 +63,6 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
                 lambda x: [] if x.casefold() in tokens or contests.is_unnamed_write_in(x) else [x],
             )
     contests.report_skipped(skipped)
-    number = body.optional("Cast Vote Record")
     numbered = [f"v{row + 1}" for row in range(len(body))]
     return rounds.election(
         numbered if number is None else body.labels(number, "ballot", unique=True)[0], drop_empty=True

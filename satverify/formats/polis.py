@@ -10,6 +10,7 @@ from satverify.formats.options import ReadOptions
 from satverify.formats.table import Table
 
 _CANDIDATES = ("agree", "disagree")
+_ABOUT_THE_VOTER = {"participant", "xid", "groupid", "ncomments", "nvotes", "nagree", "ndisagree"}
 _VOTES = {"1": 0, "+1": 0, "-1": 1, "−1": 1, "0": -1, "": -1}
 
 
@@ -33,6 +34,10 @@ def read_matrix(table: Table, header_row: int | None, options: ReadOptions) -> E
         if cells.whole_number(title) is not None:
             rounds.add_column(
                 title, column, lambda text: [_CANDIDATES[_vote(text)]] if _vote(text) >= 0 else []
+            )
+        elif cells.key(title) not in _ABOUT_THE_VOTER and body.codes[:, column].any():
+            notes.warning(
+                "ignored the column %s, which has no statement's number", quote(title or column + 1)
             )
     return rounds.election(body.labels(body.index("participant"), "voter", unique=True)[0], drop_empty=True)
 

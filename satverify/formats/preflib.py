@@ -15,13 +15,15 @@ from satverify.errors import InputError, located, quote
 from satverify.formats import ballots, cells
 from satverify.formats.options import ReadOptions
 
-_HEADER = re.compile(r"#\s*([A-Za-z \d]+):(.*)")
+_HEADER = re.compile(r"#\s*([A-Za-z\s\d]+):(.*)")
 _CATEGORY = re.compile(r"\{[^{}]*\}|[^\s,{}]+")
 
 
 def is_preflib(lines: list[str]) -> bool:
     """Whether the first lines are PrefLib's headers."""
-    return any(re.match(r"\s*#\s*(DATA TYPE|NUMBER ALTERNATIVES)\s*:", line, re.IGNORECASE) for line in lines)
+    return any(
+        re.match(r"\s*#\s*(DATA\sTYPE|NUMBER\sALTERNATIVES)\s*:", line, re.IGNORECASE) for line in lines
+    )
 
 
 def read(text: str, options: ReadOptions) -> Election:

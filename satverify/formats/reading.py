@@ -108,7 +108,7 @@ def read(source: Any, options: ReadOptions) -> tuple[Election, str]:
     for kind, texts in (named | {"voters": election.voters} if format in ("long", "tsoi") else named).items():
         for one, other in names.lookalikes(texts)[:5]:
             notes.warning(
-                "the %s %s and %s differ only in case or spacing, and are kept apart",
+                "the %s %s and %s differ only in case, spacing or a full stop, and are kept apart",
                 kind,
                 quote(one),
                 quote(other),

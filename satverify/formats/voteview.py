@@ -7,7 +7,7 @@ import numpy as np
 
 from satverify.clock import notes
 from satverify.election import Election
-from satverify.errors import InputError, plural, quote
+from satverify.errors import InputError, plural, quote, unknown
 from satverify.formats import ballots, cells
 from satverify.formats.options import ReadOptions
 from satverify.formats.table import Table
@@ -16,6 +16,7 @@ _CANDIDATES = ("yea", "nay")
 _CAST = np.array([-1, 0, 0, 0, 1, 1, 1, -1, -1, -1])
 # Washington is 99869 and his successors follow. Other numbers from 90000 are members who changed party.
 _PRESIDENTS = range(99869, 99950)
+_CHAMBERS = ("House", "Senate")
 _IDENTITY = 36
 _STATE_COLUMN = 12
 _ORD_LINE = re.compile(r"[ \t]*\d[\d ]{7,11}[^\W\d].{23}\d+[ \t]*")
@@ -39,9 +40,11 @@ def read_table(table: Table, header_row: int | None, options: ReadOptions) -> El
         )
     body = body.rows(~positions)
     parts = [ballots.numeric_order(*body.labels(body.index("rollnumber"), "roll call"))]
-    for name in "chamber", "congress":
+    for name, meaning in ("chamber", _chamber), ("congress", lambda text: str(_number(text))):
         if (column := body.optional(name)) is not None:
-            part = ballots.numeric_order(*body.labels(column, name))
+            values, rows = body.parse(column, meaning)
+            distinct, place = np.unique(values, return_inverse=True)
+            part = ballots.numeric_order(distinct.tolist(), place[rows])
             parts = [part, *parts] if len(part[0]) > 1 else parts
     shape = [len(names) for names, _ in parts]
     keys, which = np.unique(np.ravel_multi_index([rows for _, rows in parts], shape), return_inverse=True)
@@ -53,10 +56,16 @@ def read_table(table: Table, header_row: int | None, options: ReadOptions) -> El
     return ballots.from_records(voters, (rounds, which), (_CANDIDATES, votes))
 
 
+def _chamber(text: str) -> str:
+    if text.title() not in _CHAMBERS:
+        raise unknown("chamber", text, _CHAMBERS)
+    return text.title()
+
+
 def _number(text: str) -> int:
     number = cells.whole_number(text)
     if number is None or number > 10**9:
-        raise InputError(f"expected a member's number, not {quote(text)}")
+        raise InputError(f"expected a whole number, not {quote(text)}")
     return number
 
 

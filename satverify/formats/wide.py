@@ -77,6 +77,8 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
     counts = None if count is None else body.numbers(count, ballots.count).tolist()
     election = rounds.election(names, counts, drop_empty=False)
     warn_of_odd_candidates(election)
+    if cells.key(names[-1]).rstrip(":") in ("total", "totals", "sum", "grandtotal"):
+        notes.warning("the last row, %s, is read as a voter; remove it if it holds totals", quote(names[-1]))
     return election
 
 
