@@ -313,3 +313,21 @@ def test_an_outside_solver_gives_our_verdicts(tmp_path):
             (tmp_path / "model").write_bytes(done.stdout)
             witness = satverify.decode(election, None, axiom, tmp_path / "model")
             assert satverify.is_witness(election, None, witness.voters, axiom)
+
+
+@pytest.mark.parametrize(
+    ("ballots", "outcome", "step", "reason"),
+    [
+        # In each, both voters together are a PJR witness, and the step would close the case by a hair.
+        (["ab a", "ab a"], "b b", ["flow", [[0, 0, 2]]], "money left"),
+        (["ab a", "ab a"], "b b", ["flow", [[0, 0, 2], [0, 0, 1]]], "more than n"),
+        (["ab a", "ab a"], "b b", ["flow", [[0, 0, 2], [0, 1, 2]]], "cannot make this payment"),
+        (["ab a", "a a"], "b b", ["flow", [[0, 0, 2], [0, 0, 2]]], "cannot make this payment"),
+        (["ab a", "a a"], "b b", ["colour", [[0]]], "each of the case's voters"),
+        (["ab a", "a a"], "b b", ["colour", [[0, 1]]], "agree too often"),
+    ],
+)
+def test_an_unsound_step_is_rejected(ballots, outcome, step, reason):
+    approvals = [[list(cell) for cell in ballot.split()] for ballot in ballots]
+    election = Election(approvals, candidates=["a", "b"], outcome=outcome.split())
+    assert reason in with_proof(election, None, "w-pjr", [step]).reason

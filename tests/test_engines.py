@@ -1,5 +1,7 @@
 """Each engine and shortcut agrees with enumeration, alone and together."""
 
+import logging
+import time
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
@@ -174,3 +176,18 @@ def engines_agree(seed, axiom, **size):
 def test_the_engines_agree_near_the_threshold(axiom):
     verdicts = [verdict for seed in range(4) for verdict in engines_agree(seed, axiom, voters=30, rounds=14)]
     assert set(verdicts) == {True, False}
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(1800)
+def test_the_engines_agree_for_ten_minutes_on_fresh_seeds():
+    """A failure names its seed."""
+    seed, end, seen = int(time.time()) * 1000, time.monotonic() + 600, Counter()
+    while time.monotonic() < end:
+        seed += 1
+        size = [{"voters": 45, "rounds": 18}, {"voters": 16, "rounds": 36}, {"voters": 70, "rounds": 10}][
+            seed // 6 % 3
+        ]
+        seen.update(engines_agree(seed, AXIOMS[seed % 6], **size))
+    assert min(seen[True], seen[False]) > 10, seen
+    logging.getLogger(__name__).warning("violated and satisfied: %s", seen)

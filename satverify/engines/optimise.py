@@ -77,6 +77,8 @@ def maximise(
     changed: Callable[[], None] = lambda: None,
 ) -> None:
     """Close the bracket. `changed` is called after each step, and may narrow the bracket further."""
+    if settings.presolve:
+        _halve_by_bounds(bracket, clock, changed)
     if settings.presolve and settings.heuristic:
         _sweep(bracket, clock, changed)
     exact = replace(settings, heuristic=False, maximise=True)
@@ -101,6 +103,18 @@ def maximise(
             bracket.offer(answer.group)
             if bracket.lower <= target:
                 raise InternalError(f"{answer.method} returned a group that misses its target")
+        changed()
+
+
+def _halve_by_bounds(bracket: Bracket, clock: Clock, changed: Callable[[], None]) -> None:
+    """Take the upper bounds that cost next to nothing first, in case time is short."""
+    smallest = Fraction(1, bracket.question.profile.size * (bracket.question.profile.rounds + 1))
+    while bracket.upper > max(2 * bracket.lower, smallest):
+        target = bracket.measure.rounded(bracket.upper / 2)
+        if next(bounds.open_boxes(bracket.exceeding(target), clock), None) is not None:
+            return
+        bracket.upper = min(bracket.upper, target)
+        bracket.methods.add("bounds")
         changed()
 
 
