@@ -9,7 +9,7 @@ from satverify.errors import InputError, quote, unknown
 ENGINES = ("auto", "sat", "search")
 # Only solvers that honour assumptions and conflict budgets. Kissat ignores assumptions, and so
 # answers wrongly; Lingeling has no budgets, and so cannot be stopped.
-SOLVERS = ("cadical153", "cadical195", "glucose3", "glucose4", "glucose42", "maplechrono", "minisat22")
+SOLVERS = ("cadical195", "glucose3", "glucose4", "glucose42", "maplechrono", "minisat22")
 CARDINALITIES = ("totalizer", "adder", "seqcounter", "sortnetwrk", "cardnetwrk", "kmtotalizer")
 
 
@@ -34,7 +34,7 @@ class Settings:
 
     engine: str = "auto"
     presolve: bool = True
-    solver: str = "cadical195"
+    solver: str = "glucose4"
     cardinality: str = "totalizer"
     threads: int | None = None
     heuristic: bool = True
