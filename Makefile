@@ -9,7 +9,7 @@ demo: $(VENV)/.installed
 	$(BIN)/satverify verify instances/charity.json; test $$? -eq 1
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .

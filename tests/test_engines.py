@@ -1,6 +1,7 @@
 """Each engine and shortcut agrees with enumeration, alone and together."""
 
 import logging
+import random
 import time
 from collections import Counter
 from dataclasses import replace
@@ -68,6 +69,20 @@ def test_each_exact_engine_is_exact_at_the_best_group(engine, axiom):
         for question, exists in tight_questions(random_case(seed, voters=8, rounds=10), axiom):
             assert_answers(
                 question, engine.find(question, question.whole(), Settings(), Effort(), Clock()), exists
+            )
+
+
+@pytest.mark.parametrize("axiom", ["jr", "pjr", "ejr"])
+def test_the_search_is_exact_on_sparse_ballots(axiom):
+    for seed in range(100):
+        rng = random.Random(seed)
+        ballots = [[{c for c in "ab" if rng.random() < 0.17} for _ in range(12)] for _ in range(9)]
+        case = Case(
+            ballots, [rng.randint(1, 2) for _ in ballots], rng.choices(["a", *[None] * 5], k=12), "ab"
+        )
+        for question, exists in tight_questions(case, axiom):
+            assert_answers(
+                question, search.find(question, question.whole(), Settings(), Effort(), Clock()), exists
             )
 
 
