@@ -78,16 +78,16 @@ def rules(bench: Bench) -> None:
             if bench.data is not None:
                 elect(rule, name, *_real(bench.data, name))
     elect("gcr", "monotonic 10,000 × 100 × 20", _monotonic(bench), [])
-    for model in "euclidean", "parties":
-        elections = (reductions.random_election(model, 100, 30, 5, seed=bench.seed + i) for i in range(50))
-        unfair = (
-            e
-            for e in elections
-            if satverify.verify(e, satverify.elect(e, "av").outcome).verdict == "violated"
+    rng = np.random.default_rng(bench.seed)
+    for noise in 0.02, 0.05, 0.1:
+        camps = rng.choice(4, (100, 1), p=(0.45, 0.25, 0.18, 0.12))
+        votes = np.where(rng.random((100, 30)) < noise, rng.integers(5, size=(100, 30)), camps)
+        election = satverify.Election.from_array(votes[:, :, None] == np.arange(5))
+        majority = satverify.verify(election, satverify.elect(election, "av").outcome).verdict
+        satverify.save(election, bench.out / "ilp.json")
+        elect(
+            "ilp", f"100 × 30 × 5, four camps, {noise:.0%} noise, av {majority}", bench.out / "ilp.json", []
         )
-        if (election := next(unfair, None)) is not None:
-            satverify.save(election, bench.out / "ilp.json")
-            elect("ilp", f"{model} 100 × 30 × 5, majority unfair", bench.out / "ilp.json", [])
 
 
 def _monotonic(bench: Bench) -> Path:
