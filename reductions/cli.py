@@ -149,7 +149,8 @@ def corpus(out: str) -> None:
 def experiment(sweep: str, out: str | None, **how: Any) -> int:
     """Run and plot the sweep in a TOML file. Run it again to resume.
 
-    Exits with 1 if a verdict contradicts its graph. Time-outs are results, and exit with 0.
+    Exits with 1 if a verdict contradicts its graph or another engine.
+    Time-outs are results, and exit with 0.
 
     \b
     Example:

@@ -84,7 +84,7 @@ PROBLEMS = {
     "biclique-nonempty": _BICLIQUE._replace(reduce=_nonempty_biclique),
     # No edge lies inside a colour class, so any clique of k vertices has all k colours.
     "multicolored-clique": Problem(
-        multicolored_clique, generators.multicolored_graph, _clique_value, _best_clique, len, 130
+        multicolored_clique, generators.multicolored_graph, _clique_value, _best_clique, len, 80
     ),
 }
 

@@ -217,6 +217,9 @@ def test_an_experiment_checks_its_verdicts_draws_and_resumes(run):
     )
     assert Path("out/s.png").read_bytes().startswith(b"\x89PNG")
     assert "8 from an earlier run" in run("reductions experiment s.toml").stdout
+    Path("out/s.jsonl").write_text(Path("out/s.jsonl").read_text().replace('"satisfied"', '"violated"', 1))
+    result = run("reductions experiment s.toml --no-plot")
+    assert result.exit_code == 1 and "the engines disagree" in result.stderr
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-from reductions.experiments.sweep import ENGINE_AXES, Sweep
+from reductions.experiments.sweep import ENGINE_AXES, Sweep, verdicts_by_instance
 from satverify import Axiom, Verdict, files, names
 from satverify.batch.journal import Record
 
@@ -52,9 +52,9 @@ def _series(sweep: Sweep, runs: Sequence[Record], axes: list[str]) -> dict[str, 
     groups = defaultdict(list)
     for run in sorted(runs, key=lambda run: [sweep.axes[axis].index(run["point"][axis]) for axis in varying]):
         values = ((axis, run["point"][axis]) for axis in varying)
-        groups[
-            ", ".join(v if isinstance(v, str) else f"{axis} {v}" for axis, v in values) or "all runs"
-        ].append(run)
+        groups[", ".join(v if isinstance(v, str) else f"{axis} {v}" for axis, v in values) or "all"].append(
+            run
+        )
     return groups
 
 
@@ -95,12 +95,9 @@ def _time(panel: Any, sweep: Sweep, series: Mapping[str, list[Record]]) -> None:
 
 def _share(panel: Any, sweep: Sweep, series: Mapping[str, list[Record]]) -> None:
     for (label, runs), (marker, line) in zip(series.items(), cycle(_STYLES)):
-        verdicts = {
-            x: [Verdict.overall(result["verdict"] for result in run["results"]) for run in own]
-            for x, own in _along(sweep, runs).items()
-        }
-        least = [own.count(Verdict.VIOLATED) / len(own) for own in verdicts.values()]
-        most = [1 - own.count(Verdict.SATISFIED) / len(own) for own in verdicts.values()]
+        verdicts = {x: list(verdicts_by_instance(own).values()) for x, own in _along(sweep, runs).items()}
+        least = [own.count({Verdict.VIOLATED}) / len(own) for own in verdicts.values()]
+        most = [1 - own.count({Verdict.SATISFIED}) / len(own) for own in verdicts.values()]
         (curve,) = panel.plot(list(verdicts), least, marker=marker, linestyle=line, label=label)
         panel.fill_between(list(verdicts), least, most, alpha=0.2, color=curve.get_color(), linewidth=0)
     panel.set(xlabel=sweep.x or "k", ylabel="share violated (shaded: undecided)", ylim=(-0.05, 1.05))
@@ -113,6 +110,7 @@ def cactus(panel: Any, times: Mapping[str, Sequence[float | None]], time_limit: 
         ended = sorted(t for t in own if t is not None)
         text = f"{label} ({len(own) - len(ended)} of {len(own)} timed out)"
         panel.plot(range(1, len(ended) + 1), ended, marker=marker, linestyle=line, markersize=3, label=text)
+    panel.locator_params(axis="x", integer=True)
     panel.axhline(time_limit, color="black", linewidth=0.8)
     panel.set(xlabel="runs decided", ylabel="seconds for each (line: time limit)", yscale="log")
     panel.legend(fontsize=8)

@@ -71,8 +71,12 @@ def experiment(
         for record in journal.records(results)
         if record["file"] in points
     ]
-    mismatches = tuple(f"{run['file']}: {run['fault']}" for run in runs if run.get("fault"))
     solved = [run for run in runs if "results" in run]
+    disputed = (name for name, verdicts in sweep.verdicts_by_instance(solved).items() if len(verdicts) > 1)
+    mismatches = (
+        *(f"{run['file']}: {run['fault']}" for run in runs if run.get("fault")),
+        *(f"{name}: the engines disagree" for name in disputed),
+    )
     picture = results.with_suffix(".png") if plot and solved else None
     if picture is not None:
         plots.draw(described, solved, picture)

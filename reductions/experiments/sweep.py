@@ -1,7 +1,7 @@
 """A sweep's TOML file, version 1, and the points that it stands for."""
 
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -10,7 +10,8 @@ from typing import Any
 
 from reductions.elections import MODELS
 from reductions.problems import PROBLEMS
-from satverify import Axiom, InputError, files, limits
+from satverify import Axiom, InputError, Verdict, files, limits
+from satverify.batch.journal import Record
 from satverify.engines.settings import CARDINALITIES, ENGINES, SOLVERS, Settings
 from satverify.errors import listing, located, quote, unknown
 from satverify.rules.catalogue import RULES
@@ -78,6 +79,16 @@ class Sweep:
         axes = self.axes | {"repetition": list(range(1, self.repetitions + 1))}
         points = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
         return {" ".join(f"{axis}={value}" for axis, value in point.items()): point for point in points}
+
+
+def verdicts_by_instance(runs: Iterable[Record]) -> dict[str, set[Verdict]]:
+    """For each instance, the verdicts that any engine reached. There should never be two."""
+    found: dict[str, set[Verdict]] = {}
+    for run in runs:
+        name = " ".join(f"{axis}={value}" for axis, value in run["point"].items() if axis not in ENGINE_AXES)
+        verdict = Verdict.overall(result["verdict"] for result in run["results"])
+        found.setdefault(name, set()).update({verdict} - {Verdict.UNKNOWN})
+    return found
 
 
 def read(path: files.PathLike) -> Sweep:
