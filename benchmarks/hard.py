@@ -215,9 +215,9 @@ def certified(bench: Bench, path: Path, flags: list[str], more: list[str]) -> li
     """The seconds to certify and to check, and the certificate's size."""
     certificate = bench.out / "proof.cert"
     certificate.unlink(missing_ok=True)
-    made = measure.satverify("verify", path, *flags, *more, "--certificate", certificate, "--time-limit", 60)
+    made = measure.satverify("verify", path, *flags, *more, "--certificate", certificate, "--time-limit", 30)
     if not certificate.exists():
-        return [">60", "", ""]
+        return [">30", "", ""]
     checked = measure.satverify("check", path, certificate, *flags, "--json")
     if not checked.json()["accepted"]:
         sys.exit(f"{path}: the certificate was rejected")
