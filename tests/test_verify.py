@@ -199,10 +199,10 @@ def test_ctrl_c_gives_what_was_decided(hard, command, tmp_path):
     with subprocess.Popen(
         [sys.executable, "-c", script, *arguments], stdout=-1, stderr=-1, text=True
     ) as process:
-        assert process.stderr.readline() == "solving\n"
-        time.sleep(1.5)
-        process.send_signal(signal.SIGINT)
         try:
+            assert process.stderr.readline() == "solving\n"
+            time.sleep(1.5)
+            process.send_signal(signal.SIGINT)
             out, err = process.communicate(timeout=60)
         finally:
             process.kill()
@@ -223,6 +223,13 @@ def test_a_race_ends_with_the_first_job_and_stops_the_other():
 
     assert race([endless, lambda clock: "done"], [Account(1), Account(1)], Clock()) == (1, "done")
     assert stopped == [True]
+
+
+def test_two_encodings_can_give_way_to_each_other(monkeypatch):
+    monkeypatch.setattr("satverify.clock._TURN_SECONDS", 0)
+    election = reductions.clique(reductions.random_graph("clique", 90, 0.2), 30).election
+    found = verdicts(election, axioms=["w-jr", "w-pjr", "w-ejr"], engine="sat", presolve=False, time_limit=1)
+    assert set(found.values()) <= {"satisfied", "unknown"}
 
 
 def test_steps_that_end_early_do_not_inflate_the_budget():

@@ -1,8 +1,8 @@
 """A box as a formula. Its models are a group together with rounds in which it agrees."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +12,16 @@ from satverify.clock import Clock
 from satverify.engines import colouring
 from satverify.engines.cnf import Counter, Formula, counter
 from satverify.engines.question import Box, Question, ceil_div
+
+
+def _lazy(build: Callable[[], Counter]) -> Counter:
+    """A counter that is built when first asked.
+
+    Not a `cached_property`: in Python 3.11 all instances share its lock, so an encoding that gave way
+    at a tick would block the next one for ever.
+    """
+    built = cache(build)
+    return lambda bound: built()(bound)
 
 
 class Encoding:
@@ -24,6 +34,9 @@ class Encoding:
         self, formula: Formula, question: Question, box: Box, cardinality: str, clock: Clock, *, colour: bool
     ) -> None:
         self._formula, self._question, self._box, self._cardinality = formula, question, box, cardinality
+        self.agreed_at_least = _lazy(self._count_agreed)
+        self.size_at_least = _lazy(self._count_size)
+        self._avoided_at_least = _lazy(self._count_avoided)
         profile = question.profile
         self._voters = bits.members(box.voters)
         self._rounds = profile.pair_round[box.pairs]
@@ -51,8 +64,7 @@ class Encoding:
         counts = self._question.profile.counts[self._voters]
         self._classes = colouring.classes(adjacent | (counts[:, None] != counts), clock)
 
-    @cached_property
-    def agreed_at_least(self) -> Counter:
+    def _count_agreed(self) -> Counter:
         """The group agrees in this many rounds."""
         if self._box.least_agreed >= len(self._agreed):
             everywhere = self._formula.all_of(self._agreed)
@@ -60,8 +72,7 @@ class Encoding:
         inputs = [(agreed, 1) for agreed in self._agreed]
         return counter(self._formula, inputs, self._box.most_agreed, self._cardinality)
 
-    @cached_property
-    def size_at_least(self) -> Counter:
+    def _count_size(self) -> Counter:
         """The group has this many voters."""
         literals = list(self.member.values())
         counts = self._question.profile.counts[self._voters].tolist()
@@ -80,8 +91,7 @@ class Encoding:
         too_satisfied = bits.members(self._box.voters & ~profile.up_to(bound)).tolist()
         return self._formula.all_of([-self.member[voter] for voter in too_satisfied])
 
-    @cached_property
-    def _avoided_at_least(self) -> Counter:
+    def _count_avoided(self) -> Counter:
         """In this many rounds no member approves the winner."""
         inputs = [
             (self._formula.all_of([-self.member[voter] for voter in bits.members(camp).tolist()]), 1)
