@@ -3,17 +3,20 @@
 The names in `__all__` are the whole public interface. Modules inside the package may change at any time.
 """
 
-from reductions.constructions.biclique import biclique
-from reductions.constructions.clique import clique
-from reductions.constructions.independent_set import independent_set
-from reductions.constructions.multicolored_clique import multicolored_clique
-from reductions.constructions.problems import random_graph
-from reductions.constructions.reduction import Reduction
-from reductions.experiments.hard_cases import write_hard_cases
-from reductions.experiments.models import random_election
-from reductions.experiments.run import Experiment, experiment
-from reductions.graphs.reading import read_graph
-from reductions.testing.validation import Trial, validate, write_test_set
+from satverify.support import starting
+
+with starting.importing():
+    from reductions.constructions.biclique import biclique
+    from reductions.constructions.clique import clique
+    from reductions.constructions.independent_set import independent_set
+    from reductions.constructions.multicolored_clique import multicolored_clique
+    from reductions.constructions.problems import random_graph
+    from reductions.constructions.reduction import Reduction
+    from reductions.experiments.hard_cases import write_hard_cases
+    from reductions.experiments.models import random_election
+    from reductions.experiments.run import Experiment, experiment
+    from reductions.graphs.reading import read_graph
+    from reductions.testing.validation import Trial, validate, write_test_set
 
 __all__ = [
     "Experiment",

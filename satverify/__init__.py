@@ -11,9 +11,9 @@ Examples:
 The names in `__all__` are the whole public interface. Modules inside the package may change at any time.
 """
 
-from satverify.support import collector
+from satverify.support import starting
 
-with collector.paused():
+with starting.importing():
     from satverify.auditing.advice import advise
     from satverify.auditing.result import Audit
     from satverify.auditing.run import audit

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar, Unpack
 
 import numpy as np
 
-from satverify.axioms import Group, definitions
+from satverify.axioms import Group, definitions, demands
 from satverify.axioms.table import Axiom, chosen_axioms, with_threshold
 from satverify.election import Election, OutcomeLike
 from satverify.engines import pipeline
@@ -209,15 +209,14 @@ class _Board:
                 self._offered.add(group.tobytes())
                 for bracket in brackets:
                     bracket.offer(group)
-        # A ratio's denominator is at most n · (ℓ + 1), so one below 1 is at most this.
-        nearly_one = 1 - Fraction(1, self._profile.n * (self._profile.rounds + 1))
+        nearly_one = demands.highest_passing(self._profile.n, self._profile.rounds)
         for axiom, shortfall in self.shortfall.items():
             claim = self.claim[axiom]
             if claim.upper < 1:
                 shortfall.upper = Fraction(0)
             elif not shortfall.upper:
                 claim.upper = nearly_one
-            for weaker in (other for other in self.shortfall if axiom.implies(other, self._election.crowded)):
+            for weaker in (other for other in self.shortfall if axiom.implies(other)):
                 for mine, theirs in (shortfall, self.shortfall[weaker]), (claim, self.claim[weaker]):
                     if mine.upper < theirs.upper:
                         theirs.upper = mine.upper

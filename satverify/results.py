@@ -114,6 +114,6 @@ def only(axiom: str, results_of: Callable[[list[Axiom]], dict[Axiom, R]]) -> R:
         raise Interrupted(stop.partial[Axiom(axiom)]) from None
 
 
-def undecided(axioms: Iterable[Axiom], reason: str) -> dict[Axiom, Result]:
+def undecided(axioms: Iterable[Axiom], reason: str, seats: int | None) -> dict[Axiom, Result]:
     """The results when there was no time to begin."""
-    return {axiom: Result(axiom, Verdict.UNKNOWN, None, reason, 0.0) for axiom in axioms}
+    return {axiom: Result(axiom, Verdict.UNKNOWN, None, reason, 0.0, seats=seats) for axiom in axioms}

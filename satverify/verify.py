@@ -188,7 +188,7 @@ class Ledger:
         for axiom in filter(self.is_open, STRONGEST_FIRST):
             method = answer.method if axiom is source else f"implied by {source}"
             if entries is None:
-                if source.implies(axiom, self.election.crowded):
+                if source.implies(axiom):
                     self._decided[axiom] = self._result(axiom, Verdict.SATISFIED, None, method)
                 continue
             # Axioms that differ only in whom they bind give a group the same figures.
@@ -197,7 +197,7 @@ class Ledger:
             if definitions.violates(self.election, group := assessed[kind], axiom):
                 method = method if axiom.implies(source) else answer.method
                 self._decided[axiom] = self._result(axiom, Verdict.VIOLATED, group, method)
-            elif axiom.implies(source, self.election.crowded):
+            elif axiom.implies(source):
                 raise InternalError(f"{answer.method} returned a group that is no {axiom.label} witness")
 
     def results(self, why_unknown: str) -> dict[Axiom, Result]:

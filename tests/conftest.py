@@ -1,6 +1,7 @@
 import os
 import shlex
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -10,11 +11,23 @@ from hypothesis import HealthCheck, settings
 import reductions.cli
 import satverify.cli
 from satverify.engines import pipeline
-from satverify.engines.search import native
+from satverify.engines.presolve import bounds, heuristic
+from satverify.engines.sat import solver
+from satverify.engines.search import driver, native, small
 from satverify.engines.spectral import bounder, sweep
 from satverify.support.clock import Clock
 
 ROOT = Path(__file__).parents[1]
+# The stages that are met by an engine, with or without presolve and the shortcut for small elections.
+SETUPS = {
+    ("auto", True, True): {"small"},
+    ("auto", True, False): {"bounds", "heuristic"},
+    ("auto", False, False): {"search"},
+    ("search", True, False): {"bounds", "heuristic"},
+    ("search", False, False): {"search"},
+    ("sat", True, False): {"bounds", "heuristic"},
+    ("sat", False, False): {"sat"},
+}
 PROGRAMS = {"satverify": satverify.cli.main, "reductions": reductions.cli.main}
 
 settings.register_profile(
@@ -61,6 +74,33 @@ def run(here):
 def seeds(request):
     """For a costly property test: the first quarter of its seeds, and with `-m slow` all of them."""
     return lambda number: range(number // request.param)
+
+
+@pytest.fixture(params=[True, False], ids=["small first", "no shortcut"])
+def shortcut(request, monkeypatch):
+    """Runs a test with the shortcut for small elections, which answers nearly all of them, and without."""
+    if not request.param:
+        monkeypatch.setattr(pipeline, "is_small", lambda *shape: False)
+    return request.param
+
+
+@pytest.fixture
+def reached(monkeypatch):
+    """How often each stage of the engines was entered, so that a test can assert that it met its own."""
+    entered = Counter()
+
+    def counting(owner, name, stage):
+        original = getattr(owner, name)
+        monkeypatch.setattr(
+            owner, name, lambda *given, **named: entered.update([stage]) or original(*given, **named)
+        )
+
+    counting(small, "search", "small")
+    counting(bounds, "narrow", "bounds")
+    counting(heuristic, "best_group", "heuristic")
+    counting(solver.Oracle, "solve", "sat")
+    counting(driver.Search, "start", "search")
+    return entered
 
 
 @pytest.fixture

@@ -37,6 +37,11 @@ class Case:
             self.ballots, counts=self.counts, candidates=list(self.candidates), outcome=self.outcome
         )
 
+    @property
+    def seated(self):
+        """The election with the seats in it."""
+        return self.election.with_seats(self.seats)
+
     def under(self, outcome):
         return Case(self.ballots, self.counts, list(outcome), self.candidates, self.seats)
 
@@ -68,7 +73,7 @@ class Case:
             yield size, agreed, union if "pjr" in axiom else best
 
     def demand(self, axiom, size, agreed):
-        n = self.n
+        n, size = self.n, min(size, self.n)
         if axiom.startswith("s-"):
             return min(agreed, len(self.outcome) * size // n)
         return math.ceil(Fraction((agreed + 1) * size, n)) - 1 if "droop" in axiom else agreed * size // n
@@ -80,20 +85,28 @@ class Case:
         n = self.n
 
         def share(size, agreed):
+            size = min(size, n)
             if axiom.startswith("s-"):
                 return min(Fraction(agreed), Fraction(len(self.outcome) * size, n))
             return Fraction(size * (agreed + 1) - 1 if "droop" in axiom else size * agreed, n)
 
         return max([0, *(share(size, agreed) / (got + 1) for size, agreed, got in self.bound(axiom))])
 
-    def violates_ejr_plus(self):
+    def all_are_a_witness(self, axiom):
+        """Whether the group of all voters is short-changed."""
+        if axiom == "ejr+":
+            return self.violates_ejr_plus(len(self.ballots))
+        everybody = [figures for figures in self.bound(axiom) if figures[0] == sum(self.counts)]
+        return any(got < self.demand(axiom, size, agreed) for size, agreed, got in everybody)
+
+    def violates_ejr_plus(self, smallest=1):
         """By the definition: every group, and every σ that is some support."""
         satisfactions, rounds, voters = (
             self.satisfactions(),
             range(len(self.outcome)),
             range(len(self.ballots)),
         )
-        for group in (group for size in voters for group in combinations(voters, size + 1)):
+        for group in (group for size in voters[smallest - 1 :] for group in combinations(voters, size + 1)):
             common = [set.intersection(*(self.ballots[v][t] for v in group)) for t in rounds]
             if not any(common[t] and self.outcome[t] not in common[t] for t in rounds):
                 continue
@@ -103,7 +116,7 @@ class Case:
             ]
             for sigma in {support for row in supports for support in row}:
                 tau = sum(max(row) >= sigma for row in supports)
-                if max(satisfactions[v] for v in group) < sigma * tau // self.n:
+                if max(satisfactions[v] for v in group) < min(sigma, self.n) * tau // self.n:
                     return True
         return False
 

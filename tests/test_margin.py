@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import pytest
+from conftest import SETUPS
 from oracle import AXIOMS, THRESHOLDS, random_case
 
 import satverify
@@ -13,9 +14,8 @@ def ratio(group, election):
     return Fraction(group.size * len(group.agreement), election.size * (group.received + 1))
 
 
-@pytest.mark.parametrize("presolve", [True, False])
-@pytest.mark.parametrize("engine", ["auto", "sat", "search"])
-def test_both_measures_equal_enumeration(engine, presolve, seeds):
+@pytest.mark.parametrize(("engine", "presolve", "shortcut"), SETUPS, indirect=["shortcut"])
+def test_both_measures_equal_enumeration(engine, presolve, shortcut, reached, seeds):
     for seed in seeds(48):
         case = random_case(seed, shape="growing" if seed % 10 == 9 else None)
         together = satverify.margin_all(
@@ -32,10 +32,11 @@ def test_both_measures_equal_enumeration(engine, presolve, seeds):
                 assert axiom not in AXIOMS or ratio(result.claim.group, case.election) == result.claim.lower
                 worst = result.shortfall.group
                 assert max(0, worst.demand - worst.received) == result.shortfall.lower
+    assert reached.keys() >= SETUPS[engine, presolve, shortcut] and ("small" in reached) == shortcut
 
 
-@pytest.mark.parametrize("engine", ["sat", "search"])
-def test_the_bounds_enclose_the_value_wherever_the_search_is_cut(engine, monkeypatch):
+@pytest.mark.parametrize(("engine", "shortcut"), [("sat", False), ("search", False)], indirect=["shortcut"])
+def test_the_bounds_enclose_the_value_wherever_the_search_is_cut(engine, shortcut, monkeypatch):
     def tick(self):
         nonlocal ticks
         ticks -= 1

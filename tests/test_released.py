@@ -88,9 +88,21 @@ def test_each_table_is_read_as_it_was(here, release):
     "path", sorted(ROOT.glob("tests/released/*/certificates/*.cert")), ids=lambda p: f"{p.parts[-3]} {p.stem}"
 )
 def test_a_certificate_is_accepted(path):
-    claims = json.loads(gzip.decompress(path.read_bytes()).partition(b"\n")[0])["claims"]
-    checked = satverify.check(satverify.load(path.with_suffix(".json")), None, path)
+    heading = json.loads(gzip.decompress(path.read_bytes()).partition(b"\n")[0])
+    claims, election = heading["claims"], satverify.load(path.with_suffix(".json"))
+    checked = satverify.check(election, None, path, seats=heading.get("seats"))
     assert checked.accepted and checked.verdicts == {axiom: claims[axiom]["verdict"] for axiom in claims}
+
+
+@written_by(THIRD)
+def test_what_was_stored_for_few_seats_stands_unless_its_verdict_was_wrong(run, stored, monkeypatch):
+    monkeypatch.chdir("few-seats")
+    for name in "drat", "tree":
+        assert "satisfied" in run(f"satverify check {name}.json {name}.cert --seats 2").stdout
+    wrong = run("satverify check wrong.json wrong.cert --seats 1")
+    assert wrong.exit_code == 1 and "no group counts as more than the seats" in wrong.stdout
+    assert run("satverify batch wrong.json --seats 1 --axiom ejr -o wrong.jsonl").exit_code == 0
+    assert [line["results"][0]["verdict"] for line in lines("wrong.jsonl")] == ["satisfied"]
 
 
 def test_the_certificates_hold_every_kind_of_claim_and_step():

@@ -173,8 +173,8 @@ def test_the_time_limit_gives_unknown(hard, engine, presolve):
     assert (result.verdict, result.method, result.witness) == ("unknown", "time limit", None)
 
 
-@pytest.mark.parametrize("command", ["verify", "margin"])
-def test_ctrl_c_gives_what_was_decided(hard, command, tmp_path):
+@pytest.mark.parametrize(("command", "stop"), [("verify", signal.SIGINT), ("margin", signal.SIGTERM)])
+def test_ctrl_c_gives_what_was_decided(hard, command, stop, tmp_path):
     satverify.save(hard, tmp_path / "hard.json")
     # The marker tells when the SAT solver is running.
     script = (
@@ -202,7 +202,7 @@ def test_ctrl_c_gives_what_was_decided(hard, command, tmp_path):
         try:
             assert process.stderr.readline() == "solving\n"
             time.sleep(1.5)
-            process.send_signal(signal.SIGINT)
+            process.send_signal(stop)
             out, err = process.communicate(timeout=60)
         finally:
             process.kill()

@@ -1,7 +1,10 @@
 """The command `reductions`. Commands only parse, call the library and print."""
 
-from reductions.cli import making, measuring, testing
-from satverify.cli import shell
+from satverify.support import starting
+
+with starting.importing():
+    from reductions.cli import making, measuring, testing
+    from satverify.cli import shell
 
 main = shell.program(
     "reductions",

@@ -59,7 +59,7 @@ def biclique(graph: Graph, k: int, *, nonempty: bool = False, blow_up: bool = Fa
         >>> print(satverify.verify(reduction.election, None, "jr").verdict)
         violated
     """
-    graph = simple(graph, k)
+    graph, k = simple(graph, k)
     all_left, all_right = left, right = sides(graph)
     voter_copies, round_copies = _copies(len(left), len(right), k, nonempty, blow_up)
     copies, star = voter_copies * round_copies, False

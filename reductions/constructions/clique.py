@@ -39,7 +39,7 @@ def clique(graph: Graph, k: int, *, standard: bool = False, two_candidates: bool
     """
     if standard and two_candidates:
         raise InputError("choose either --standard or --two-candidates")
-    graph = simple(graph, k)
+    graph, k = simple(graph, k)
     vertices, named = list(graph), labels(graph)
     if k > len(vertices):
         raise InputError(f"k is {k}, but the graph has only {len(vertices)} vertices")

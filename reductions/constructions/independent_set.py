@@ -36,7 +36,7 @@ def independent_set(graph: Graph, k: int) -> Reduction:
         >>> print(satverify.verify(reduction.election, None, "w-ejr").verdict)
         satisfied
     """
-    graph = simple(graph, k)
+    graph, k = simple(graph, k)
     if looped := list(nx.nodes_with_selfloops(graph)):
         raise InputError(f"vertex {quote(looped[0])} has a loop")
     for vertex, degree in graph.degree:

@@ -53,7 +53,7 @@ def multicolored_clique(graph: Graph, k: int, *, standard: bool = False) -> Redu
         >>> len(reductions.multicolored_clique(networkx.complete_graph(3), 3).election.rounds)
         3
     """
-    graph = simple(graph, k)
+    graph, k = simple(graph, k)
     colour = colours(graph, k)
     vertices = list(graph)[:1] if k == 1 else list(graph)
     named = labels(vertices, (PADDING, "dummy", BLOC) if standard else (PADDING, "dummy"))

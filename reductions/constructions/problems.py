@@ -6,6 +6,7 @@ import random
 from collections.abc import Callable
 from functools import partial
 from itertools import combinations, product
+from numbers import Integral
 from typing import NamedTuple
 
 import networkx as nx
@@ -19,6 +20,7 @@ from reductions.graphs import MOST_DEGREE, Graph, Vertex, generators
 from satverify import Axiom, InputError
 from satverify.support import limits
 from satverify.support.errors import quote, unknown
+from satverify.support.integers import whole
 
 _MOST_GENERATED = 3000
 
@@ -132,8 +134,8 @@ def random_graph(
         20
     """
     generate = problem_named(problem).generate
-    if not (isinstance(size, int) and isinstance(k, int) and size >= 1 and k >= 1):
-        raise InputError(f"the size and k must be positive integers, not {quote(size)} and {quote(k)}")
+    size, k = whole(size, "the size", 1), whole(k, "k", 1)
+    seed = int(seed) if isinstance(seed, Integral) else seed
     if not 0 <= density <= 1:
         raise InputError(f"the density must lie between 0 and 1, not {quote(density)}")
     vertices = size * k if PROBLEMS[problem].coloured else size

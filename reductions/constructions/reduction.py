@@ -12,7 +12,8 @@ from satverify import Axiom, Election, Group, InputError
 from satverify.election.columns import Supporters
 from satverify.support import limits, names
 from satverify.support.bits import Bools
-from satverify.support.errors import quote, unknown
+from satverify.support.errors import unknown
+from satverify.support.integers import whole
 
 WEAK = (Axiom.W_JR, Axiom.W_PJR, Axiom.W_EJR)
 PADDING, BLOC = "padding", "bloc"
@@ -71,13 +72,12 @@ class Claim(NamedTuple):
         return Reduction(election, self.axioms, vertex_of, frozenset, witness)
 
 
-def simple(graph: Graph, k: int) -> Graph:
-    """The graph without directions and parallel edges, once k is known to be a positive integer."""
-    if isinstance(k, bool) or not isinstance(k, int) or k < 1:
-        raise InputError(f"k must be a positive integer, not {quote(k)}")
+def simple(graph: Graph, k: int) -> tuple[Graph, int]:
+    """The graph without directions and parallel edges, and k once it is known to be a positive integer."""
+    k = whole(k, "k", 1)
     if not len(graph):
         raise InputError("the graph has no vertices")
-    return nx.Graph(graph) if graph.is_directed() or graph.is_multigraph() else graph
+    return nx.Graph(graph) if graph.is_directed() or graph.is_multigraph() else graph, k
 
 
 def labels(vertices: Iterable[object], taken: Iterable[str] = (PADDING,)) -> list[str]:

@@ -14,6 +14,7 @@ from reductions.experiments.samplers import Sampler
 from satverify import Election, InputError
 from satverify.support.bits import Bools
 from satverify.support.errors import listing, quote, unknown
+from satverify.support.integers import whole
 
 _CAMPS = (0.55, 0.30, 0.15)
 _NOISE = 0.15
@@ -105,8 +106,8 @@ def random_election(
         <Election: 20 voters, 10 rounds, 3 candidates>
     """
     sampler = sampler_for(model, parameters)
-    if not all(isinstance(value, int) and value >= 1 for value in (voters, rounds, candidates, seed + 1)):
-        raise InputError("voters, rounds and candidates must be positive integers, and the seed 0 or more")
+    voters, rounds = whole(voters, "the number of voters", 1), whole(rounds, "the number of rounds", 1)
+    candidates, seed = whole(candidates, "the number of candidates", 1), whole(seed, "the seed")
     check_size(voters, rounds * candidates)
     rng = np.random.default_rng(seed)
     if sampler is None:

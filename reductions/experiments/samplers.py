@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,6 +14,43 @@ Sampler = Callable[..., Any]
 
 PREFIX = "prefsampling."
 _OURS = "num_voters", "num_candidates", "seed"
+
+
+class _Seed(int):
+    """A seed from which each of NumPy's generators gets numbers of its own.
+
+    Several samplers start two generators with the one seed that they are given, for instance for the voters
+    and for the candidates, and so draw the same points for both. The first generator gets what a plain seed
+    would give it.
+    """
+
+    _sequence: np.random.SeedSequence
+    _started: list[int]
+
+    def __new__(cls, value: int, like: "_Seed | None" = None) -> Self:
+        seed = super().__new__(cls, value)
+        seed._sequence, seed._started = (
+            np.random.SeedSequence(abs(value)),
+            [] if like is None else like._started,
+        )
+        return seed
+
+    def __add__(self, other: Any) -> Any:
+        return _Seed(int(self) + other, self) if type(other) is int else int(self) + other
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        """What NumPy asks of a seed."""
+        before = len(self._started)
+        self._started.append(self)
+        sequence = np.random.SeedSequence(abs(self), spawn_key=(0, before)) if before else self._sequence
+        return sequence.generate_state(n_words, dtype)
+
+    def spawn(self, n_children: int) -> list[np.random.SeedSequence]:
+        """Further seeds, for a sampler that asks its generator for them."""
+        return self._sequence.spawn(n_children)
+
+
+np.random.bit_generator.ISpawnableSeedSequence.register(_Seed)
 
 
 def named(model: str) -> Sampler:
@@ -56,8 +93,12 @@ def cube(
     def profile(width: int) -> Bools:
         approves = np.zeros((voters, width), np.bool_)
         try:
+            # Some samplers write their seed into the dictionaries that they are given.
+            own = {
+                name: dict(value) if isinstance(value, dict) else value for name, value in parameters.items()
+            }
             ballots = sampler(
-                num_voters=voters, num_candidates=width, seed=int(rng.integers(2**31)), **parameters
+                num_voters=voters, num_candidates=width, seed=_Seed(int(rng.integers(2**31))), **own
             )
         except (TypeError, ValueError) as error:
             raise InputError(f"{name_of(sampler)}: {error}") from None

@@ -15,8 +15,9 @@ from satverify import Axiom, Election, InputError, InternalError, Verdict
 from satverify.election.shrinking import shrink
 from satverify.engines.settings import EngineOptions, Settings
 from satverify.support import files
-from satverify.support.clock import Clock
-from satverify.support.errors import plural, quote, unknown
+from satverify.support.clock import limit_of
+from satverify.support.errors import plural, unknown
+from satverify.support.integers import whole
 from satverify.support.logs import notes, progress
 
 WRONG, CRASH, TIME_OUT = "wrong verdict", "crash", "time-out"
@@ -90,9 +91,8 @@ def validate(
         >>> [trial.fault for trial in trials]
         [None, None]
     """
-    endless = Clock(time_limit).endless
-    if stop_after is not None and not (isinstance(stop_after, int) and stop_after >= 1):
-        raise InputError(f"--stop-after must be a positive integer, not {quote(stop_after)}")
+    limit = limit_of(time_limit)
+    stop_after = None if stop_after is None else whole(stop_after, "--stop-after", 1)
     asked, ask = set(map(Axiom, [axioms] if isinstance(axioms, str) else axioms or Axiom)), None
     if stronger := sorted(asked - set(Axiom)):
         raise InputError(f"the reductions say nothing about {stronger[0].label}")
@@ -100,7 +100,7 @@ def validate(
         if Settings(**options) != Settings():
             raise InputError("the engine options are satverify's own, and do not apply with --against")
         by_default = _COMMAND_SECONDS if isinstance(against, str) else None
-        seconds = by_default if time_limit is None else None if endless else time_limit
+        seconds = by_default if time_limit is None else limit
         ask = outside.asking(against, len(asked) == 1, seconds)
         problems, stop_after = problems or [known.ALL], stop_after or _OUTSIDE_FAULTS
     trials: list[Trial] = []

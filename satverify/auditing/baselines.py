@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satverify.axioms import Axiom
-from satverify.election import Election, parts
+from satverify.election import Election
 from satverify.engines.settings import Settings
 from satverify.findings.audit import FAIR_RULE, Baseline, Window
 from satverify.many.run import decided_many
@@ -51,7 +51,7 @@ class Baselines:
         """An absent voter is in no group, so leaving her out only makes n smaller."""
         own = [election.between(places.start, places.stop) for places in self._windows]
         if self._drop_absent:
-            voting = parts.turnout(election)
+            voting = election.turnout()
             present = np.array(
                 [np.bitwise_or.reduce(voting[places.start : places.stop]) for places in self._windows]
             )

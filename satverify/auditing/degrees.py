@@ -6,7 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from satverify.axioms import Axiom
-from satverify.axioms.definitions import worth
+from satverify.axioms.definitions import claim_of
+from satverify.axioms.demands import highest_passing
 from satverify.election import Election
 from satverify.election.parts import stretch_of
 from satverify.engines.optimise import CLAIM, SHORTFALL
@@ -70,19 +71,16 @@ class Degrees:
         """Among all and within each group. A group found counts for all, and their bound for some."""
         if self._axiom.cohesive:
             return None, tuple(self._shares)
-        n, size, rounds = self._election.n, self._election.size, len(self._election.rounds)
+        election, rounds = self._election, len(self._election.rounds)
         found = {value: estimate.bounds() for value, estimate in self._claims.items()}
         upper = (
-            found[None].upper
-            if None in found
-            else Fraction(worth(self._election, size, rounds, self._axiom), n)
+            found[None].upper if None in found else claim_of(election, election.size, rounds, 0, self._axiom)
         )
         if result.verdict is Verdict.SATISFIED:
-            upper = min(upper, 1 - Fraction(1, n * (rounds + 1)))
+            upper = min(upper, highest_passing(election.n, rounds))
         lower = [*found.values(), Bounds(Fraction(0), upper, None)]
         if (witness := result.witness) is not None:
-            its_worth = worth(self._election, witness.size, len(witness.agreement), self._axiom)
-            ratio = Fraction(its_worth, n * (witness.received + 1))
+            ratio = claim_of(election, witness.size, len(witness.agreement), witness.received, self._axiom)
             lower.append(Bounds(ratio, upper, witness))
         shares = []
         for each in self._shares:

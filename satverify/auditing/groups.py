@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from satverify.axioms import Axiom, definitions
-from satverify.election import Election, parts
+from satverify.election import Election
 from satverify.findings.audit import Member, Share
 from satverify.formats.records.headers import hint
 from satverify.margin import Bounds
@@ -57,15 +57,14 @@ def shares(
 ) -> list[Share]:
     """Each group's figures. Its claim is bounded only by its size, until it is searched."""
     satisfaction, wins = definitions.satisfactions(election, winners), election.columns.winning(winners)
-    found, scale, voting = [], bits.Scale(election.counts), parts.turnout(election)[contested]
+    found, scale, voting = [], bits.Scale(election.counts), election.turnout()[contested]
     for value, group in entries.items():
         own, counts = satisfaction[group], election.counts[group]
         size, agreed = int(counts.sum()), len(definitions.common_candidates(election, group))
         row = bits.from_members(group, len(election.voters))
         together = int((wins & row).any(axis=1).sum())
         received = together if axiom.collective else int(own.max())
-        utmost = definitions.worth(election, size, len(election.rounds), axiom)
-        most = Fraction(utmost, election.n * (int(own.min()) + 1))
+        most = definitions.claim_of(election, size, len(election.rounds), int(own.min()), axiom)
         found.append(
             Share(
                 value=value,
@@ -75,7 +74,7 @@ def shares(
                 least_satisfaction=int(own.min()),
                 most_satisfaction=int(own.max()),
                 agreement=agreed,
-                demand=definitions.worth(election, size, agreed, axiom) // election.n,
+                demand=definitions.demand_of(election, size, agreed, axiom),
                 received=received,
                 claim=None if axiom.cohesive else Bounds(Fraction(0), most, None),
                 bound=axiom.binds(agreed, received, len(election.rounds)),
@@ -89,7 +88,7 @@ def each_member(election: Election, winners: Ints, contested: Ints) -> tuple[Mem
     """Each voter entry's record, unless there are too many to be the members of a body."""
     if (entries := len(election.voters)) > MOST_MEMBERS:
         return ()
-    voting, wins = parts.turnout(election), election.columns.winning(winners)
+    voting, wins = election.turnout(), election.columns.winning(winners)
     run, longest = np.zeros((2, entries), np.int64)
     for voted, won in zip(voting, wins, strict=True):
         run = (run + bits.unpack(voted, entries)) * ~bits.unpack(won, entries)
@@ -104,4 +103,4 @@ def each_member(election: Election, winners: Ints, contested: Ints) -> tuple[Mem
 
 def typical_turnout(election: Election) -> int:
     """The median number of voters who vote in a round."""
-    return int(np.sort(bits.Scale(election.counts).weigh(parts.turnout(election)))[len(election.rounds) // 2])
+    return int(np.sort(bits.Scale(election.counts).weigh(election.turnout()))[len(election.rounds) // 2])

@@ -17,7 +17,8 @@ _FIRST_TRY_SECONDS = 0.2
 class Questions:
     """Elections by key. Each is made only when its turn comes, and is None if it is empty."""
 
-    def __init__(self, what: str, axiom: Axiom, settings: Settings) -> None:
+    def __init__(self, what: str, axiom: Axiom, settings: Settings, seats: int | None) -> None:
+        self._open = undecided([axiom], "interrupted", seats)[axiom]
         self._what, self._axiom, self._settings = what, axiom, settings
         self._makers: dict[Hashable, Callable[[], Election | None]] = {}
         self._results: dict[Hashable, Result] = {}
@@ -28,11 +29,7 @@ class Questions:
         self._makers.setdefault(key, partial(make, *arguments))
 
     def __getitem__(self, key: Hashable) -> Result:
-        return (
-            self._results[key]
-            if key in self._results
-            else undecided([self._axiom], "interrupted")[self._axiom]
-        )
+        return self._results.get(key, self._open)
 
     def decide(self, clock: Clock) -> None:
         """In passes, each of which gives what is still open four times as long."""
@@ -49,7 +46,7 @@ class Questions:
         election, axiom = self._makers[key](), self._axiom
         self.sizes[key] = 0 if election is None else election.size
         if election is None:
-            self._results[key] = Result(axiom, Verdict.SATISFIED, None, "bounds", 0.0)
+            self._results[key] = Result(axiom, Verdict.SATISFIED, None, "bounds", 0.0, seats=self._open.seats)
         else:
             self._results[key] = decided(election, election.winners(None), (axiom,), self._settings, clock)[
                 axiom

@@ -26,7 +26,8 @@ from satverify.rules.av import least_approved
 from satverify.rules.electing import winners_of
 from satverify.rules.ilp import fewest_changes
 from satverify.support.clock import Clock, Steps, Stopped
-from satverify.support.errors import InputError, Interrupted, MissingExtra, quote, unknown
+from satverify.support.errors import Interrupted, MissingExtra, unknown
+from satverify.support.integers import whole
 from satverify.support.logs import STAGE, progress
 
 # Without a time limit, each stage gets the steps that take about so many seconds.
@@ -89,9 +90,7 @@ def audit(
         violated
     """
     limit = None if time_limit is None else Clock(time_limit)
-    for name, value in ("shuffles", shuffles or 0), ("seed", seed):
-        if isinstance(value, bool) or not isinstance(value, int) or value < 0:
-            raise InputError(f"--{name} must be a whole number, 0 or more, not {quote(value)}")
+    wanted, seed = whole(_SHUFFLES if shuffles is None else shuffles, "--shuffles"), whole(seed, "--seed")
     if order not in CHOICES["order"]:
         raise unknown("order", order, CHOICES["order"])
     election = election.with_outcome(election.name_winners(election.winners(outcome))).seated(seats)
@@ -105,7 +104,6 @@ def audit(
         prefixes,
         topic,
     )
-    wanted = _SHUFFLES if shuffles is None else shuffles
     try:
         work.run(limit, wanted, seed, all_shuffles=shuffles is not None)
     except KeyboardInterrupt:
@@ -125,7 +123,7 @@ def _changes(found: Audit, settings: Settings, clock: Clock) -> int | None:
         part = stretch_of(election, places, False)
     else:
         part = election
-    if part is None or axiom.cohesive or part.crowded or len(part.voters) * len(part.rounds) > _MENDED_CELLS:
+    if part is None or axiom.cohesive or len(part.voters) * len(part.rounds) > _MENDED_CELLS:
         return None
     with suppress(Stopped, MissingExtra):
         return fewest_changes(part, axiom, settings, clock.within(_MENDING_SECONDS))
@@ -148,7 +146,7 @@ class _Work:
             groups.sensible_attribute(election) if by is None else election.voter_details.find(by, "voter")
         )
         self._whole, self._parts, self._windows = (
-            Questions(what, axiom, settings) for what in ("verdict", "part", "window")
+            Questions(what, axiom, settings, election.seats) for what in ("verdict", "part", "window")
         )
         self._contested = {p: tuple(np.flatnonzero(contested_rounds(election, p)).tolist()) for p in PERCENTS}
         self._most_contested = np.array(self._contested[PERCENTS[-1]], np.int64)

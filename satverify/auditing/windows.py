@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from satverify.election import Election
 from satverify.findings.audit import Stretch, Window
 from satverify.margin import Bounds
-from satverify.support.errors import InputError, plural, quote
+from satverify.support.errors import InputError, plural
+from satverify.support.integers import whole
 
 _MOST_IN_A_ROW = 50
 _LENGTHS = 3
@@ -23,15 +22,13 @@ def suitable_lengths(rounds: int) -> list[int]:
 
 def laid_out(election: Election, lengths: Iterable[int], step: int | None) -> list[Window]:
     """Windows start at the first round and every `step` rounds after it, by default half their length."""
-    rounds, lengths = len(election.rounds), list(lengths)
-    for what, value in *(("window", length) for length in lengths), ("step", 1 if step is None else step):
-        if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
-            raise InputError(f"--{what} must be a positive integer, not {quote(value)}")
+    rounds, lengths = len(election.rounds), [whole(length, "--window", 1) for length in lengths]
+    step = None if step is None else whole(step, "--step", 1)
     if lengths and max(lengths) > rounds:
         raise InputError(f"--window is {max(lengths):,}, but the election has {plural(rounds, 'round')}")
     return [
         window(election, range(start, start + length))
-        for length in dict.fromkeys(map(int, lengths))
+        for length in dict.fromkeys(lengths)
         for start in range(0, rounds - length + 1, step or max(length // 2, 1))
     ]
 

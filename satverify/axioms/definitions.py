@@ -7,10 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from satverify.axioms import demands
 from satverify.axioms.table import Axiom
 from satverify.election import Election, OutcomeLike
 from satverify.support import bits
@@ -124,6 +126,16 @@ def worth(election: Election, size: int, agreed: int, axiom: Axiom) -> int:
     return int(axiom.family.worth(size, agreed, election.n, len(election.rounds)))
 
 
+def demand_of(election: Election, size: int, agreed: int, axiom: Axiom) -> int:
+    """What a group with these figures may demand."""
+    return int(demands.demand(worth(election, size, agreed, axiom), election.n))
+
+
+def claim_of(election: Election, size: int, agreed: int, received: int, axiom: Axiom) -> Fraction:
+    """The claim ratio of a group with these figures."""
+    return demands.claim_ratio(worth(election, size, agreed, axiom), received, election.n)
+
+
 def is_witness(
     election: Election,
     outcome: OutcomeLike | None,
@@ -187,7 +199,7 @@ def assess(election: Election, winners: Ints, entries: Ints, axiom: Axiom) -> Gr
         voters=tuple(election.voters[entry] for entry in entries.tolist()),
         size=size,
         agreement={election.rounds[t]: election.candidates[c] for t, c in common.items()},
-        demand=worth(election, size, len(common), axiom) // election.n,
+        demand=demand_of(election, size, len(common), axiom),
         received=received,
         voter_labels=election.voter_details.labels_by_name(election.voters, entries.tolist()),
         round_labels=election.round_details.labels_by_name(election.rounds, common),
@@ -206,12 +218,11 @@ def _by_cohesion(election: Election, winners: Ints, entries: Ints, assessed: Gro
     ):
         if support > best.get(t, (0, 0))[0]:
             best[t] = support, candidate
-    ranked = sorted((support for support, _ in best.values()), reverse=True)
-    product, cohesion = max(((j * support, support) for j, support in enumerate(ranked, 1)), default=(0, 0))
+    most, cohesion = demands.cohesive_worth(np.array([s for s, _ in best.values()], np.int64), election.n)
     pleased = ((columns.winning(winners) & group) == group).all(axis=1)
     return replace(
         assessed,
-        demand=product // election.n,
+        demand=demands.demand(most, election.n),
         cohesion=cohesion,
         cohesive_rounds={
             election.rounds[t]: election.candidates[c]
@@ -262,7 +273,7 @@ def assess_each(approvals: Bools, winners: Ints, members: Bools, axiom: Axiom, n
     wins = chosen & (winners >= 0)[:, :, None] & members[:, None, :]
     received = wins.any(axis=2).sum(axis=1) if axiom.collective else wins.sum(axis=1).max(axis=1)
     agreed = agrees.sum(axis=1)
-    demand = axiom.family.worth(members.sum(axis=1), agreed, n, rounds) // n
+    demand = demands.demand(axiom.family.worth(members.sum(axis=1), agreed, n, rounds), n)
     bound = ((agreed == rounds) | (not axiom.weak)) & ((received == 0) | (not axiom.minimal)) & (agreed > 0)
     return Assessed(
         np.where(agrees, common.argmax(axis=2), -1), demand, received, bound & (received < demand)

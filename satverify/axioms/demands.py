@@ -1,7 +1,11 @@
-"""What a group may demand. Each family gives it a whole-number *worth*, and the demand is ⌊worth / n⌋."""
+"""Worth, demand, claim ratio and goal. This is the only place that states them.
 
-from dataclasses import dataclass
-from typing import Any
+A group has a whole-number *worth*, and may demand ⌊worth / n⌋ rounds. The search compiles some of these
+functions into its kernels, so those use nothing but arithmetic and the fields of their first argument.
+"""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,11 +14,11 @@ from satverify.support.bits import Ints
 from satverify.support.integers import ceil_div
 
 
-@dataclass(frozen=True)
-class Family:
-    """worth = size · factor − `less`, where the factor is the agreement β plus `more`.
+class Family(NamedTuple):
+    """worth = size · factor − `less`. The factor is the agreement β plus `more`, or ℓ if `all_rounds` count.
 
-    If `all_rounds` count, the factor is ℓ, and the worth is at most n · β.
+    No group is worth more than n voters with its agreement are. So none may demand more rounds than it agrees
+    in, not even one that outnumbers the seats.
     """
 
     more: int = 0
@@ -35,26 +39,75 @@ class Family:
 
     def worth(self, size: Any, agreed: Any, n: int, rounds: int) -> Any:
         """Of one group, or of arrays of sizes and agreements."""
-        if not self.all_rounds:
-            return size * (agreed + self.more) - self.less
-        by_size, by_agreement = size * rounds, n * agreed
-        if isinstance(by_size, np.ndarray) or isinstance(by_agreement, np.ndarray):
-            return np.minimum(by_size, by_agreement)
-        return min(by_size, by_agreement)
+        product, most = size * (rounds if self.all_rounds else agreed + self.more), n * (agreed + self.more)
+        return product - (product > most) * (product - most) - self.less
 
     def product(self, worth: int) -> int:
         """The least size · factor of a group with this worth."""
         return worth + self.less
 
+    def fewest(self, worth: int, n: int) -> int:
+        """The least agreement of such a group. A group has the worth exactly if it has both."""
+        return max(-(-(worth + self.less) // n) - self.more, 1)
+
     def area(self, product: int, agreed: int, rounds: int) -> int:
         """The least size · agreement of a group with this size · factor, and with this agreement or more."""
         return ceil_div(product * agreed, self.factor(agreed, rounds))
-
-    def fewest(self, worth: int, n: int) -> int:
-        """The least agreement of such a group, beyond what its product asks."""
-        return max(ceil_div(worth, n), 1) if self.all_rounds else 1
 
 
 STANDARD = Family()  # ⌊β · size / n⌋
 STRONG = Family(all_rounds=True)  # min(β, ⌊ℓ · size / n⌋)
 DROOP = Family(more=1, less=1)  # ⌈(β + 1) · size / n⌉ − 1
+
+
+def demand(worth: Any, n: int) -> Any:
+    """The rounds that a group of this worth may demand."""
+    return worth // n
+
+
+def cohesive_worth(supports: Ints, n: int) -> tuple[int, int]:
+    """EJR+: the largest worth of σ members who agree in each of τ rounds, and that σ.
+
+    `supports` has, for each round, the most members who approve one candidate.
+    """
+    rising = np.sort(supports)
+    worths = STANDARD.worth(rising, np.arange(len(rising), 0, -1), n, 0)[::-1]
+    if not worths.any():
+        return 0, 0
+    return int(worths.max()), int(rising[::-1][worths.argmax()])
+
+
+def claim_ratio(worth: int, received: int, n: int) -> Fraction:
+    """How close a group is to a complaint. It is short-changed exactly if this is 1 or more."""
+    return Fraction(worth, n * (received + 1))
+
+
+def highest_passing(n: int, rounds: int) -> Fraction:
+    """The largest claim ratio that an outcome can have and still pass."""
+    return claim_ratio(n * (rounds + 1) - 1, rounds, n)
+
+
+class Goal(NamedTuple):
+    """A group reaches it when gain · worth ≥ price · received + base."""
+
+    gain: int
+    price: int
+    base: int
+
+    def need(self, received: int) -> int:
+        """The least worth for a group that received this much."""
+        return -(-(self.price * received + self.base) // self.gain)
+
+    def affords(self, worth: int, most: int) -> int:
+        """The most, up to `most`, that a group with this worth may have received."""
+        return min(most, (self.gain * worth - self.base) // self.price) if self.price else most
+
+
+def short_by(rounds: int, n: int) -> Goal:
+    """The goal of receiving at least so many rounds less than the demand. A witness is short by 1."""
+    return Goal(1, n, n * rounds)
+
+
+def claiming_more(worth: int, received: int) -> Goal:
+    """The goal of a higher claim ratio than that of a group with these figures."""
+    return Goal(received + 1, worth, worth + 1)

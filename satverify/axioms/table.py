@@ -123,13 +123,9 @@ class Axiom(StrEnum):
     def implies(self, other: "Axiom", crowded: bool = False) -> bool:
         """Whether every outcome that satisfies this axiom is proven to satisfy the other.
 
-        With more voters than seats, the six let a group demand more rounds than it agrees in. The strong
-        axioms and EJR+ do not, and then no longer imply them.
+        That holds for any number of seats, so `crowded` is accepted and changes nothing.
         """
-        capped = self.cohesive or self.family.all_rounds
-        return other in _implied(self) and not (
-            crowded and capped and other is not self and not other.family.all_rounds
-        )
+        return other in _implied(self)
 
 
 @cache

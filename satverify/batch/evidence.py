@@ -105,14 +105,16 @@ class Checking:
     ) -> list[Record]:
         """What the certificate proves, and `unknown` for the rest."""
         name, start = self._names[rule], monotonic()
-        results = undecided(axioms, "no certificate")
+        results = undecided(axioms, "no certificate", election.seats)
         if name not in self._contents:
             return [result.to_dict() for result in results.values()]
         election.winners(outcome)  # a missing outcome is no fault of the certificate
         with located(name):
-            checked = check(election, outcome, self._contents[name], seats=election.n, time_limit=left)
+            checked = check(election, outcome, self._contents[name], time_limit=left)
         if not checked.accepted:
-            results = undecided(axioms, "certificate rejected" if checked.finished else "time limit")
+            results = undecided(
+                axioms, "certificate rejected" if checked.finished else "time limit", election.seats
+            )
             if checked.finished:
                 self.fields.setdefault("rejected", []).append(f"{name}: {checked.reason}")
         lines, seconds = [], monotonic() - start
@@ -123,7 +125,6 @@ class Checking:
                     verdict=checked.verdicts[axiom],
                     method="certificate",
                     seconds=seconds,
-                    seats=election.seats,
                 )
                 lines.append(proven.to_dict() | {"certificate": name})
             else:

@@ -84,6 +84,9 @@ class Journal:
                     f"{self._path}: these results were made with other rules of your own, or before you "
                     "changed one; write to another file"
                 )
+            if isinstance(theirs, dict) and isinstance(ours, dict):  # the reading options
+                key = min(name for name in theirs | ours if theirs.get(name) != ours.get(name))
+                theirs, ours = theirs.get(key), ours.get(key)
             raise InputError(
                 f"{self._path}: these results were made with {key} = {quote(theirs)}, "
                 f"not {quote(ours)}; use the same options or another --out"

@@ -8,7 +8,7 @@ from satverify.election import Election, OutcomeLike
 from satverify.engines.settings import EngineOptions
 from satverify.results import undecided
 from satverify.rules.catalogue import Rule
-from satverify.rules.electing import elect
+from satverify.rules.electing import elect, why_no_outcome
 from satverify.rules.measures import measure
 from satverify.rules.own import OwnRule
 from satverify.support.clock import Clock
@@ -35,9 +35,11 @@ def verify_outcomes(
     record: Record = {"results": []}
     for place, rule in enumerate(rules or [""]):
         turn = Clock(clock.left() / (len(rules or [""]) - place))
-        outcome = elect(election, rules[rule], time_limit=turn.left(), **options).outcome if rule else None
-        if rule and outcome is None:
-            found = [result.to_dict() for result in undecided(axioms, "time limit").values()]
+        elected = elect(election, rules[rule], time_limit=turn.left(), **options) if rule else None
+        outcome = None if elected is None else elected.outcome
+        if elected is not None and outcome is None:
+            missing = undecided(axioms, why_no_outcome(elected), election.seats)
+            found = [result.to_dict() for result in missing.values()]
         elif judge is not None:
             found = judge(election, outcome, axioms, rule, turn.left())
         else:
@@ -52,7 +54,9 @@ def verify_outcomes(
 def undecided_record(axioms: Sequence[Axiom], rules: Sequence[str], reason: str) -> Record:
     """The line of an instance whose process had to be stopped."""
     labels: list[Record] = [{"rule": rule} for rule in rules] or [{}]
-    return {"results": [r.to_dict() | label for label in labels for r in undecided(axioms, reason).values()]}
+    return {
+        "results": [r.to_dict() | label for label in labels for r in undecided(axioms, reason, None).values()]
+    }
 
 
 def recorded_rules(rules: Mapping[str, Rule]) -> Record:

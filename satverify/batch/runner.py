@@ -15,8 +15,9 @@ from satverify.batch.journal import Record
 from satverify.batch.tally import Tally
 from satverify.engines.settings import cores
 from satverify.findings.batch import BatchSummary
-from satverify.support.errors import InputError, Interrupted, quote
+from satverify.support.errors import Interrupted
 from satverify.support.files import PathLike
+from satverify.support.integers import whole
 from satverify.support.version import __version__
 
 _PARCEL_JOBS, _PARCEL_BYTES = 128, 2**21
@@ -47,9 +48,9 @@ class Plan:
     on_progress: Callable[[int, int], None] | None = None
 
     def __post_init__(self) -> None:
-        for what, value, most in ("jobs", self.jobs, 1024), ("memory limit", self.memory_limit, 2**60):
-            if value is not None and not (isinstance(value, int) and 1 <= value <= most):
-                raise InputError(f"the {what} must be a whole number from 1 to {most:,}, not {quote(value)}")
+        for field, most in ("jobs", 1024), ("memory_limit", 2**60):
+            if (value := getattr(self, field)) is not None:
+                object.__setattr__(self, field, whole(value, f"the {field.replace('_', ' ')}", 1, most))
 
     @property
     def threads(self) -> int:
@@ -72,7 +73,12 @@ def run(
         if record["file"] not in names:
             return False
         job = make(record["file"])
-        if record.get("crashed") or record.get("sha256") != job.sha256 or not job.current(record):
+        if (
+            record.get("crashed")
+            or _overclaims(record)
+            or record.get("sha256") != job.sha256
+            or not job.current(record)
+        ):
             return True
         tally.add(record)
         each(record)
@@ -97,6 +103,14 @@ def run(
         finally:
             lines.close()
         return tally.summary(len(names), resumed)
+
+
+def _overclaims(record: Record) -> bool:
+    """Whether a group demands more rounds than it agrees in, as 0.3.0 allowed with few seats."""
+    groups = (result.get("witness") for result in record.get("results", ()) if "seats" in result)
+    return any(
+        group["demand"] > len(group.get("cohesive_rounds") or group["agreement"]) for group in groups if group
+    )
 
 
 class _Packed(NamedTuple):

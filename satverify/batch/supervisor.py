@@ -8,6 +8,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -120,12 +121,15 @@ def _discard(process: Any = None) -> None:
             for member in [*process.children(recursive=True), process]:
                 member.kill()
     pool, _local.pool = _local.pool, None
-    pool.shutdown(wait=True)
+    pool.shutdown(wait=True, kill_workers=True)
 
 
 def _start(parent: int) -> None:
-    """In the child: leave Ctrl-C to the parent, and never outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """In the child: leave stopping to the parent, and never outlive it."""
+    for stop in signal.SIGINT, signal.SIGTERM:
+        signal.signal(stop, signal.SIG_IGN)
+    # loky would replace a process that has grown, and the parent would go on watching the old one.
+    loky.process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize
 
     def follow() -> None:
         # Windows gives an orphan no new parent, so it is the old one that must be watched.

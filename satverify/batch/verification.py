@@ -22,7 +22,7 @@ from satverify.formats.options import SIDE_TABLES, ReadOptions
 from satverify.formats.sources import Source
 from satverify.rules.catalogue import Rule, RulesLike, chosen_rules
 from satverify.support import files, suffixes
-from satverify.support.clock import Clock
+from satverify.support.clock import Clock, limit_of
 from satverify.support.errors import InputError, Interrupted, located
 from satverify.support.logs import collected_notes
 
@@ -77,7 +77,7 @@ def verify_batch(
         >>> satverify.verify_batch("one.json", "results.jsonl", jobs=1).files
         1
     """
-    time_limit = None if Clock(time_limit).endless else time_limit
+    time_limit = limit_of(time_limit)
     if certificates is not None and check is not None:
         raise InputError("a batch either writes certificates or checks them, not both")
     plan = Plan(jobs, scheduler, time_limit, memory_limit, on_progress=on_progress)
@@ -93,7 +93,7 @@ def verify_batch(
         "axioms": [axiom.value for axiom in Axiom.all() if axiom in asked],
         "rules": sorted(named),
         "time_limit": time_limit,
-        "memory_limit": memory_limit,
+        "memory_limit": plan.memory_limit,
         "read": json.loads(json.dumps(read, default=_recorded)),
         **{key: settings[key] for key in ("engine", "presolve", "solver", "cardinality")},
         **recorded_rules(chosen),

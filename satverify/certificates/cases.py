@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from satverify.axioms import Axiom
+from satverify.axioms import Axiom, demands
 from satverify.election import Election
 from satverify.support import bits
 from satverify.support.bits import Bools, Ints
@@ -49,9 +49,13 @@ class Case:
 
 
 class Facts:
-    """The election as plain matrices, with identical voters merged: a witness stays one with its twins."""
+    """The election as plain matrices, with identical voters merged: a witness stays one with its twins.
 
-    def __init__(self, election: Election, winners: Ints, axiom: Axiom) -> None:
+    Unless `capped`, a group that outnumbers the seats counts in full. That is what the proofs of certificates
+    before version 4 rule out. It is more than is asked, but their steps follow only in that way.
+    """
+
+    def __init__(self, election: Election, winners: Ints, axiom: Axiom, *, capped: bool = True) -> None:
         columns = election.columns
         approves = bits.unpack(columns.bits, len(election.voters))
         twins: dict[bytes, int] = {}
@@ -66,11 +70,13 @@ class Facts:
         self.wins = np.zeros((self.rounds, len(twins)), np.bool_)
         self.wins[self.round[~self.losing]] = self.approves[~self.losing]
         # A witness has size · factor[agreement] ≥ need[received] and agreement ≥ fewest[received].
-        family, worths = axiom.family, [self.n * (u + 1) for u in range(self.rounds + 1)]
+        family, worths = axiom.family, list(map(demands.short_by(1, self.n).need, range(self.rounds + 1)))
+        self._capped = capped or self.size <= self.n
+        self._counts_as = self.n if self._capped or family.all_rounds else self.size
         family.check_size(max(self.n, self.size), self.rounds)
         self.factor = family.factors(self.rounds)
         self.need = np.array([min(family.product(worth), 2**63 - 1) for worth in worths])
-        self.fewest = np.array([family.fewest(worth, self.n) for worth in worths])
+        self.fewest = np.array([family.fewest(worth, self._counts_as) for worth in worths])
         self.parts = min(2**30, 2**62 // self.size)
 
     def first_case(self) -> Case:
@@ -105,9 +111,9 @@ class Facts:
             own = case.won.sum() + self.wins[~case.won].take(case.voters, axis=1).sum(axis=0)
             modest = own <= case.received[1]
             # G agrees on a loser somewhere, or else each member would have received its whole agreement.
-            # That is all that it may demand, unless it is larger than n.
+            # That is all that it may demand.
             losing = len(set(self.round[case.pairs[self.losing[case.pairs]]].tolist()))
-            if not modest.any() or not len(case.pairs) or (not losing and self.size <= self.n):
+            if not modest.any() or not len(case.pairs) or (not losing and self._capped):
                 return None
             least = max(case.received[0], int(own[modest].min()))
             most = case.received[1] if self.axiom.collective else int(own[modest].max())
@@ -132,7 +138,7 @@ class Facts:
         """Narrow both ranges, given that G has at most `ceiling[j − 1]` voters if it agrees in j rounds."""
         agreed = np.arange(case.agreed[0], min(case.agreed[1], len(ceiling)) + 1)
         size = np.minimum(ceiling[agreed - 1], case.largest)
-        demand = self.axiom.family.worth(size, agreed, self.n, self.rounds) // self.n
+        demand = demands.demand(self.axiom.family.worth(size, agreed, self._counts_as, self.rounds), self.n)
         possible = agreed[demand > case.received[0]]
         if not len(possible) or case.received[0] > case.received[1]:
             return None

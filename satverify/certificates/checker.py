@@ -18,6 +18,7 @@ from satverify.election import Election, OutcomeLike
 from satverify.results import NoTruthValue, Verdict
 from satverify.support.bits import Ints
 from satverify.support.clock import Clock, Stopped
+from satverify.support.errors import plural
 from satverify.support.files import PathLike
 from satverify.support.logs import progress
 
@@ -74,7 +75,8 @@ def check(
         outcome: The winners: a list, a mapping from round to winner, or what `elect` returned. None means the
             outcome that is stored in the election.
         certificate: A `Certificate`, the path of its file, or the bytes of that file.
-        seats: If given, the certificate must have been made for this many seats.
+        seats: Take each group's share of this many seats, and not of the number of voters. The certificate
+            must have been made for the same number.
         time_limit: The seconds after which the check ends, neither accepting nor rejecting.
 
     Returns:
@@ -97,19 +99,12 @@ def check(
             expected = document.fingerprints(election, winners)
             insist(given.election == expected[0], "it was made for another election")
             insist(given.outcome == expected[1], "it was made for another outcome")
-            made_for = given.seats or election.size
-            insist(
-                election.seats in (None, made_for),
-                f"it takes shares of {made_for:,}, and not of {election.n:,}",
-            )
-            election = election.with_seats(given.seats)
+            insist((given.seats or election.size) == election.n, _other_seats(given.seats, election))
             insist(given.claims, "it claims nothing")
             insist(set(given.claims) <= set(STRONGEST_FIRST), "it speaks of an unknown axiom")
             for axiom in filter(given.claims.__contains__, STRONGEST_FIRST):
                 place = f"{axiom.label}: "
-                verdicts[axiom] = _check_claim(
-                    election, winners, axiom, given.claims[axiom], verdicts, read, clock
-                )
+                verdicts[axiom] = _check_claim(election, winners, axiom, given, verdicts, read, clock)
             place = ""
             insist(not read(1), "steps follow the last tree")
     except Rejected as reason:
@@ -121,15 +116,22 @@ def check(
     )
 
 
+def _other_seats(made_for: int | None, election: Election) -> str:
+    made = "without --seats" if made_for is None else f"with --seats {made_for}"
+    asked = plural(election.n, "voter" if election.seats is None else "seat")
+    return f"it was made {made}, but here shares are taken of {asked}"
+
+
 def _check_claim(
     election: Election,
     winners: Ints,
     axiom: Axiom,
-    claim: Any,
+    given: Certificate,
     proven: Mapping[Axiom, Verdict],
     read: Read,
     clock: Clock,
 ) -> Verdict:
+    claim = given.claims[axiom]
     insist(isinstance(claim, dict) and claim.get("verdict") in ("satisfied", "violated"), "it has no verdict")
     if claim["verdict"] == "violated":
         voters, known = claim.get("witness"), set(election.voters)
@@ -138,12 +140,12 @@ def _check_claim(
             all(isinstance(voter, str) and voter in known for voter in voters), "it names an unknown voter"
         )
         group = definitions.assess(election, winners, election.entries(voters), axiom)
-        insist(definitions.violates(election, group, axiom), "the group is no witness")
+        outnumbering = group.size > election.n and not given.capped
+        why = ", since no group counts as more than the seats; verify again" * outnumbering
+        insist(definitions.violates(election, group, axiom), f"the group is no witness{why}")
     elif "implied_by" in claim:
         stronger = [
-            other
-            for other, verdict in proven.items()
-            if verdict == "satisfied" and other.implies(axiom, election.crowded)
+            other for other, verdict in proven.items() if verdict == "satisfied" and other.implies(axiom)
         ]
         insist(
             claim["implied_by"] in stronger, "it rests on an axiom that is not proven or does not imply it"
@@ -152,7 +154,7 @@ def _check_claim(
         insist(claim.get("proof") == [["recount"]], "it has no proof")
         cohesion.recount(Facts(election, winners, axiom), clock)
     else:
-        _replay(Facts(election, winners, axiom), claim.get("proof"), read, clock)
+        _replay(Facts(election, winners, axiom, capped=given.capped), claim.get("proof"), read, clock)
     return Verdict(claim["verdict"])
 
 

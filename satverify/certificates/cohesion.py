@@ -1,7 +1,8 @@
-"""EJR+ is polynomial, so its proof is a recount by this plain code, which shares nothing with the engine."""
+"""EJR+ is polynomial, so its proof is a recount by plain code that shares only the demand with the engine."""
 
 import numpy as np
 
+from satverify.axioms import demands
 from satverify.certificates.cases import Facts, insist
 from satverify.support import bits
 from satverify.support.bits import Ints
@@ -17,8 +18,8 @@ def recount(facts: Facts, clock: Clock) -> None:
         while len(voters) and len(starts):
             clock.tick()
             support = np.einsum("pv,v->p", facts.approves.take(voters, axis=1), facts.counts[voters])
-            best = np.sort(np.maximum.reduceat(support, starts))[::-1]
-            kept = voters[satisfaction[voters] < (best * np.arange(1, len(best) + 1)).max() // facts.n]
+            worth, _ = demands.cohesive_worth(np.maximum.reduceat(support, starts), facts.n)
+            kept = voters[satisfaction[voters] < demands.demand(worth, facts.n)]
             if len(kept) == len(voters):
                 break
             voters = kept

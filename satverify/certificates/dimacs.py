@@ -30,6 +30,7 @@ def encode(
     axiom: str,
     path: files.PathLike,
     *,
+    seats: int | None = None,
     maxsat: bool = False,
     cardinality: str = Settings.cardinality,
     comments: Iterable[str] = (),
@@ -42,6 +43,7 @@ def encode(
             outcome that is stored in the election.
         axiom: The name of an `Axiom`, such as "ejr".
         path: The file to write.
+        seats: Take each group's share of this many seats, and not of the number of voters.
         maxsat: Whether to write a weighted formula for a MaxSAT solver, as a name in `.wcnf` also does. Its
             optimum is the number of rounds minus the shortfall.
         cardinality: How the formula counts, as for the option `--cardinality`.
@@ -53,6 +55,7 @@ def encode(
     """
     maxsat = maxsat or suffixes.split(path)[0] == ".wcnf"
     (suffixes.WCNF if maxsat else suffixes.CNF).checked(path)
+    election = election.seated(seats)
     question, settings = _question(election, outcome, axiom), Settings(cardinality=cardinality)
     # The header needs the totals, so the formula is built twice rather than held in memory.
     formula, encoding, short = _build(question, settings, maxsat, lambda clause: None)
@@ -71,7 +74,12 @@ def encode(
 
 
 def decode(
-    election: Election, outcome: OutcomeLike | None, axiom: str, model: files.PathLike | Iterable[int]
+    election: Election,
+    outcome: OutcomeLike | None,
+    axiom: str,
+    model: files.PathLike | Iterable[int],
+    *,
+    seats: int | None = None,
 ) -> Group:
     """Turn a solver's solution of the formula from `encode` into a checked witness.
 
@@ -81,6 +89,7 @@ def decode(
             outcome that is stored in the election.
         axiom: The name of an `Axiom`, such as "ejr".
         model: The path of the solver's output, or the literals that it found true.
+        seats: Take each group's share of this many seats, and not of the number of voters.
 
     Returns:
         The `Group` that was short-changed.
@@ -95,6 +104,7 @@ def decode(
         >>> satverify.decode(election, ["road", "road"], "ejr", model).voters
         ('v1',)
     """
+    election = election.seated(seats)
     question = _question(election, outcome, axiom)
     literals = model if isinstance(model, Iterable) and not isinstance(model, str) else _read_model(model)
     # The members are the first variables, whatever the pairs.

@@ -1,6 +1,7 @@
 """The certificate file. Version 1 is gzipped JSON; in version 2, search trees follow that line.
 
 Version 3 is version 2 with `seats` or with steps of the spectral bound, which an older checker does not know.
+Version 4 is for fewer seats than voters. Its proofs use that no group counts as more than the seats.
 """
 
 import gzip
@@ -22,7 +23,7 @@ from satverify.support.bits import Ints
 from satverify.support.errors import InputError, located, quote
 
 FORMAT = "satverify certificate"
-_ON_ONE_LINE = [f'{{"format":"{FORMAT}","version":{version},'.encode() for version in (2, 3)]
+_ON_ONE_LINE = [f'{{"format":"{FORMAT}","version":{version},'.encode() for version in (2, 3, 4)]
 _IN_MEMORY = 2**20
 
 
@@ -53,6 +54,7 @@ class Certificate:
     claims: dict[str, Any]
     trees: Trees | None = field(default=None, compare=False, repr=False)
     seats: int | None = None
+    capped: bool = field(default=False, repr=False)
 
     def save(self, path: files.PathLike) -> None:
         """Write the certificate to a file.
@@ -77,6 +79,7 @@ class Certificate:
         fields: dict[str, Any] = {} if self.seats is None else {"seats": self.seats}
         fields |= {"election": self.election, "outcome": self.outcome, "claims": self.claims}
         version = 3 if self.seats is not None or self._is_spectral() else 1 if self.trees is None else 2
+        version = 4 if self.capped else version
         text = json.dumps({"format": FORMAT, "version": version, **fields}, separators=(",", ":"))
         limits.at_most(len(text), limits.CERTIFICATE_BYTES, "the certificate's size in bytes")
         stream.write(gzip.compress(text.encode() + (b"" if version == 1 else b"\n"), 6, mtime=0))
@@ -128,17 +131,18 @@ def _parsed(text: bytes) -> Certificate:
     document = files.parse_json(text)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError("this is not a satverify certificate")
-    if document.get("version") not in (1, 2, 3):
+    if document.get("version") not in (1, 2, 3, 4):
         raise InputError(
-            f"this release reads certificates of versions 1 to 3, not {quote(document.get('version'))}"
+            f"this release reads certificates of versions 1 to 4, not {quote(document.get('version'))}"
         )
     for name, kind in ("election", str), ("outcome", str), ("claims", dict):
         if not isinstance(document.get(name), kind):
             raise InputError(f"the certificate is damaged: its field {quote(name)} is missing or wrong")
-    seats = document.get("seats") if document["version"] == 3 else None
+    seats = document.get("seats") if document["version"] >= 3 else None
     if seats is not None and (type(seats) is not int or not 0 < seats <= limits.VOTER_ROUNDS):
         raise InputError("the certificate is damaged: its field 'seats' is wrong")
-    return Certificate(document["election"], document["outcome"], document["claims"], seats=seats)
+    fields = document["election"], document["outcome"], document["claims"]
+    return Certificate(*fields, seats=seats, capped=document["version"] == 4)
 
 
 def _cause(error: BaseException) -> str:

@@ -74,13 +74,16 @@ def certify(
                 claims[axiom.value] = {"verdict": "violated", "witness": list(result.witness.voters)}
         trees.file.truncate(kept)  # without the steps of a proof that was cut short
         hashes = document.fingerprints(election, winners)
-        return Certified(results, Certificate(*hashes, claims, trees if kept else None, election.seats))
+        capped = election.size > election.n
+        return Certified(
+            results, Certificate(*hashes, claims, trees if kept else None, election.seats, capped)
+        )
 
     try:
         results = verify_all(election, outcome, axioms, time_limit=time_limit, **options)
         proven: list[Axiom] = []
         for axiom in (a for a in STRONGEST_FIRST if a in results and results[a].verdict is Verdict.SATISFIED):
-            if stronger := [other for other in proven if other.implies(axiom, election.crowded)]:
+            if stronger := [other for other in proven if other.implies(axiom)]:
                 claims[axiom.value] = {"verdict": "satisfied", "implied_by": stronger[0].value}
                 continue
             proof = [["recount"]]

@@ -1,6 +1,9 @@
 """The command `satverify`. Commands only parse, call the library and print."""
 
-from satverify.cli import advice, audit, batch, evidence, files, research, rules, setup, shell, verdicts
+from satverify.support import starting
+
+with starting.importing():
+    from satverify.cli import advice, audit, batch, evidence, files, research, rules, setup, shell, verdicts
 
 main = shell.program(
     "satverify",

@@ -76,4 +76,4 @@ def advise(
     else:
         shell.show(*advice_words.account(advice))
     verdicts = {option.verdict for round in advice.rounds for option in round.candidates}
-    return shell.UNDECIDED if Verdict.UNKNOWN in verdicts else 0
+    return shell.UNDECIDED if advice.unreached or Verdict.UNKNOWN in verdicts else 0

@@ -101,7 +101,7 @@ def audit(
         election, outcome = reading.subject(file, read, given, clock, search, by_date=how["order"] == "date")
         if outcome is None:
             return verdicts.present(
-                file, election, None, undecided([Axiom(axiom)], "time limit"), as_json, None
+                file, election, None, undecided([Axiom(axiom)], "time limit", election.seats), as_json, None
             )
         how |= {"window": window or None, "drop_absent": read.get("drop_absent", False)}
         how["time_limit"] = None if time_limit is None else clock.left()

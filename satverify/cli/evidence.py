@@ -34,8 +34,9 @@ def check(
 ) -> int:
     """Check a certificate, which is the evidence for some verdicts.
 
-    Nothing is searched and no solver is trusted. Give the same outcome and reading options as when the
-    certificate was made. The exit code is 0 if it is accepted, 1 if it is rejected, and 3 if time ran out.
+    Nothing is searched and no solver is trusted. Give the same outcome, seats and reading options as when
+    the certificate was made. The exit code is 0 if it is accepted, 1 if it is rejected, and 3 if time ran
+    out.
 
     \b
     Example:
@@ -111,7 +112,9 @@ def decode(file: str, model: str, axiom: str, given: dict[str, Any], as_json: bo
     """
     election, outcome = reading.subject(file, read, given, Clock(), {})
     witness = satverify.decode(election, outcome, axiom, model)
-    result = satverify.Result(Axiom(axiom), satverify.Verdict.VIOLATED, witness, "model", 0.0)
+    result = satverify.Result(
+        Axiom(axiom), satverify.Verdict.VIOLATED, witness, "model", 0.0, seats=election.seats
+    )
     if as_json:
         shell.say_json({"results": [result.to_dict()]})
     else:

@@ -9,9 +9,10 @@ from satverify.cli import options, reading, shell, status
 from satverify.formats import info as formats_info
 from satverify.formats.options import ReadOptions
 from satverify.formats.reading import complete, write_recipe
-from satverify.formats.writing import WRITTEN
+from satverify.formats.writing import WRITTEN, format_of
 from satverify.report import reading_words
 from satverify.support.clock import Clock
+from satverify.support.errors import InputError
 
 
 @shell.command()
@@ -65,6 +66,8 @@ def convert(file: str, out: str, to: str | None, given: dict[str, Any], read: Re
       satverify convert election.json ballots.csv.gz --to long
     """
     shell.check_outputs([out], reading.inputs(file, read, given))
+    if read.get("seats") is not None and format_of(out, to) != "json":
+        raise InputError(f"{out}: a table cannot hold --seats; write JSON, or leave that option out")
     with status.working():
         if given["outcome"] is None and given["rule"] is None:
             election = satverify.load(file, **read)

@@ -16,7 +16,7 @@ from satverify.formats.recognition import FORMATS
 from satverify.formats.records.dating import in_time
 from satverify.formats.sources import companions
 from satverify.rules.catalogue import RULES
-from satverify.rules.electing import elect
+from satverify.rules.electing import outcome_of
 from satverify.support.clock import Clock
 from satverify.support.errors import InputError, located
 from satverify.support.files import label
@@ -216,6 +216,6 @@ def subject(
         return election, load_outcome(given["outcome"], election)
     if given["rule"] is not None:
         election = in_time(election) if by_date else election
-        return election, elect(election, given["rule"], time_limit=clock.left(), **search).outcome
+        return election, outcome_of(election, given["rule"], clock, search)
     with located(label(file)):
         return election, election.name_winners(election.winners(None))

@@ -5,11 +5,11 @@ from functools import partial
 import click
 
 import satverify
-from satverify.cli import options, reading, shell, status, verdicts
+from satverify.cli import options, reading, shell, status, streams, verdicts
 from satverify.counterexamples import search
 from satverify.engines.settings import EngineOptions
 from satverify.formats.options import ReadOptions
-from satverify.report import comparison_words, counterexample_words
+from satverify.report import comparison_words, counterexample_words, words
 from satverify.results import Verdict
 from satverify.support import files, suffixes
 from satverify.support.clock import Clock
@@ -67,7 +67,7 @@ def compare(
     """Put rules side by side: their verdicts, welfare and fairness.
 
     Welfare is the number of times that a voter approves a winner. A violation is just a result here, so
-    the exit code is 0, or 3 if time ran out.    In Python, satverify.compare also takes a rule of your own.
+    the exit code is 0, or 3 if time ran out. In Python, satverify.compare also takes a rule of your own.
 
     \b
     Examples:
@@ -92,10 +92,13 @@ def compare(
         shell.say_json(comparison.to_dict())
     elif "-" not in (csv, latex):
         shell.show(*comparison_words.account(comparison.rules))
+    for sentence in words.about_seats(election):
+        notes.info("%s", sentence)
     if csv is not None:
-        comparison.write_csv(csv)
+        with streams.printing():
+            comparison.write_csv(csv)
     if latex is not None:
-        with files.replacing(latex) as stream:
+        with streams.printing(), files.replacing(latex) as stream:
             stream.write(comparison.latex())
     if report is not None:
         comparison.write_report(report, title=verdicts.titled("Rules compared", file))
@@ -137,9 +140,10 @@ def counterexample(
     with status.working(status.SO_FAR):
         found = shell.so_far(lambda: satverify.counterexample(rule, axiom, seed=seed, time_limit=time_limit))
     if found.election is not None and out is not None:
-        satverify.save(found.election, out, "json")
+        with streams.printing():
+            satverify.save(found.election, out, "json")
     if found.election is not None and latex is not None:
-        with files.replacing(latex) as stream:
+        with streams.printing(), files.replacing(latex) as stream:
             stream.write(found.latex())
     if as_json:
         shell.say_json(found.to_dict())

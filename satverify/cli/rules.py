@@ -115,6 +115,10 @@ def elect(
             sys.stdout.reconfigure(encoding="utf-8")
         writing.write_table(sys.stdout, table)
         sys.stdout.flush()
+    if election.seats is not None and rule != "ilp":
+        notes.warning("the rule %s takes no notice of --seats; only ilp does", rule)
+    elif election.seats is not None:
+        notes.info("%s", *words.about_seats(election))
     _tell(elected, axiom or "ejr")
     if explain:
         _explain(elected)

@@ -2,19 +2,19 @@
 
 import errno
 import gc
-import io
 import json
 import logging
 import os
 import shutil
+import signal
 import sys
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import click
 
-from satverify.cli import help
+from satverify.cli import help, streams
 from satverify.findings.batch import BatchSummary
 from satverify.report import batch_words, text
 from satverify.results import Verdict
@@ -28,7 +28,8 @@ T = TypeVar("T")
 
 BAD_INPUT, UNDECIDED, INTERNAL_ERROR = 2, 3, 4
 _CODES = {Verdict.SATISFIED: 0, Verdict.VIOLATED: 1, Verdict.UNKNOWN: UNDECIDED}
-_SIGINT, _SIGPIPE = 130, 141
+_SIGPIPE = 141
+_stopped_by: list[int] = []
 
 
 def exit_code(verdicts: Iterable[str]) -> int:
@@ -38,22 +39,18 @@ def exit_code(verdicts: Iterable[str]) -> int:
 
 def say(line: str = "", *, err: bool = False) -> None:
     """Print one line, in which names cannot act on the terminal."""
-    stream = sys.stderr if err else sys.stdout
-    stream.write(names.printable(line) + "\n")
-    stream.flush()
+    streams.write([names.printable(line) + "\n"], err=err)
 
 
 def say_json(value: object) -> None:
     """Print a JSON document."""
-    sys.stdout.write(json.dumps(value, indent=2) + "\n")
-    sys.stdout.flush()
+    streams.write([json.dumps(value, indent=2) + "\n"])
 
 
 def show(*blocks: text.Block) -> None:
     """Print paragraphs and tables, wrapped to the terminal."""
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
-    sys.stdout.writelines(f"{line}\n" for line in text.lines(blocks, width))
-    sys.stdout.flush()
+    streams.write(f"{line}\n" for line in text.lines(blocks, width))
 
 
 def show_batch(summary: BatchSummary, noun: str) -> int:
@@ -112,30 +109,31 @@ def program(
     class Program(help.Group):
         def __call__(self, *arguments: Any, **settings: Any) -> Any:
             gc.freeze()  # the modules live until the exit, and need not be searched for garbage
+            for stop in signal.SIGINT, signal.SIGTERM:
+                if signal.getsignal(stop) in (signal.SIG_DFL, signal.default_int_handler):
+                    with suppress(ValueError):  # only the main thread has signals
+                        signal.signal(stop, _interrupt)
             try:
                 # On Windows click would turn --no-vote '*' into file names. `batch` expands its own patterns.
                 return self.main(*arguments, windows_expand_args=False, **settings)
-            except SystemExit as stop:
-                if highs.winding_down() and isinstance(stop.code, int):
-                    os._exit(stop.code)  # all output has been flushed
+            except SystemExit as exit:
+                if highs.winding_down() and isinstance(exit.code, int):
+                    os._exit(exit.code)  # all output has been flushed
                 raise
 
+        def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+            streams.prepare()
+            with _guarded(ctx, ()):
+                return super().parse_args(ctx, args)
+
         def invoke(self, ctx: click.Context) -> None:
-            for stream in sys.stdout, sys.stderr:
-                if isinstance(stream, io.TextIOWrapper):
-                    stream.reconfigure(errors="backslashreplace")
             handler, level = _Notes(logging.INFO), notes.level
             notes.addHandler(handler)
             notes.setLevel(logging.INFO)
             try:
-                code = super().invoke(ctx) or 0
-            except (click.ClickException, click.exceptions.Exit):
-                raise
-            except KeyboardInterrupt:
-                say("interrupted", err=True)
-                code = UNDECIDED if ctx.invoked_subcommand in undecided_if_interrupted else _SIGINT
-            except Exception as error:
-                code = _failure(error)
+                with _guarded(ctx, undecided_if_interrupted):
+                    code = super().invoke(ctx) or 0
+                    streams.finish()
             finally:
                 notes.removeHandler(handler)
                 notes.setLevel(level)
@@ -146,6 +144,33 @@ def program(
     return click.version_option(__version__, prog_name=name, message="%(prog)s %(version)s")(group)
 
 
+def _interrupt(number: int, frame: object) -> None:
+    """SIGTERM does all that Ctrl-C does."""
+    _stopped_by.append(number)
+    raise KeyboardInterrupt
+
+
+@contextmanager
+def _guarded(ctx: click.Context, undecided_if_interrupted: Collection[str]) -> Iterator[None]:
+    """Turn whatever goes wrong into a message and an exit code. Left to itself, click often exits with 1."""
+    try:
+        yield
+    except click.exceptions.Exit:
+        raise
+    except click.ClickException as error:
+        try:
+            error.show()
+        except OSError:
+            streams.silence(sys.stderr)
+        ctx.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        say("interrupted", err=True)
+        undecided = ctx.invoked_subcommand in undecided_if_interrupted
+        ctx.exit(UNDECIDED if undecided else 128 + (_stopped_by or [signal.SIGINT])[0])
+    except Exception as error:
+        ctx.exit(_failure(error))
+
+
 def _failure(error: Exception) -> int:
     if isinstance(error, InputError | ToolError):
         say(f"error: {error}", err=True)
@@ -154,13 +179,12 @@ def _failure(error: Exception) -> int:
         say("error: there is not enough memory for this election. This is no verdict.", err=True)
         return INTERNAL_ERROR
     if isinstance(error, OSError):
-        with suppress(OSError, ValueError):
-            # Python would try the failed output again on its way out.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        # Windows reports a closed pipe as an invalid argument.
-        closed = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
-        if closed or isinstance(error, BrokenPipeError):
+        streams.silence(sys.stdout)
+        if streams.is_closed_pipe(error):
             return _SIGPIPE
+        if error.filename is None and error.errno in (errno.ENOSPC, errno.EBADF, errno.EIO, errno.EFBIG):
+            say(f"error: cannot write the output: {error.strerror}. This is no verdict.", err=True)
+            return INTERNAL_ERROR
     if os.environ.get("SATVERIFY_DEBUG"):
         sys.excepthook(type(error), error, error.__traceback__)
     say(

@@ -75,7 +75,7 @@ def verify(
     with status.working(status.SO_FAR):
         election, outcome = reading.subject(file, read, given, clock, search)
         if outcome is None:
-            results = undecided(asked, "time limit")
+            results = undecided(asked, "time limit", election.seats)
         elif certificate is None:
             results = shell.so_far(
                 lambda: satverify.verify_all(election, outcome, asked, time_limit=clock.left(), **search)

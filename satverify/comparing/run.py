@@ -12,7 +12,7 @@ from satverify.engines.settings import EngineOptions, Settings
 from satverify.findings.comparison import GIVEN, Row
 from satverify.results import Result, Verdict, undecided
 from satverify.rules.catalogue import POLYNOMIAL, RULES, Rule, RulesLike, chosen_rules
-from satverify.rules.electing import elect
+from satverify.rules.electing import NONE_PASSES, elect
 from satverify.rules.measures import Measures, measure
 from satverify.support.clock import Clock
 from satverify.support.errors import InputError, Interrupted
@@ -28,6 +28,7 @@ def compare(
     outcome: OutcomeLike | None = None,
     axioms: Iterable[str] | None = None,
     *,
+    seats: int | None = None,
     time_limit: float | None = None,
     **options: Unpack[EngineOptions],
 ) -> Comparison:
@@ -41,6 +42,7 @@ def compare(
             is one.
         axioms: The names of the axioms. None means JR, PJR, EJR and their weak forms, and "all" means all
             thirteen.
+        seats: Take each group's share of this many seats, and not of the number of voters.
         time_limit: The seconds for all rules together.
         **options: How to search: `engine`, `presolve`, `solver`, `cardinality` and `threads`. They work as
             the command's options of those names, and the defaults suit nearly all uses.
@@ -57,7 +59,7 @@ def compare(
     """
     Settings(**options)
     clock, chosen = Clock(time_limit), chosen_rules(POLYNOMIAL if rules is None else rules, [GIVEN])
-    table = _Table(election, chosen, chosen_axioms(axioms), options)
+    table = _Table(election.seated(seats), chosen, chosen_axioms(axioms), options)
     if outcome is not None or election.outcome is not None:
         table.enter(GIVEN, election.name_winners(election.winners(outcome)))
     elif not chosen:
@@ -84,12 +86,17 @@ class _Table:
     ) -> None:
         self._election, self._rules, self._axioms, self._options = election, rules, axioms, options
         self._outcomes: dict[str, Outcome] = {}
+        self._infeasible: set[str] = set()
         self._measures: dict[Outcome, Measures] = {}
         self._results: dict[Outcome, dict[Axiom, Result]] = {}
 
     def elect(self, label: str, seconds: float) -> None:
         progress.debug("%s", label, extra=STAGE)
         elected = elect(self._election, self._rules[label], time_limit=seconds, **self._options)
+        if elected.status == "infeasible":
+            self._infeasible.add(label)
+            notes.warning("%s has no outcome: %s", label, NONE_PASSES)
+            return
         if elected.outcome is None:
             notes.warning("%s found no outcome within the time limit", label)
             return
@@ -128,7 +135,8 @@ class _Table:
     def comparison(self, why_unknown: str) -> Comparison:
         rows = []
         for label in dict.fromkeys([*self._rules, *self._outcomes]):
-            results, outcome = undecided(self._axioms, why_unknown), self._outcomes.get(label)
+            why = NONE_PASSES if label in self._infeasible else why_unknown
+            results, outcome = undecided(self._axioms, why, self._election.seats), self._outcomes.get(label)
             if outcome is None:
                 rows.append(Row(label, None, results, None))
             else:

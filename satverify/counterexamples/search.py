@@ -19,6 +19,7 @@ from satverify.rules.electing import winners_of
 from satverify.rules.own import OwnRule
 from satverify.support.clock import Clock, Stopped
 from satverify.support.errors import InputError, InternalError, Interrupted, quote
+from satverify.support.integers import whole
 from satverify.support.logs import notes
 from satverify.verify import verify
 
@@ -47,8 +48,7 @@ def counterexample(
         >>> satverify.counterexample("av", "jr").election
         <Election: 2 voters, 2 rounds, 2 candidates>
     """
-    if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
-        raise InputError(f"the seed must be a whole number, 0 or more, not {quote(seed)}")
+    seed = whole(seed, "the seed")
     search = _Search(chosen_rule(rule), Axiom(axiom), seed, Clock(time_limit))
     if isinstance(rule, str) and RULES[rule.lower()].is_proven_to_provide(search.axiom):
         notes.info("%s is proven to provide %s, so there should be none", rule.lower(), search.axiom.label)

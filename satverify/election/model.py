@@ -16,8 +16,9 @@ from satverify.election import lists
 from satverify.election.columns import Columns
 from satverify.election.details import Details
 from satverify.support import bits, limits, names, tabular
-from satverify.support.bits import Ints
+from satverify.support.bits import Bits, Ints
 from satverify.support.errors import InputError, located, plural, quote
+from satverify.support.integers import whole
 from satverify.support.logs import notes
 
 Outcome = tuple[str | None, ...]
@@ -42,7 +43,8 @@ class Election:
     counts. An election that was read from a file has the reader's `doubts`, each a sentence. If the file is a
     record of yes and no, `sides` names the two candidates that stand for them.
 
-    Labels and attributes are for people. Like `meta`, they change no verdict and do not count in `==`.
+    Labels and attributes are for people. Like `meta`, they change no verdict and do not count in `==`. The
+    outcome and the seats do.
 
     Args:
         approvals: For each voter, and then for each round, a list of the candidates whom she approves. For
@@ -60,6 +62,7 @@ class Election:
             voter.
         round_labels: What each round was about.
         round_attributes: A mapping from an attribute, such as "date", to a list with the value of each round.
+        seats: Take each group's share of this many seats, and not of the number of voters.
 
     Examples:
         >>> election = satverify.Election(
@@ -97,6 +100,7 @@ class Election:
         voter_attributes: Mapping[str, Iterable[Any]] | None = None,
         round_labels: Iterable[str | None] | None = None,
         round_attributes: Mapping[str, Iterable[Any]] | None = None,
+        seats: int | None = None,
     ) -> None:
         listed = None if candidates is None else names.distinct(candidates, "candidate")
         if isinstance(approvals, Columns):
@@ -122,6 +126,8 @@ class Election:
         vars(self)["round_details"] = Details.of(round_labels, round_attributes, len(when), "round")
         if outcome is not None:
             vars(self)["outcome"] = self.name_winners(self.winners(outcome))
+        if seats is not None:
+            vars(self)["seats"] = self.seated(seats).seats
 
     @classmethod
     def from_array(
@@ -134,6 +140,7 @@ class Election:
         candidates: Iterable[str] | None = None,
         outcome: OutcomeLike | None = None,
         meta: Any = None,
+        seats: int | None = None,
     ) -> Self:
         """Make an election from an array.
 
@@ -146,6 +153,7 @@ class Election:
             outcome: The winners, to be stored with the election: a list, or a mapping from round to winner.
                 None in place of a winner means that nobody won.
             meta: Any data that can be written as JSON. It is stored with the election, and changes no result.
+            seats: Take each group's share of this many seats, and not of the number of voters.
 
         Returns:
             The election.
@@ -168,6 +176,7 @@ class Election:
             candidates=names.Distinct(lists.named(candidates, "candidate", "c", width)),
             outcome=outcome,
             meta=meta,
+            seats=seats,
         )
 
     @classmethod
@@ -181,6 +190,7 @@ class Election:
         candidates: Iterable[str] | None = None,
         outcome: OutcomeLike | None = None,
         meta: Any = None,
+        seats: int | None = None,
     ) -> Self:
         """Make an election from a profile for each round, as the samplers of prefsampling return them.
 
@@ -194,6 +204,7 @@ class Election:
             outcome: The winners, to be stored with the election: a list, or a mapping from round to winner.
                 None in place of a winner means that nobody won.
             meta: Any data that can be written as JSON. It is stored with the election, and changes no result.
+            seats: Take each group's share of this many seats, and not of the number of voters.
 
         Returns:
             The election.
@@ -211,6 +222,7 @@ class Election:
             candidates=numbered if candidates is None else candidates,
             outcome=outcome,
             meta=meta,
+            seats=seats,
         )
 
     @property
@@ -266,7 +278,7 @@ class Election:
             rounds=tuple(self.rounds[t] for t in rounds.tolist()),
             round_details=self.round_details.take(rounds),
             outcome=self.outcome and tuple(self.outcome[t] for t in rounds.tolist()),
-            _wholes=tuple(whole for whole in self._wholes if len(whole) > len(self.rounds)),
+            _wholes=tuple(larger for larger in self._wholes if len(larger) > len(self.rounds)),
         )
 
     def _with(self, **changed: Any) -> Self:
@@ -337,24 +349,44 @@ class Election:
     def with_seats(self, seats: int | None) -> Self:
         """The same election, in which shares are taken of so many seats. None means the number of voters."""
         if seats is not None:
-            if isinstance(seats, bool) or not isinstance(seats, int | np.integer) or seats < 1:
-                raise InputError(f"--seats must be a positive integer, not {quote(seats)}")
-            limits.at_most(int(seats) * len(self.rounds), limits.VOTER_ROUNDS, "seats × rounds")
-        return self._with(seats=seats and int(seats))
+            seats = whole(seats, "--seats", 1)
+            limits.at_most(seats * len(self.rounds), limits.VOTER_ROUNDS, "seats × rounds")
+        return self._with(seats=seats)
 
     def seated(self, seats: int | None) -> Self:
-        """As `with_seats`, but None leaves the election as it is."""
-        return self if seats is None else self.with_seats(seats)
+        """With the seats that a user names, and a warning if they are too few. None changes nothing."""
+        if seats is None:
+            return self
+        seated = self.with_seats(seats)
+        if (sentence := seated.too_few_seats()) is not None:
+            notes.warning("%s", sentence)
+        return seated
+
+    def too_few_seats(self) -> str | None:
+        """A warning if more vote in some round than there are seats."""
+        if self.size <= self.n:
+            return None
+        voting = bits.Scale(self.counts).weigh(self.turnout())
+        if (most := int(voting.max())) <= self.n:
+            return None
+        return (
+            f"more vote than there are seats: {most:,} in round {quote(self.rounds[int(voting.argmax())])}, "
+            f"with --seats {self.n}. No group counts as more than {self.n:,}"
+        )
+
+    def turnout(self) -> Bits:
+        """For each round, the voter entries who approve somebody in it."""
+        columns = self.columns
+        voting = np.zeros((len(self.rounds), columns.bits.shape[1]), np.uint64)
+        if len(columns.round):
+            starts = bits.run_starts(columns.round)
+            voting[columns.round[starts]] = np.bitwise_or.reduceat(columns.bits, starts)
+        return voting
 
     @property
     def n(self) -> int:
         """What shares are taken of: the seats if they are given, and otherwise the voters."""
         return self.seats or self.size
-
-    @property
-    def crowded(self) -> bool:
-        """Whether there are more voters than seats, so that a demand may exceed the agreement."""
-        return self.n < self.size
 
     def with_meta(self, meta: Any) -> Self:
         """The same election with other free-form data."""
@@ -402,8 +434,8 @@ class Election:
         """
         if not isinstance(outcome, Mapping):
             outcome = lists.read_outcome(outcome)
-            if whole := next((rounds for rounds in self._wholes if len(rounds) == len(outcome)), None):
-                outcome = dict(zip(whole, outcome, strict=True))
+            if larger := next((rounds for rounds in self._wholes if len(rounds) == len(outcome)), None):
+                outcome = dict(zip(larger, outcome, strict=True))
         if isinstance(outcome, Mapping):
             index = dict.fromkeys(self.all_rounds, -1) | {text: t for t, text in enumerate(self.rounds)}
             given = {lists.find(index, text, "round"): winner for text, winner in outcome.items()}
@@ -458,11 +490,12 @@ class Election:
         return hash(self._labels())
 
     def _labels(self) -> tuple[object, ...]:
-        return self.voters, self.rounds, self.candidates, self.outcome
+        return self.voters, self.rounds, self.candidates, self.outcome, self.seats
 
     def __repr__(self) -> str:
         sizes = plural(self.size, "voter"), plural(len(self.rounds), "round")
-        return f"<Election: {', '.join(sizes)}, {plural(len(self.candidates), 'candidate')}>"
+        seats = "" if self.seats is None else f", {plural(self.seats, 'seat')}"
+        return f"<Election: {', '.join(sizes)}, {plural(len(self.candidates), 'candidate')}{seats}>"
 
     def _repr_html_(self) -> str:
         """In a notebook: the first voters and rounds."""

@@ -11,7 +11,7 @@ import numpy as np
 from satverify.election.details import Details
 from satverify.election.model import Election
 from satverify.support import bits, names
-from satverify.support.bits import Bits, Bools, Ints
+from satverify.support.bits import Bools, Ints
 from satverify.support.errors import InputError, plural, quote, unknown
 from satverify.support.logs import notes
 
@@ -72,7 +72,10 @@ def select(
     part = election.part(np.flatnonzero(voters), np.flatnonzero(rounds))
     rounds_kept = f"{len(part.rounds):,} of {plural(len(election.rounds), 'round')}"
     voters_kept = f"{part.size:,} of {plural(election.size, 'voter')}"
-    notes.info("kept %s and %s, so shares are taken of %s", rounds_kept, voters_kept, f"{part.size:,}")
+    shares = f"so shares are taken of {part.size:,}"
+    if part.seats is not None:
+        shares = f"and shares are taken of {plural(part.seats, 'seat')}"
+    notes.info("kept %s and %s, %s", rounds_kept, voters_kept, shares)
     return part
 
 
@@ -84,27 +87,17 @@ def stretch_of(election: Election, places: Sequence[int], drop_absent: bool) -> 
     return election.part(entries, np.flatnonzero(rounds)) if len(entries) and len(places) else None
 
 
-def turnout(election: Election) -> Bits:
-    """For each round, the voter entries who approve somebody in it."""
-    columns = election.columns
-    voting = np.zeros((len(election.rounds), columns.bits.shape[1]), np.uint64)
-    if len(columns.round):
-        starts = bits.run_starts(columns.round)
-        voting[columns.round[starts]] = np.bitwise_or.reduceat(columns.bits, starts)
-    return voting
-
-
 def contested_rounds(election: Election, percent: float) -> Bools:
     """The rounds in which at least this share of those who vote do not approve the leading candidate."""
     if (
         isinstance(percent, bool)
-        or not isinstance(percent, int | float | Fraction)
+        or not isinstance(percent, int | float | Fraction | np.integer | np.floating)
         or not 0 <= percent <= 100
     ):
         raise InputError(f"--contested takes a percentage from 0 to 100, not {quote(percent)}")
     share, most = Fraction(str(percent)) / 100, np.zeros(len(election.rounds), np.int64)
     np.maximum.at(most, election.columns.round, election.support)
-    voting = bits.Scale(election.counts).weigh(turnout(election)).tolist()
+    voting = bits.Scale(election.counts).weigh(election.turnout()).tolist()
     return np.array(
         [all_ > 0 and all_ - top >= share * all_ for all_, top in zip(voting, most.tolist(), strict=True)]
     )
@@ -116,7 +109,7 @@ def in_order_of_date(election: Election) -> Ints | None:
     A round without a date stays behind the one before it. If the file begins with the newest, so does each
     day.
     """
-    if (dates := election.round_details.origin.get("date")) is None or not any(dates):
+    if (dates := election.round_details.origin.get("moment")) is None or not any(dates):
         return None
     known = list(accumulate(dates, lambda last, date: date or last, initial=next(filter(None, dates))))[1:]
     steps = [(a < b) - (a > b) for a, b in pairwise(map(str, known))]
@@ -147,7 +140,7 @@ def having(details: Details, wanted: Wanted | None, length: int, kind: str) -> B
         raise InputError(f"only_{kind}s must map attributes to values, not {quote(wanted)}")
     kept = np.ones(length, np.bool_)
     for given, values in (wanted or {}).items():
-        listed = [values] if isinstance(values, str | int) else names.items(values, given)
+        listed = [values] if isinstance(values, str | int | np.integer) else names.items(values, given)
         texts, sign = list(map(names.name, listed)), str(given)[-1:]
         if sign not in ("!", ">", "<") or details.look_up(given) is not None:
             kept &= _equal(details, details.find(given, kind), texts)

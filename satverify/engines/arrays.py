@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satverify.axioms import Axiom
+from satverify.axioms.demands import short_by
 from satverify.election import Election
 from satverify.engines.search import native, small
 from satverify.engines.search.shapes import ANY_GROUP, COMPLETE, HAS_GROUP, Item
@@ -64,7 +65,7 @@ def of_cubes(approvals: Bools, winners: Ints, axiom: Axiom, n: int, stop: Ints) 
         *map(small.address, (support, round, candidate, winners, counts, groups)),
     )
     steps = Item(0, 0, 0, 0, 8 * pairs * words, 0, 0, 8 * rounds, 0, 8 * words, 0, 0, 0, 0, 0)
-    rows = np.array([*first, 1, n, n, 0, 0]) + np.arange(number)[:, None] * np.array(steps)
+    rows = np.array([*first, *short_by(1, n), 0, 0]) + np.arange(number)[:, None] * np.array(steps)
     return _run(rows, groups, axiom, stop)
 
 
@@ -80,7 +81,7 @@ def of_elections(
         if small.fits(*shape, max(n, election.size)):
             arrays = columns.bits, columns.round, columns.candidate, won, election.counts
             alive.append(list(map(np.ascontiguousarray, arrays)))
-            rows.append((*shape, n, *map(small.address, alive[-1]), small.address(group), 1, n, n, 0, 0))
+            rows.append((*shape, n, *map(small.address, (*alive[-1], group)), *short_by(1, n), 0, 0))
             fitting[place] = True
     found = _run(np.array(rows, np.int64).reshape(-1, len(Item._fields)), groups, axiom, stop)
     every = _undecided(groups)

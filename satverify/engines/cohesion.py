@@ -7,6 +7,7 @@ largest candidate, which is a witness unless all of it approves that round's win
 
 import numpy as np
 
+from satverify.axioms import demands
 from satverify.engines.profile import Profile
 from satverify.support import bits
 from satverify.support.bits import Bits
@@ -46,16 +47,16 @@ class _Among:
         self._satisfaction = profile.satisfaction[self.voters]
         self._scale = bits.Scale(profile.counts[self.voters])
         self._starts = bits.run_starts(profile.pair_round)
-        self._times = np.arange(len(self._starts), 0, -1)
 
     def short(self, group: Bits, clock: Clock) -> Bits:
         """The largest part of the group in which everybody has less than that part may demand."""
         while group.any() and len(self._starts):
             clock.tick()
-            most = int(self._scale.weigh(group)) * len(self._starts) // self._n
+            utmost = demands.STANDARD.worth(int(self._scale.weigh(group)), len(self._starts), self._n, 0)
+            most = demands.demand(utmost, self._n)
             if np.array_equal(fewer := group & bits.pack(self._satisfaction < most), group):
                 best = np.maximum.reduceat(self._scale.weigh(self.support & group), self._starts)
-                demand = int((np.sort(best) * self._times).max()) // self._n
+                demand = demands.demand(demands.cohesive_worth(best, self._n)[0], self._n)
                 if np.array_equal(fewer := group & bits.pack(self._satisfaction < demand), group):
                     return group
             group = fewer

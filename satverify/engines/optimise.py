@@ -9,9 +9,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
+from satverify.axioms import demands
+from satverify.axioms.demands import Goal
 from satverify.engines import pipeline
 from satverify.engines.presolve import bounds, heuristic, tabu
-from satverify.engines.question import Effort, Figures, Goal, Question
+from satverify.engines.question import Effort, Figures, Question
 from satverify.engines.settings import Settings
 from satverify.support.bits import Bits
 from satverify.support.clock import Allowance, Clock, Patience, Spent
@@ -38,15 +40,15 @@ class Measure:
 
 SHORTFALL = Measure(
     "shortfall",
-    lambda group, n: Fraction(max(0, group.worth // n - group.received)),
-    lambda target, n: Goal(1, n, n * (int(target) + 1)),
+    lambda group, n: Fraction(max(0, demands.demand(group.worth, n) - group.received)),
+    lambda target, n: demands.short_by(int(target) + 1, n),
     lambda target: Fraction(int(target)),
     pipeline.BEST_SHORTFALL,
 )
 CLAIM = Measure(
     "claim ratio",
-    lambda group, n: Fraction(group.worth, n * (group.received + 1)),
-    lambda target, n: Goal(target.denominator, target.numerator * n, target.numerator * n + 1),
+    lambda group, n: demands.claim_ratio(group.worth, group.received, n),
+    lambda target, n: demands.claiming_more(target.numerator * n, target.denominator - 1),
     lambda target: target.limit_denominator(1000 + int(1000 / target)),
     pipeline.BEST_CLAIM,
 )

@@ -7,29 +7,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from satverify.axioms import Axiom
+from satverify.axioms.demands import Goal, short_by
 from satverify.engines.profile import Profile
 from satverify.support import bits
 from satverify.support.bits import Bits, Ints
 from satverify.support.integers import ceil_div
-
-
-class Goal(NamedTuple):
-    """A group reaches it when gain · worth ≥ price · received + base. `demands` defines the worth.
-
-    A witness reaches Goal(1, n, n). Other goals ask for a larger shortfall or claim ratio.
-    """
-
-    gain: int
-    price: int
-    base: int
-
-    def need(self, received: int) -> int:
-        """The least worth for a group that received this much."""
-        return ceil_div(self.price * received + self.base, self.gain)
-
-    def affords(self, worth: int, most: int) -> int:
-        """The most, up to `most`, that a group with this worth may have received."""
-        return min(most, (self.gain * worth - self.base) // self.price) if self.price else most
 
 
 class Box(NamedTuple):
@@ -87,7 +69,7 @@ class Question:
     def violation(cls, profile: Profile, axiom: Axiom) -> Self:
         """Is there a witness?"""
         axiom.family.check_size(max(profile.n, profile.size), profile.rounds)
-        return cls(profile, axiom, Goal(1, profile.n, profile.n), profile.everybody)
+        return cls(profile, axiom, short_by(1, profile.n), profile.everybody)
 
     def whole(self) -> Box:
         """The box that holds every group."""

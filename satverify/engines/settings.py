@@ -4,7 +4,8 @@ import os
 from dataclasses import dataclass
 from typing import TypedDict
 
-from satverify.support.errors import InputError, quote, unknown
+from satverify.support.errors import unknown
+from satverify.support.integers import whole
 
 ENGINES = ("auto", "sat", "search")
 # Only solvers that honour assumptions and conflict budgets. Kissat ignores assumptions, and so
@@ -54,5 +55,6 @@ class Settings:
         ):
             if value not in known:
                 raise unknown(kind, value, known)
-        if self.threads is not None and not (isinstance(self.threads, int) and 1 <= self.threads <= 1024):
-            raise InputError(f"threads must be a whole number from 1 to 1,024, not {quote(self.threads)}")
+        if self.threads is not None:
+            object.__setattr__(self, "threads", whole(self.threads, "threads", 1, 1024))
+        object.__setattr__(self, "presolve", bool(self.presolve))

@@ -83,6 +83,8 @@ class Advice(NoTruthValue):
         rounds: For each open round its `round`, `label`, `winner` and `majority`, whether those two differ
             (`differs`), the voters for whose `sake` they do, and its `candidates`. A candidate has a `name`,
             her `support`, and the `verdict` and `witness` that she would leave.
+        unreached: How many of the last open rounds the rule had no time for. They have no entry in `rounds`,
+            and None in the outcome.
     """
 
     election: Election = field(repr=False)
@@ -90,6 +92,7 @@ class Advice(NoTruthValue):
     axiom: Axiom
     outcome: Outcome
     rounds: tuple[OpenRound, ...]
+    unreached: int = 0
 
     caveat = "After a history that it did not choose itself, no rule guarantees anything."
 
@@ -100,6 +103,7 @@ class Advice(NoTruthValue):
             "axiom": self.axiom.value,
             "rounds": [round.to_dict() for round in self.rounds],
             "outcome": list(self.outcome),
+            "unreached": self.unreached,
             "caveat": self.caveat,
             "doubts": list(self.election.doubts),
         }

@@ -62,6 +62,7 @@ def facts(found: Reading, told: list[str]) -> dict[str, Any]:
     return {
         "format": found.format,
         "voters": election.size,
+        "seats": election.seats,
         "rounds": len(election.rounds),
         "approvals": sum(election.support.tolist()),
         "candidates": len(election.candidates),

@@ -1,6 +1,7 @@
 """The JSON instance format. It is the only one that holds everything in an election.
 
-Version 2 adds labels and attributes. An election without them is written as version 1.
+Version 2 adds labels and attributes, and version 3 the seats. An election is written in the lowest version
+that holds it.
 """
 
 import difflib
@@ -14,10 +15,12 @@ from satverify.formats import foreign
 from satverify.formats.options import ReadOptions
 from satverify.support import collector, files, limits, names
 from satverify.support.errors import InputError, located, quote, unknown
+from satverify.support.integers import whole
 from satverify.support.logs import doubt
 
 _DETAILS = ("label", "attributes")
 _FIELDS = ("version", "rounds", "candidates", "voters", "outcome", "meta", "$schema")
+_SINCE = {"label": 2, "attributes": 2, "round_info": 2, "seats": 3}
 _VOTER_FIELDS = ("name", "count", "approvals")
 
 
@@ -40,11 +43,13 @@ def read(text: str, options: ReadOptions) -> Election:
     if "voters" not in document:
         foreign.refuse_json(document)
     version = document.get("version", 1)
-    if version not in (1, 2) or version is True:
-        raise InputError(f"this release reads instances of versions 1 and 2, not {quote(version)}")
-    described = version == 2
+    if version not in (1, 2, 3) or version is True:
+        raise InputError(f"this release reads instances of versions 1 to 3, not {quote(version)}")
+    described = version >= 2
     ignored: set[str] = set()
-    _check_fields(document, _FIELDS + (("round_info",) if described else ()), "voters", ignored)
+    _check_fields(
+        document, _FIELDS + ("round_info",) * described + ("seats",) * (version >= 3), "voters", ignored
+    )
     fields = _VOTER_FIELDS + (_DETAILS if described else ())
     if not isinstance(voters := document["voters"], list):
         raise InputError("'voters' must be a list")
@@ -54,8 +59,8 @@ def read(text: str, options: ReadOptions) -> Election:
                 raise InputError("must be an object with the field 'approvals'")
             _check_fields(voter, fields, "approvals", ignored)
     for field in sorted(ignored):
-        newer = not described and field in (*_DETAILS, "round_info")
-        doubt("ignored the unknown field %s%s", quote(field), '; it needs "version": 2' if newer else "")
+        needs = f'; it needs "version": {_SINCE[field]}' if _SINCE.get(field, 0) > version else ""
+        doubt("ignored the unknown field %s%s", quote(field), needs)
     _check_depth(document.get("meta"))
     election = Election(
         [voter["approvals"] for voter in voters],
@@ -66,6 +71,8 @@ def read(text: str, options: ReadOptions) -> Election:
         outcome=document.get("outcome"),
         meta=document.get("meta"),
     )
+    if version >= 3 and document.get("seats") is not None:
+        election = election.with_seats(whole(_whole(document["seats"]), "'seats'", 1))
     if not described:
         return election
     rounds = names.items(document.get("round_info", [{}] * len(election.rounds)), "'round_info'")
@@ -134,8 +141,11 @@ def lines(election: Election) -> Iterator[str]:
         except (TypeError, ValueError) as error:
             raise InputError(f"'meta' cannot be written as JSON: {error}") from None
 
-    version = 2 if election.voter_details or election.round_details else 1
-    yield f'{{\n  "version": {version},\n  "rounds": {text(election.rounds)},\n'
+    version = 3 if election.seats else 2 if election.voter_details or election.round_details else 1
+    yield f'{{\n  "version": {version},\n'
+    if election.seats:
+        yield f'  "seats": {election.seats},\n'
+    yield f'  "rounds": {text(election.rounds)},\n'
     if election.round_details:
         entries = (text(_written(election.round_details, t)) for t in range(len(election.rounds)))
         yield '  "round_info": [\n    ' + ",\n    ".join(entries) + "\n  ],\n"

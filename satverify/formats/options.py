@@ -1,9 +1,13 @@
 """What a user may say about how a file is to be read."""
 
 import csv
+import re
 import shlex
+import sys
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, TypedDict
+
+import numpy as np
 
 from satverify.support import limits, names
 from satverify.support.errors import InputError, quote, unknown
@@ -97,10 +101,17 @@ def flag(option: str) -> str:
     return FLAGS.get(option, "--" + option.replace("_", "-"))
 
 
+def typed(text: str) -> str:
+    """A text as it is typed in this system's shell. cmd.exe knows only double quotation marks."""
+    if sys.platform != "win32" or re.fullmatch(r"[\w.+-]+", text):
+        return shlex.quote(text)
+    return '"' + text.replace('"', '""') + '"'
+
+
 def spelt(option: str, value: str | Sequence[str]) -> str:
     """An option with its value, ready to paste. An empty list needs no option."""
     if isinstance(value, str):
-        return f"{flag(option)} {shlex.quote(value)}"
+        return f"{flag(option)} {typed(value)}"
     items = (f'"{text}"' if "," in text else text for text in value)
     return spelt(option, ",".join(items)) if value else ""
 
@@ -113,9 +124,11 @@ def accept(options: ReadOptions, format: str, allowed: Collection[str]) -> None:
 
 def checked(options: ReadOptions) -> ReadOptions:
     """The options that were really given, once they are found to be in range."""
-    given: Any = {key: value for key, value in options.items() if not _is_empty(value)}
+    given: Any = {key: _plain(value) for key, value in options.items() if not _is_empty(value)}
     if strangers := sorted(given.keys() - ReadOptions.__optional_keys__):
         raise unknown("option", strangers[0], ReadOptions.__annotations__)
+    # cmd.exe passes on the two marks with which other shells write an empty text.
+    given |= {key: "" for key, value in given.items() if key.endswith("_column") and value == "''"}
     for key in "header", "transpose", "ignore_weights", "drop_absent", "as_is":
         if given.get(key) is (key == "header"):
             del given[key]
@@ -150,6 +163,13 @@ def checked(options: ReadOptions) -> ReadOptions:
         limits.at_most(given[key], limits.CLAIMED_ROUNDS, flag(key))
     result: ReadOptions = given
     return result
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers and arrays as Python's own."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    return list(map(_plain, value)) if isinstance(value, list | tuple) else value
 
 
 def _is_empty(value: object) -> bool:

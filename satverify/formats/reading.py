@@ -107,7 +107,7 @@ def _finished(reading: Reading, options: ReadOptions) -> Reading:
         if title not in reading.selected:
             election = body.where(election, title, value)
     election = labels.labelled(election, options, guess=guess)
-    election, date = dating.dated(election, options)
+    election, certain = dating.dated(election, options)
     if options.get("order") == "date":
         election = body.by_date(election)
     if options.get("weight_column"):
@@ -117,9 +117,11 @@ def _finished(reading: Reading, options: ReadOptions) -> Reading:
     # In Polis, what is accepted is a statement, by its moderators.
     decided = guess and not reading.format.startswith("polis")
     election, result = winners.with_winners(election, options, guess=decided)
+    seats = options.get("seats", election.seats)
+    election = election.with_seats(seats)
     if part := {key: value for key, value in options.items() if key in OF_A_PART}:
         election = select(election, **part)  # type: ignore[arg-type]
-    election = election.seated(options.get("seats"))
+    election = election.seated(seats)
     if result is not None:
         winners.doubt_winners(election, result, options)
     if guess:
@@ -127,7 +129,7 @@ def _finished(reading: Reading, options: ReadOptions) -> Reading:
         body.doubt_spellings(election)
     if guess and "order" not in options:
         body.doubt_order(election)
-    return replace(reading, election=election, date=date, result=result)
+    return replace(reading, election=election, settled=certain, result=result)
 
 
 def _warn_of_lookalikes(election: Election, format: str) -> None:

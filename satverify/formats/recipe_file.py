@@ -4,6 +4,7 @@ import json
 import os
 import textwrap
 import tomllib
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,7 @@ _COMMENTS = {
     "lost": "The results that mean that no won.",
     "result_column": "The column or row that says what won.",
     "date_column": "The column or row that dates the rounds.",
+    "date_order": "Whether the day comes first (dmy) or the month (mdy).",
     "order": "The order of the rounds: file or date.",
     "weight_column": "The column of voting power. If it is empty, every voter counts once.",
     "voter_info": "A table about the voters. The path starts from this recipe's folder.",
@@ -109,6 +111,8 @@ def _value(key: str, value: Any) -> Any:
         raise InputError(
             f"{key} must be {_KINDS_OF_VALUE[kind]}, not {quote(value)}; dates and words stand in quotes"
         )
+    if any("\0" in str(item) for item in items):
+        raise InputError(f"{key} holds the character U+0000, which no name or value has")
     return (
         str(value)
         if kind is str and key not in ("rounds", "top", "header_row", "contested", "seats")
@@ -125,7 +129,7 @@ def settled(reading: Reading, options: ReadOptions) -> dict[str, Any]:
             found |= _values(reading.recipe.values, reading.election.doubts)
     found |= {
         "result_column": None if "result_row" in options else reading.result,
-        "date_column": reading.date or None,
+        **reading.settled,
     }
     given: Any = options
     lists = ("attribute_columns", "ignore_rows", "no_vote")
@@ -136,9 +140,10 @@ def settled(reading: Reading, options: ReadOptions) -> dict[str, Any]:
 def _roles(frame: Frame, recipe: Recipe, options: ReadOptions) -> dict[str, Any]:
     header = frame.body.header
 
+    times = Counter(map(cells.key, header))
+
     def name(column: int) -> str:
-        alike = [title for title in header if cells.key(title) == cells.key(header[column])]
-        return header[column] if header[column] and len(alike) == 1 else str(column + 1)
+        return header[column] if header[column] and times[cells.key(header[column])] == 1 else str(column + 1)
 
     roles = {"voter": recipe.voter, "round": recipe.round}
     if recipe.layout == "long":
@@ -191,13 +196,21 @@ def write(settings: Mapping[str, Any], doubts: Sequence[str], path: files.PathLi
 def _lines(settings: Mapping[str, Any], doubts: Sequence[str], home: Path) -> Iterator[str]:
     yield from (_OPENING, f"version = {VERSION}")
     for key in sorted(settings, key=[*_COMMENTS, *settings].index):
-        value = Path(os.path.relpath(settings[key], home)).as_posix() if key in SIDE_TABLES else settings[key]
+        value = _from(home, settings[key]) if key in SIDE_TABLES else settings[key]
         yield from ("", f"# {_COMMENTS.get(key, f'As {flag(key)}.')}", f"{key} = {_toml(value)}")
     for text in doubts:
         yield from (
             "",
             *(f"# {line}" for line in textwrap.wrap(names.printable(f"Still in doubt: {text}."), 100)),
         )
+
+
+def _from(home: Path, path: files.PathLike) -> str:
+    """The way from the recipe's folder to a file. On Windows there is none to another drive."""
+    try:
+        return Path(os.path.relpath(path, home)).as_posix()
+    except ValueError:
+        return Path(os.path.abspath(path)).as_posix()
 
 
 def _toml(value: object) -> str:

@@ -1,7 +1,7 @@
 """Recognise a source by its content, and hand it to its format's reader."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from satverify.formats.sources import Export, Source, is_export
 from satverify.formats.tables import delimited, workbook
 from satverify.formats.tables.sheets import open_table
 from satverify.formats.tables.table import Table
-from satverify.support import files
+from satverify.support import files, limits
 from satverify.support.errors import InputError, located, unknown
 from satverify.support.logs import notes, progress
 
@@ -25,8 +25,8 @@ from satverify.support.logs import notes, progress
 class Reading:
     """An election and its format. A table in nobody's own format also has its `frame` and its `recipe`.
 
-    `selected` are the columns of --where that the reader has used. `date` and `result` are the attributes
-    that gave the rounds their dates and their winners.
+    `selected` are the columns of --where that the reader has used. `settled` are the options that say how
+    the dates were read, and `result` is the attribute that gave the winners.
     """
 
     election: Election
@@ -34,7 +34,7 @@ class Reading:
     frame: Frame | None = None
     recipe: Recipe | None = None
     selected: Collection[str] = ()
-    date: str | None = None
+    settled: Mapping[str, str] = field(default_factory=dict)
     result: str | None = None
 
 
@@ -81,16 +81,17 @@ def read(source: Any, options: ReadOptions) -> Reading:
     if isinstance(source.content, Export):
         return _read_export(source.content, options)
     if not isinstance(source.content, bytes):
-        return _read_folder(source.content, options)
+        return _read_folder(source.content, sum(map(len, source.content.values())), options)
     data = files.unzipped(source.content)
+    files.check_unpacked(sources.unpacked_size(data), len(source.content), limits.EXPORT_BYTES)
     if workbook.is_workbook(data) and is_export(data):
         return _read_export(Export(data), options)
     if options.get("format") == "dominion-json":
         raise InputError("a Dominion JSON export is a zip or a folder that holds ContestManifest.json")
     if not workbook.is_workbook(data):
         return _read_text(encodings.utf8(data, options), options, source.beside)
-    if members := sources.zipped_files(data):
-        return _read_folder(members, options)
+    if members := sources.zipped_files(data, len(source.content)):
+        return _read_folder(members, len(source.content), options)
     return _read_table(*_open(data, options), options, source.beside)
 
 
@@ -135,12 +136,11 @@ def _open(data: bytes, options: ReadOptions) -> tuple[Table, tuple[str, int] | N
     return open_table(data, options, lambda head: _recognise(head, options), profile.votes_in)
 
 
-def _read_folder(members: Mapping[str, bytes], options: ReadOptions) -> Reading:
+def _read_folder(members: Mapping[str, bytes], stored: int, options: ReadOptions) -> Reading:
     """A file for each round of rankings, or tables that are stacked."""
     texts, tables, ranked = dict[str, str](), dict[str, Table](), all(map(sources.is_ranking, members))
-    for name, content in members.items():
+    for name, data in sources.all_unpacked(members, stored).items():
         with located(name):
-            data = files.unzipped(content)
             if ranked:
                 texts[name] = files.utf8(data, options.get("encoding")).decode()
                 continue

@@ -139,13 +139,35 @@ def _tables(paths: Iterable[str]) -> list[str]:
     return sorted(filter(is_ranking, shown)) or sorted(tables, key=names.natural)
 
 
-def zipped_files(data: bytes) -> dict[str, bytes]:
+def unpacked_size(data: bytes) -> int:
+    """That of some data or, if it is a zip, of its members."""
+    if data.startswith(b"PK"):
+        with (
+            suppress(zipfile.BadZipFile, ValueError, NotImplementedError),
+            zipfile.ZipFile(io.BytesIO(data)) as archive,
+        ):
+            return sum(member.file_size for member in archive.infolist())
+    return len(data)
+
+
+def all_unpacked(members: Mapping[str, bytes], stored: int) -> dict[str, bytes]:
+    """The content of each file. The limits hold for all together, which were stored in so many bytes."""
+    found, total = {}, 0
+    for name, content in members.items():
+        with located(name):
+            found[name] = files.unzipped(content, before=total, stored=stored)
+            total += unpacked_size(found[name])
+            files.check_unpacked(total, stored)
+    return found
+
+
+def zipped_files(data: bytes, stored: int) -> dict[str, bytes]:
     """The tables in a zip that is no workbook."""
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = {member.filename.replace("\\", "/"): member for member in archive.infolist()}
         if "[Content_Types].xml" in members or "xl/workbook.xml" in members:
             return {}
-        files.check_unpacked(sum(member.file_size for member in members.values()), len(data))
+        files.check_unpacked(sum(member.file_size for member in members.values()), stored)
         return {name: _unpacked(archive, members[name]) for name in _tables(members)}
     return {}
 

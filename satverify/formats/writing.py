@@ -39,19 +39,12 @@ def save(election: Election, path: files.PathLike, format: str | None = None) ->
         >>> satverify.load("election.json.gz") == election
         True
     """
-    suffix = suffixes.split(path)[0]
-    format = format or ("json" if path == "-" else _SUFFIXES.get(suffix))
-    with located(files.label(path)):
-        if format is None or suffix == ".xlsx":
-            raise InputError("cannot tell what to write: end the name in .json, .csv or .tsv")
-        if format not in WRITTEN:
-            raise unknown("format", format, WRITTEN)
-        if format != "json":
-            _check_names(election, format)
-    if format == "json":
+    if (format := format_of(path, format)) == "json":
         with files.replacing(suffixes.INSTANCE.checked(path)) as stream:
             stream.writelines(instance.lines(election))
     else:
+        with located(files.label(path)):
+            _check_names(election, format)
         save_table(path, (_wide_rows if format == "wide" else _long_rows)(election))
     if format != "json" and (lost := _not_held(election)):
         notes.warning("a table cannot hold %s; JSON can", listing(lost))
@@ -59,6 +52,18 @@ def save(election: Election, path: files.PathLike, format: str | None = None) ->
         notes.warning(
             "the table looks like a record of yes and no; read it with --as-is to keep every candidate"
         )
+
+
+def format_of(path: files.PathLike, format: str | None) -> str:
+    """The format that is asked for, or else the one that the name stands for."""
+    suffix = suffixes.split(path)[0]
+    format = format or ("json" if path == "-" else _SUFFIXES.get(suffix))
+    with located(files.label(path)):
+        if format is None or suffix == ".xlsx":
+            raise InputError("cannot tell what to write: end the name in .json, .csv or .tsv")
+        if format not in WRITTEN:
+            raise unknown("format", format, WRITTEN)
+    return format
 
 
 def _reads_as_yes_and_no(election: Election) -> bool:
@@ -110,6 +115,7 @@ def _not_held(election: Election) -> list[str]:
             break
     lost = {
         "the outcome": election.outcome is not None,
+        "the seats": election.seats is not None,
         "meta": election.meta is not None,
         "labels and attributes": bool(election.voter_details or election.round_details),
         "candidates whom nobody approves": len(approved) < len(election.candidates),

@@ -28,7 +28,7 @@ class Piece(NamedTuple):
 class ManyResults(Sequence[Result]):
     """A sequence with a `Result` for each election. `verdicts` lists the verdicts alone, which is quicker."""
 
-    def __init__(self, axiom: Axiom, length: int, seats: int | None) -> None:
+    def __init__(self, axiom: Axiom, length: int, seats: Callable[[int], int | None]) -> None:
         self._axiom, self._length, self._seats = axiom, length, seats
         self._pieces: list[Piece] = []
         self._starts: list[int] = []
@@ -61,7 +61,7 @@ class ManyResults(Sequence[Result]):
             return self.hard[place]
         piece = self._pieces[bisect_right(self._starts, place) - 1] if self._pieces else None
         if piece is None or (own := place - piece.start) >= len(piece.decided) or not piece.decided[own]:
-            return Result(self._axiom, Verdict.UNKNOWN, None, self.why_open, 0.0)
+            return Result(self._axiom, Verdict.UNKNOWN, None, self.why_open, 0.0, seats=self._seats(place))
         nodes, witness = int(piece.nodes[own]), piece.witness(own) if piece.violated[own] else None
         method = cohesion.METHOD if self._axiom.cohesive else "search" if witness or nodes > 1 else "bounds"
         verdict = Verdict.SATISFIED if witness is None else Verdict.VIOLATED
@@ -74,7 +74,7 @@ class ManyResults(Sequence[Result]):
             bool(piece.vacuous[own]),
             0,
             nodes * (nodes > 1),
-            self._seats,
+            self._seats(place),
         )
 
     @property

@@ -16,7 +16,8 @@ from satverify.many.sources import Cubes, Listed, source_of
 from satverify.results import Verdict
 from satverify.support.clock import Clock, Stopped
 from satverify.support.errors import InputError, Interrupted, quote
-from satverify.support.logs import progress
+from satverify.support.integers import whole
+from satverify.support.logs import notes, progress
 from satverify.verify import decided
 
 _MICROSECONDS = 10  # for a node; an election costs a few more before its first
@@ -56,14 +57,16 @@ def verify_many(
     """
     if isinstance(outcomes, str):
         raise InputError(f"the outcomes come before the axiom; write axiom={quote(outcomes)}")
-    return decided_many(
-        source_of(approvals, outcomes, Axiom(axiom), seats), Settings(**options), Clock(time_limit)
-    )
+    seats = None if seats is None else whole(seats, "--seats", 1)
+    source = source_of(approvals, outcomes, Axiom(axiom), seats)
+    if seats is not None and (place := source.first_with_too_few_seats(seats)) is not None:
+        notes.warning("approvals[%d]: %s", place, source.one(place).too_few_seats())
+    return decided_many(source, Settings(**options), Clock(time_limit))
 
 
 def decided_many(source: Cubes | Listed, settings: Settings, clock: Clock) -> ManyResults:
     """What is known when the clock ends."""
-    results = ManyResults(source.axiom, len(source), source.seats)
+    results = ManyResults(source.axiom, len(source), source.seats_of())
     try:
         with suppress(Stopped):
             if len(source) and arrays.usable(settings, clock):

@@ -71,7 +71,19 @@ class Cubes:
     def one(self, place: int) -> Election:
         """One of the elections, with its outcome."""
         outcome = [None if c < 0 else self._names[2][c] for c in self._winners[place].tolist()]
-        return Election.from_array(self._flags(place, place + 1)[0], outcome=outcome).seated(self.seats)
+        return Election.from_array(self._flags(place, place + 1)[0], outcome=outcome).with_seats(self.seats)
+
+    def seats_of(self) -> Callable[[int], int | None]:
+        """The seats of each election, by its place. The function does not keep the array alive."""
+        return partial(_same, self.seats)
+
+    def first_with_too_few_seats(self, seats: int) -> int | None:
+        """The first election in which more vote in some round than there are seats."""
+        for start in range(0, len(self) if seats < self._approvals.shape[1] else 0, self.step):
+            voting: Any = self._flags(start, start + self.step).any(axis=3).sum(axis=1)
+            if len(places := np.flatnonzero((voting > seats).any(axis=1))):
+                return start + int(places[0])
+        return None
 
     def piece(self, start: int, stop: Ints) -> Piece:
         """Search `step` elections from this one on, and check each witness by the definition."""
@@ -103,6 +115,10 @@ class Cubes:
         )
 
 
+def _same(seats: int | None, place: int) -> int | None:
+    return seats
+
+
 def _somebody_always_votes(approvals: Any) -> Any:
     return approvals.any(axis=3).all(axis=2).any(axis=1)
 
@@ -124,11 +140,12 @@ class Listed:
     step = _ELECTIONS
 
     def __init__(self, elections: list[Any], outcomes: Any, axiom: Axiom, seats: int | None = None) -> None:
-        self.axiom, self.seats, self._elections = axiom, seats, elections
+        self.axiom = axiom
         if odd := [place for place, election in enumerate(elections) if not isinstance(election, Election)]:
             raise InputError(
                 f"approvals[{odd[0]}] is no Election, as others are; give only those, or one array"
             )
+        self._elections = elections if seats is None else [e.with_seats(seats) for e in elections]
         self._outcomes = (
             [None] * len(elections) if outcomes is None else names.items(outcomes, "the outcomes")
         )
@@ -153,14 +170,19 @@ class Listed:
     def one(self, place: int) -> Election:
         """One of the elections, with its outcome."""
         election: Election = self._elections[place]
-        return election.with_outcome(election.name_winners(self._winners(place).tolist())).seated(self.seats)
+        return election.with_outcome(election.name_winners(self._winners(place).tolist()))
+
+    def seats_of(self) -> Callable[[int], int | None]:
+        """The seats of each election, by its place."""
+        return [election.seats for election in self._elections].__getitem__
+
+    def first_with_too_few_seats(self, seats: int) -> int | None:
+        """The first election in which more vote in some round than there are seats."""
+        return next((place for place, e in enumerate(self._elections) if e.too_few_seats()), None)
 
     def piece(self, start: int, stop: Ints) -> Piece:
         """Search `step` elections from this one on, and check each witness by the definition."""
-        began, elections = (
-            monotonic(),
-            [e.seated(self.seats) for e in self._elections[start : start + self.step]],
-        )
+        began, elections = monotonic(), self._elections[start : start + self.step]
         winners = [self._winners(start + own) for own in range(len(elections))]
         found = arrays.of_elections(elections, winners, self.axiom, stop)
         groups = {

@@ -10,7 +10,7 @@ _CANDIDATES_SHOWN = 8
 
 def account(advice: Advice) -> list[text.Block]:
     """For each open round: the winner, why it is not the majority's, and what each candidate would leave."""
-    election, decided = advice.election, len(advice.outcome) - len(advice.rounds)
+    election, decided = advice.election, len(advice.outcome) - len(advice.rounds) - advice.unreached
     blocks: list[text.Block] = [
         text.Paragraph(
             f"After the {plural(decided, 'round')} decided so far, {advice.rule} would go on like this."
@@ -26,6 +26,9 @@ def account(advice: Advice) -> list[text.Block]:
         ]
         lines += [("", "--json has the other candidates")] * (len(shown) > _CANDIDATES_SHOWN)
         blocks += text.section(f"{words.round_title(election, t)}:", lines)
+    if advice.unreached:
+        late = f"Time ran out before the rule had reached the last {plural(advice.unreached, 'open round')}."
+        blocks += "", text.Paragraph(late)
     scope = "Each verdict is on all rounds up to its own, with the earlier open ones decided as advised."
     return [*blocks, "", *map(text.Paragraph, [advice.caveat, scope, *words.about_seats(election)])]
 

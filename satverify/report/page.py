@@ -15,7 +15,7 @@ from satverify.report import words
 from satverify.results import Result, Verdict
 from satverify.support import bits, files, names, suffixes
 from satverify.support.bits import Ints
-from satverify.support.errors import plural
+from satverify.support.errors import InputError, plural
 from satverify.support.integers import ceil_div
 from satverify.support.version import __version__
 
@@ -71,7 +71,13 @@ def write_report(
         results = results.values()
     shown: list[Result] = [results] if isinstance(results, Result) else list(results)
     winners = election.winners(outcome)
-    election = election.with_outcome(election.name_winners(winners)).seated(shown[0].seats if shown else None)
+    seats = election.seats or next((result.seats for result in shown), None)
+    election = election.with_outcome(election.name_winners(winners)).with_seats(seats)
+    if odd := [result for result in shown if (result.seats or election.size) != election.n]:
+        raise InputError(
+            f"the result for {odd[0].axiom.label} takes shares of {odd[0].seats or election.size:,}, but the "
+            f"page would take them of {election.n:,}; give results that were found with the same seats"
+        )
     render(
         "report.html",
         path,

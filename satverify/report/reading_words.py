@@ -30,6 +30,7 @@ def account(facts: Mapping[str, Any], election: Election) -> list[text.Block]:
     fields = [
         ("format", facts["format"]),
         ("voters", f"{facts['voters']:,}, with {facts['distinct_ballots']:,} distinct ballots"),
+        *([("seats", f"{facts['seats']:,}")] if facts["seats"] else []),
         *((key, f"{facts[key]:,}") for key in ("rounds", "candidates", "approvals")),
         (
             "outcome",

@@ -120,6 +120,8 @@ def _why(election: Election, group: Group, axiom: Axiom) -> str:
         of = plural(agreed, "agreed round")
         if axiom.family is DROOP:
             of += " and one more"
+    if size > election.n and axiom.family is not STRONG:
+        size, who = election.n, f"{who} more than there are seats, which counts as"
     share = Fraction(size * rounds, election.n)
     whole = "seats" if election.seats else "voters"
     text = f"{who} {size:,}/{election.n:,} of the {whole}, and that share of {of} is "
@@ -137,8 +139,8 @@ def about_seats(election: Election) -> list[str]:
         return []
     seats, voters = plural(election.seats, "seat"), plural(election.size, "voter")
     taken = f"Shares are taken of {seats}, and not of the {voters}."
-    if election.crowded:
-        return [f"{taken} With fewer seats than voters, nobody has proven that any outcome can pass."]
+    if election.n < election.size:
+        return [f"{taken} With fewer seats than voters, there is sometimes no outcome that passes."]
     return [f"{taken} That is an easier test." if election.n > election.size else taken]
 
 

@@ -8,6 +8,7 @@ won, the ballots stay as they were, and more than k voters are left for k rounds
 """
 
 from dataclasses import dataclass
+from numbers import Integral
 
 from satverify.axioms import Group
 from satverify.election import NOBODY, Election
@@ -43,7 +44,7 @@ def defeat(rule: str | OnlineFunction, voters: int = 8) -> Defeat:
         >>> trap.witness.received < trap.witness.demand
         True
     """
-    if not isinstance(voters, int) or voters < 8 or voters % 2:
+    if not isinstance(voters, Integral) or (voters := int(voters)) < 8 or voters % 2:
         raise InputError(f"the adversary needs an even number of voters, 8 or more, not {quote(voters)}")
     limits.at_most(voters, 200, "the number of voters")
     choose = _by_function(OwnRule(rule)) if callable(rule) else _by_name(str(rule))

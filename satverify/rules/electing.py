@@ -25,7 +25,10 @@ from satverify.support import bits
 from satverify.support.bits import Ints
 from satverify.support.clock import Clock, Stopped
 from satverify.support.errors import InputError, Interrupted, listing, plural, quote
+from satverify.support.integers import whole
 from satverify.support.logs import notes
+
+NONE_PASSES = "no outcome satisfies EJR with so few seats"
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,7 @@ def elect(
     rule: RuleLike | OwnRule,
     *,
     axiom: str | None = None,
+    seats: int | None = None,
     min_satisfaction: int | Mapping[str, int] | None = None,
     fixed: Mapping[str, str | None] | None = None,
     repair: OutcomeLike | None = None,
@@ -97,7 +101,8 @@ def elect(
 ) -> Elected:
     """Choose the winners by a rule. A round in which nobody approves anything has no winner.
 
-    Only the rule `ilp` takes `axiom`, `min_satisfaction`, `fixed` and `repair`.
+    Only the rule `ilp` takes `axiom`, `seats`, `min_satisfaction`, `fixed` and `repair`. It also goes by the
+    seats that are stored in the election, which mean nothing to our other rules.
 
     Args:
         election: The voters and what they approve.
@@ -105,6 +110,7 @@ def elect(
             outcome. An online function takes the election so far and the number of rounds, and returns the
             winner of the last round so far.
         axiom: The axiom that the outcome must satisfy. The default is EJR.
+        seats: Take each group's share of this many seats, and not of the number of voters.
         min_satisfaction: In how many rounds each voter must approve the winner: one number for all, or a
             mapping from voters to numbers.
         fixed: A mapping from rounds to winners that are already settled.
@@ -124,16 +130,19 @@ def elect(
         ('park', 'road')
     """
     chosen, settings, clock = chosen_rule(rule), Settings(**options), Clock(time_limit)
-    name, election = name_of(chosen), election if election.seats is None else election.with_seats(None)
+    name = name_of(chosen)
     if chosen == "ilp":
+        election = election.seated(seats)
         original = None if repair is None else election.winners(repair)
         minimum, settled = _minimum(election, min_satisfaction), election.some_winners(fixed or {})
         search = FairOptimum(
             election, with_threshold(axiom or "ejr", "the rule ilp"), minimum, settled, original
         )
         return _anytime(partial(search.run, settings, clock), partial(_optimum, election, search, original))
-    if any(value is not None for value in (axiom, min_satisfaction, fixed, repair)):
-        raise InputError(f"the rule {name} takes no axiom, minimum, fixed rounds or repair; only ilp does")
+    if any(value is not None for value in (axiom, seats, min_satisfaction, fixed, repair)):
+        raise InputError(
+            f"the rule {name} takes no axiom, seats, minimum, fixed rounds or repair; only ilp does"
+        )
 
     winners: Ints | None = None
     served: tuple[Service, ...] = ()
@@ -141,7 +150,7 @@ def elect(
     def run() -> None:
         nonlocal winners, served
         if chosen == "gcr":
-            winners, served = gcr(election, settings, clock)
+            winners, served = gcr(election.with_seats(None), settings, clock)
         else:
             winners = winners_of(chosen, election, clock)
 
@@ -157,11 +166,26 @@ def elect(
     return replace(elected, ties=len(tied))
 
 
+def outcome_of(
+    election: Election, rule: RuleLike | OwnRule, clock: Clock, options: EngineOptions
+) -> Outcome | None:
+    """A rule's outcome, which is None only if time ran out."""
+    elected = elect(election, rule, time_limit=clock.left(), **options)
+    if elected.status == "infeasible":
+        raise InputError(f"the rule {elected.rule} has no outcome: {NONE_PASSES}")
+    return elected.outcome
+
+
+def why_no_outcome(elected: Elected) -> str:
+    """The method of the verdicts on a rule that gave no outcome."""
+    return NONE_PASSES if elected.status == "infeasible" else "time limit"
+
+
 def winners_of(rule: Rule, election: Election, clock: Clock) -> Ints:
     """The outcome alone, with no note. Raises `Stopped` if time runs out before the rule has ended."""
     clock.tick()
     if rule in ("gcr", "ilp"):
-        outcome = elect(election, rule, time_limit=clock.left()).outcome
+        outcome = outcome_of(election, rule, clock, {})
         clock.tick()
         return election.winners(outcome)
     if isinstance(rule, OwnRule):
@@ -234,9 +258,7 @@ def _changed(election: Election, original: Ints, repaired: Ints) -> tuple[Change
 
 def _minimum(election: Election, given: int | Mapping[str, int] | None) -> Ints:
     def checked(value: object) -> int:
-        if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 0:
-            raise InputError(f"a minimum satisfaction must be a whole number, 0 or more, not {quote(value)}")
-        return min(int(value), len(election.rounds) + 1)
+        return min(whole(value, "a minimum satisfaction"), len(election.rounds) + 1)
 
     if not isinstance(given, Mapping):
         return np.full(len(election.voters), 0 if given is None else checked(given), np.int64)

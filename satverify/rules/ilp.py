@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from satverify.axioms import Axiom
+from satverify.axioms import Axiom, demands
 from satverify.axioms.definitions import satisfactions
 from satverify.election import Election
 from satverify.engines import pipeline
@@ -104,7 +104,7 @@ class FairOptimum:
     def _cut(self, question: Question, group: Bits) -> None:
         profile, program = question.profile, self._program
         figures = question.figures(group)
-        demand = 1 if self._axiom.minimal else figures.worth // profile.n
+        demand = 1 if self._axiom.minimal else demands.demand(figures.worth, profile.n)
         if self._axiom.collective or demand == 1:
             program.require(program.received_by(group), demand)
         if not self._axiom.collective:

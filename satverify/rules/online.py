@@ -59,15 +59,18 @@ def each_round(election: Election) -> Iterator[Round]:
         yield from ballots.values()
 
 
-def run(rule: OnlineRule, election: Election, clock: Clock, history: Sequence[int] = ()) -> Ints:
+def in_turn(rule: OnlineRule, election: Election, clock: Clock, history: Sequence[int] = ()) -> Iterator[int]:
     """Show the rule the rounds in order. The first of them were won as `history` says."""
     choose = rule(election.counts, len(election.rounds))
-    winners = []
     for t, ballots in enumerate(each_round(election)):
         clock.tick()
         progress.debug("round %d of %d", t + 1, len(election.rounds))
-        winners.append(choose(ballots, history[t] if t < len(history) else None))
-    return np.array(winners, np.int64)
+        yield choose(ballots, history[t] if t < len(history) else None)
+
+
+def run(rule: OnlineRule, election: Election, clock: Clock, history: Sequence[int] = ()) -> Ints:
+    """All its winners."""
+    return np.fromiter(in_turn(rule, election, clock, history), np.int64)
 
 
 def best(ballots: Round, merit: Callable[[Ints], Any], real: int | None) -> tuple[int, Ints]:

@@ -53,6 +53,9 @@ class OwnRule:
         clock.tick()
         if not self.is_online():
             outcome = self._call("", election)
+            if hasattr(outcome, "outcome"):  # what `elect` returns
+                clock.tick()
+                outcome = outcome.outcome
             if isinstance(outcome, str) or not isinstance(outcome, Iterable):
                 raise InputError(
                     f"the rule {quote(self.name)} returned {quote(outcome)}, not a list of winners; {_KINDS}"

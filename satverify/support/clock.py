@@ -9,8 +9,9 @@ import threading
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from numbers import Integral, Real
 from time import monotonic
-from typing import Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from satverify.support.errors import InputError, quote
 
@@ -25,6 +26,17 @@ class Stopped(Exception):
     """Raised by `tick` when the computation has to end."""
 
 
+def limit_of(seconds: Any) -> float | None:
+    """A caller's time limit as a number of Python's own, or None if it is none or never ends."""
+    if seconds is None:
+        return None
+    if not isinstance(seconds, Real) or seconds < 0 or seconds != seconds:
+        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {quote(seconds)}")
+    return (
+        None if not seconds < _FOR_EVER else int(seconds) if isinstance(seconds, Integral) else float(seconds)
+    )
+
+
 class Clock:
     """A deadline, `seconds` from now. None means no limit, and so does infinity.
 
@@ -34,9 +46,7 @@ class Clock:
     steps: "Steps | None" = None
 
     def __init__(self, seconds: float | None = None) -> None:
-        if seconds is not None and (not isinstance(seconds, int | float) or not seconds >= 0):
-            raise InputError(f"the time limit must be a number of seconds, 0 or more, not {quote(seconds)}")
-        self.end = math.inf if seconds is None or seconds >= _FOR_EVER else monotonic() + seconds
+        self.end = math.inf if (seconds := limit_of(seconds)) is None else monotonic() + seconds
 
     def tick(self) -> None:
         """Raise `Stopped` once time is up."""

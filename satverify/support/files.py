@@ -10,7 +10,7 @@ import re
 import sys
 import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -40,11 +40,19 @@ def label(path: PathLike) -> str:
 
 def identity(path: PathLike) -> object:
     """Equal for two names of one file, also where the file system ignores letter case."""
-    real = os.path.realpath(path)
+    real = os.path.realpath(_usable(path))
     with suppress(OSError):
         if (status := os.stat(real)).st_ino:
             return status.st_dev, status.st_ino
     return unicodedata.normalize("NFC", real).casefold() if sys.platform in ("darwin", "win32") else real
+
+
+def _usable(path: PathLike) -> PathLike:
+    """The system would refuse such a name with an error of another kind."""
+    with suppress(ValueError):
+        if b"\0" not in os.fsencode(path):
+            return path
+    raise InputError(f"no file can have the name {quote(os.fspath(path))}")
 
 
 def read_raw(path: PathLike, most: int = limits.FILE_BYTES) -> bytes:
@@ -52,18 +60,18 @@ def read_raw(path: PathLike, most: int = limits.FILE_BYTES) -> bytes:
     try:
         if path == "-":
             return _drain(sys.stdin.buffer, most)
-        limits.at_most(os.stat(path).st_size, most, "the file's size in bytes")
+        limits.at_most(os.stat(_usable(path)).st_size, most, "the file's size in bytes")
         with open(path, "rb") as stream:
             return stream.read() if os.path.isfile(path) and os.path.getsize(path) else _drain(stream, most)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from None
 
 
-def _drain(stream: IO[bytes], most: int, source: IO[bytes] | None = None) -> bytes:
+def _drain(stream: IO[bytes], most: int, stored: Callable[[], int] | None = None, before: int = 0) -> bytes:
     buffer = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         buffer.write(chunk)
-        check_unpacked(buffer.tell(), buffer.tell() if source is None else source.tell(), most)
+        check_unpacked(before + buffer.tell(), (stored or buffer.tell)(), most)
     return buffer.getvalue()
 
 
@@ -83,7 +91,38 @@ def packed(stream: IO[bytes], suffix: str, mode: str) -> Any:
     """A stream that compresses into this one, or unpacks it. The same content gives the same bytes."""
     if suffix == ".gz":
         return gzip.GzipFile("", mode, 6, stream, mtime=0)
-    return importlib.import_module("lzma" if suffix == ".xz" else "bz2").open(stream, mode)
+    module = importlib.import_module("lzma" if suffix == ".xz" else "bz2")
+    if "r" in mode:
+        return _Streams(stream, module.LZMADecompressor if suffix == ".xz" else module.BZ2Decompressor)
+    return module.open(stream, mode)
+
+
+class _Streams(io.RawIOBase):
+    """All streams of an .xz or .bz2 file. Python's own readers end in silence at padding or a damaged one."""
+
+    def __init__(self, source: IO[bytes], start: Callable[[], Any]) -> None:
+        self._source, self._start, self._unpacker = source, start, start()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        while True:
+            if self._unpacker.eof:
+                given = self._unpacker.unused_data.lstrip(b"\0")
+                while not given and (more := self._source.read(2**16)):
+                    given = more.lstrip(b"\0")
+                if not given:
+                    return 0
+                self._unpacker = self._start()
+            elif (
+                not (given := self._source.read(2**16) if self._unpacker.needs_input else b"")
+                and self._unpacker.needs_input
+            ):
+                raise EOFError("it ends before the end of a stream")
+            if data := self._unpacker.decompress(given, len(buffer)):
+                buffer[: len(data)] = data
+                return len(data)
 
 
 def unpacking(stream: IO[bytes]) -> IO[bytes]:
@@ -99,8 +138,11 @@ def damage() -> tuple[type[Exception], ...]:
     return OSError, EOFError, zlib.error, getattr(sys.modules.get("lzma"), "LZMAError", OSError)
 
 
-def unzipped(data: bytes, most: int = limits.FILE_BYTES) -> bytes:
-    """The content of compressed data, and any other data unchanged."""
+def unzipped(data: bytes, most: int = limits.FILE_BYTES, *, before: int = 0, stored: int = 0) -> bytes:
+    """The content of compressed data, and any other data unchanged.
+
+    If it is one of several files, which were `stored` in so many bytes, those `before` it count too.
+    """
     if not (suffix := packing_of(data[:10])):
         return data
     source, stated = io.BytesIO(data), int.from_bytes(data[-4:], "little")
@@ -110,7 +152,7 @@ def unzipped(data: bytes, most: int = limits.FILE_BYTES) -> bytes:
             # Either the stated size is true or the file is cut short: both end the reading here.
             with located("the gzip file is damaged or too large"):
                 check_unpacked(stated, len(data), most)
-        return _drain(packed(source, suffix, "rb"), most, source)
+        return _drain(packed(source, suffix, "rb"), most, lambda: stored or source.tell(), before)
     except damage() as error:
         raise InputError(f"the {name} file is damaged or cut short ({error})") from None
 
@@ -251,7 +293,7 @@ def replacing_bytes(path: PathLike) -> Iterator[IO[bytes]]:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(_usable(path)))
     draft = target.parent / f".{target.name[:100]}.{os.urandom(4).hex()}.part"
     try:
         if os.path.exists(path) and not os.path.isfile(path):
@@ -273,7 +315,7 @@ def replacing_bytes(path: PathLike) -> Iterator[IO[bytes]]:
 def folder(path: PathLike) -> Path:
     """A folder to write into, made if need be."""
     try:
-        os.makedirs(path, exist_ok=True)
+        os.makedirs(_usable(path), exist_ok=True)
     except OSError as error:
         raise InputError(f"{label(path)}: cannot make the folder: {error.strerror}") from None
     return Path(path)

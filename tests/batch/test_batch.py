@@ -145,13 +145,36 @@ def test_hanging_hogging_and_dying_cost_one_line_each(here):
     assert (summary.crashes, again.crashes, again.resumed, len(lines())) == (2, 0, 3, 5)
 
 
+def test_a_worker_that_has_grown_is_kept_and_still_stopped_at_its_limit(here):
+    def grow():
+        sys.held = b"x" * 2**29
+        time.sleep(1.1)
+        return {"results": [], "pid": os.getpid()}
+
+    def brief():
+        time.sleep(1.1)
+        return {"results": [], "pid": os.getpid()}
+
+    work = {"grow": grow, "brief": brief, "hung": partial(time.sleep, 600)}
+    plan = runner.Plan(jobs=1, time_limit=1, grace=1.5)
+    runner.run(
+        work,
+        lambda name: runner.Job("", work[name], lambda why: {"results": [], "why": why}),
+        "r.jsonl",
+        {},
+        plan,
+    )
+    found = {line["file"]: line.get("pid") or line["why"] for line in lines()}
+    assert found["grow"] == found["brief"] and found["hung"] == "killed at the time limit"
+
+
 def test_a_memory_limit_gives_unknown(run):
     add_hard("hard.json")
     assert run("satverify batch hard.json --axiom w-jr --memory-limit 20M --out r.jsonl").exit_code == 3
     assert [(r["verdict"], r["method"]) for r in lines()[0]["results"]] == [("unknown", "memory limit")]
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_run_leaves_no_process_and_can_be_resumed(expected, how):
     add_hard("in/z1.json", "in/z2.json")
     script = "import signal as s, satverify.cli as c; s.signal(s.SIGINT, s.default_int_handler); c.main()"

@@ -383,7 +383,7 @@ def test_the_check_command(run, monkeypatch):
     for content, message in (
         (whole[:-20], "damaged"),
         (b"{}", "not a satverify certificate"),
-        (newer, "versions 1 to 3, not 9"),
+        (newer, "versions 1 to 4, not 9"),
         (gzip.compress(b" " * 20_000), "above the limit"),
     ):
         Path("c").write_bytes(content)

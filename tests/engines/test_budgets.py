@@ -17,18 +17,27 @@ from satverify.engines.question import Answer, Effort, Question
 from satverify.engines.sat import solver
 from satverify.engines.search import driver
 from satverify.engines.settings import Settings
-from satverify.support.clock import Allowance, Clock, Pace, Stopped
+from satverify.support.clock import Allowance, Clock, Pace, Spent, Stopped
 
 
 @pytest.fixture
 def ending(monkeypatch):
-    """Makes every budget of the engines end at a step that is drawn from a seed."""
+    """Makes every budget of the engines end at a step drawn from a seed. `met` counts those that did."""
+    monkeypatch.setattr(pipeline, "is_small", lambda *shape: False)
+
+    class Counted(Allowance):
+        def tick(self):
+            try:
+                super().tick()
+            except Spent:
+                at_random.met += 1
+                raise
 
     def at_random(seed):
         rng = random.Random(seed)
 
         def allowance(clock, ticks):
-            return Allowance(clock, rng.choice([0, 1, 2, 3, 5, 8, 13, 40, ticks]))
+            return Counted(clock, rng.choice([0, 1, 2, 3, 5, 8, 13, 40, ticks]))
 
         monkeypatch.setattr(pipeline, "Allowance", allowance)
         monkeypatch.setattr(optimise, "Allowance", allowance)
@@ -38,6 +47,7 @@ def ending(monkeypatch):
         monkeypatch.setattr(solver, "Pace", lambda first, seconds: Pace(rng.randint(1, 3), seconds))
         return rng
 
+    at_random.met = 0
     return at_random
 
 
@@ -67,6 +77,7 @@ def test_verdicts_and_margins_equal_enumeration_wherever_a_budget_ends(axiom, en
             assert margin.claim.lower == margin.claim.upper == case.claim(axiom), seed
             assert margin.shortfall.lower == margin.shortfall.upper == case.shortfall(axiom), seed
     assert seen == {"satisfied", "violated"}
+    assert ending.met > len(seeds(16 if Axiom(axiom).minimal else 40))  # JR has one level, and ends sooner
 
 
 def test_rules_are_fair_and_repairs_least_wherever_a_budget_ends(ending, seeds):
@@ -77,9 +88,10 @@ def test_rules_are_fair_and_repairs_least_wherever_a_budget_ends(ending, seeds):
         fewest = min(sum(map(str.__ne__, outcome, case.outcome)) for outcome in fair)
         assert satverify.elect(case.election, "ilp", repair=case.outcome).changes == fewest, seed
         assert case.under(satverify.elect(case.election, "gcr").outcome).verdict("ejr") == "satisfied"
+    assert ending.met > len(seeds(40))
 
 
-def test_a_time_limit_that_ends_at_any_step_leaves_only_what_is_true(monkeypatch, seeds):
+def test_a_time_limit_that_ends_at_any_step_leaves_only_what_is_true(monkeypatch, shortcut, seeds):
     left, seen = [0], set()
 
     def tick(clock):

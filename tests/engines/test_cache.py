@@ -8,7 +8,10 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
+from pathlib import Path
 
+import psutil
 import pytest
 
 import reductions
@@ -121,14 +124,9 @@ def test_a_compiler_that_fails_is_one_message_and_auto_still_decides(cold, run, 
     ],
     ids=["exception", "abort"],
 )
-def test_a_failure_to_compile_is_remembered_until_compile_is_run(here, fault, cause):
-    (here / "broken").mkdir()
-    (here / "broken/numba.py").write_text(f"import os\nopen('attempts', 'a').write('x')\n{fault}\n")
-    environment = os.environ | {"SATVERIFY_CACHE": str(here / "cache"), "PYTHONPATH": str(here / "broken")}
-
+def test_a_failure_to_compile_is_remembered_until_compile_is_run(here, broken, fault, cause):
     def command(line):
-        arguments = [sys.executable, "-m", "satverify", *line.split()]
-        done = subprocess.run(arguments, env=environment, capture_output=True, text=True, check=False)
+        done = broken("numba", f"import os\nopen('attempts', 'a').write('x')\n{fault}\n", line)
         assert f"could not be compiled ({cause})" in done.stderr
         return done.returncode, done.stderr, len((here / "attempts").read_text())
 
@@ -136,6 +134,75 @@ def test_a_failure_to_compile_is_remembered_until_compile_is_run(here, fault, ca
     code, said, attempts = command("verify instances/charity.json --no-presolve")
     assert (code, said.count("\n"), attempts) == (1, 1, 1) and "happens once" not in said
     assert command("compile")[::2] == (4, 2)
+
+
+@pytest.fixture
+def broken(here):
+    """Runs a command with a stand-in for one module, and an empty cache."""
+
+    def command(module, source, line):
+        (here / "broken").mkdir(exist_ok=True)
+        (here / f"broken/{module}.py").write_text(source)
+        environment = os.environ | {
+            "SATVERIFY_CACHE": str(here / "cache"),
+            "PYTHONPATH": str(here / "broken"),
+        }
+        arguments = [sys.executable, "-m", "satverify", *line.split()]
+        return subprocess.run(
+            arguments, env=environment, capture_output=True, text=True, check=False, timeout=90
+        )
+
+    return command
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "raise MemoryError",
+        "os.write(2, b'LLVM ERROR: out of memory\\n'); os.abort()",
+        "raise ImportError from OSError(12, 'x')",
+    ],
+)
+def test_a_passing_cause_is_tried_again(broken, fault):
+    for attempts in "x", "xx":
+        source = f"import os\nopen('attempts', 'a').write('x')\n{fault}\n"
+        done = broken("numba", source, "verify instances/charity.json --no-presolve --engine search")
+        assert done.returncode == 4 and Path("attempts").read_text() == attempts
+
+
+def test_any_cause_is_tried_again_after_a_day(cold):
+    path = cache.failure_file(cache.writable())
+    path.write_text("ImportError: too old")
+    path.chmod(0o600)
+    assert cache.failure() == "ImportError: too old"
+    os.utime(path, (time.time() - 2 * 24 * 3600,) * 2)
+    assert cache.failure() is None
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="only then has the compiler a second process")
+def test_a_killed_compiler_leaves_a_warning_an_answer_and_no_process(broken):
+    source = (
+        "import os, time\n"
+        "def forked(): open('worker', 'w').write(str(os.getpid()))\n"
+        "def forking():\n"
+        "    if 'numba' in __import__('sys').modules: time.sleep(0.5); os.kill(os.getpid(), 9)\n"
+        "os.register_at_fork(after_in_child=forked, after_in_parent=forking)\n"
+    )
+    done = broken("sitecustomize", source, "audit instances/charity.json")
+    assert done.returncode == 1 and "SAT decides alone" in done.stderr
+    with suppress(psutil.NoSuchProcess):
+        assert psutil.Process(int(Path("worker").read_text())).status() == psutil.STATUS_ZOMBIE
+
+
+def test_without_llvmlite_sat_decides(broken):
+    def command(line):
+        return broken("llvmlite", "raise OSError('no library')", line)
+
+    assert command("verify instances/charity.json").returncode == 1
+    audited = command("audit instances/council.json --shuffles 2")
+    assert audited.returncode == 0 and audited.stderr.count("needs llvmlite") == 1
+    compiled = command("compile")
+    assert compiled.returncode == 4 and compiled.stderr.startswith("error: the search engine needs llvmlite")
 
 
 def test_a_cold_batch_fills_the_cache_though_its_workers_end_first(here, tmp_path):

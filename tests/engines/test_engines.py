@@ -10,17 +10,18 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
+from conftest import SETUPS
 from oracle import AXIOMS, THIRTEEN, THRESHOLDS, Case, near_threshold, random_case
 
 import satverify
 from satverify.axioms import Axiom
-from satverify.engines import pipeline
+from satverify.engines import pipeline, turns
 from satverify.engines.optimise import CLAIM
 from satverify.engines.presolve import bounds, flow, polynomial, tabu
 from satverify.engines.profile import Profile
 from satverify.engines.question import Effort, Question
 from satverify.engines.sat import maxsat, solver
-from satverify.engines.search import layout
+from satverify.engines.search import driver, layout
 from satverify.engines.settings import CARDINALITIES, SOLVERS, Settings
 from satverify.support.clock import Allowance, Clock
 
@@ -55,9 +56,8 @@ def test_the_random_cases_tell_all_six_axioms_apart():
             assert separated != Axiom(one).implies(Axiom(other)), (one, other)
 
 
-@pytest.mark.parametrize("presolve", [True, False])
-@pytest.mark.parametrize("engine", ["auto", "sat", "search"])
-def test_verdicts_equal_enumeration(engine, presolve, seeds):
+@pytest.mark.parametrize(("engine", "presolve", "shortcut"), SETUPS, indirect=["shortcut"])
+def test_verdicts_equal_enumeration(engine, presolve, shortcut, reached, seeds):
     for seed in seeds(250):
         case = random_case(seed)
         six, together = (
@@ -71,6 +71,7 @@ def test_verdicts_equal_enumeration(engine, presolve, seeds):
                 assert (result.witness is not None) == (result.verdict == "violated")
                 if result.witness:
                     assert satverify.is_witness(case.election, None, result.witness.voters, axiom)
+    assert reached.keys() >= SETUPS[engine, presolve, shortcut] and ("small" in reached) == shortcut
 
 
 @pytest.mark.parametrize("axiom", THRESHOLDS)
@@ -258,6 +259,26 @@ def test_one_candidate_is_a_shortcut_only_if_that_candidate_wins():
     fair = satverify.verify(Case(ballots, [1, 1], ["a"] * 3, "a").election)
     assert (fair.verdict, fair.method) == ("satisfied", "one-candidate")
     assert satverify.verify(Case(ballots, [1, 1], [None] * 3, "a").election).verdict == "violated"
+
+
+@pytest.mark.parametrize("rival", ["sat", "heuristic"])
+def test_a_rival_of_the_search_can_win_the_race(rival, monkeypatch, seeds):
+    """The search is held at its root, so only its rival can answer."""
+    monkeypatch.setattr(driver.Search, "step", lambda search, meanwhile=None: meanwhile and meanwhile())
+    monkeypatch.setattr(
+        turns.Schedule, "next", lambda _, done, sat, walk: sat if rival == "sat" else walk or sat
+    )
+    won = Counter()
+    for seed in seeds(120):
+        for question, exists in tight_questions(
+            random_case(seed, voters=8, rounds=10), THRESHOLDS[seed % 12]
+        ):
+            settings = Settings(presolve=rival != "sat", spectral=False)
+            answer = pipeline.solve(question, [question.whole()], settings, Effort(), Clock())
+            assert_answers(question, answer.group, exists)
+            won[answer.method, exists] += 1
+    assert won[rival, True] > 10 and not won["search", True] + won["search", False]
+    assert won[rival, False] > 10 if rival == "sat" else not won[rival, False]
 
 
 def engines_agree(seed, axiom, **size):

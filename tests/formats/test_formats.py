@@ -220,7 +220,7 @@ def test_doubtful_readings_get_a_warning(run, here, content, warning):
             "voter 1: unknown field 'counts'; did you mean 'count'",
         ),
         ('{"voters": [], "voters": []}', "appears twice"),
-        ('{"version": 3, "voters": []}', "versions 1 and 2, not 3"),
+        ('{"version": 4, "voters": []}', "versions 1 to 3, not 4"),
         ('{"voters": [', "line 1, column 13: invalid JSON"),
         ('{"voters": [{"approvals": [["a"]]}]}', "no outcome"),
         (b"[" * 100_000, "nested deeper"),

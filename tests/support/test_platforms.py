@@ -82,7 +82,7 @@ def test_arguments_are_not_expanded_on_windows(monkeypatch):
 @pytest.mark.parametrize(("system", "code"), [("win32", 141), ("linux", 4)])
 def test_a_closed_pipe_on_windows_is_an_invalid_argument(run, monkeypatch, system, code):
     def closed(value):
-        monkeypatch.setattr("satverify.cli.shell.sys", SimpleNamespace(**vars(sys) | {"platform": system}))
+        monkeypatch.setattr("satverify.cli.streams.sys", SimpleNamespace(**vars(sys) | {"platform": system}))
         raise OSError(errno.EINVAL, "Invalid argument")
 
     monkeypatch.setattr("satverify.cli.shell.say_json", closed)

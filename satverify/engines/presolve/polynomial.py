@@ -23,15 +23,24 @@ def case(profile: Profile, axiom: Axiom) -> str | None:
 
 
 def deciding_order(profile: Profile, axiom: Axiom) -> Ints | None:
-    """The monotonic order, if it decides the axiom. Under s-PJR a cut would also have to cap the rounds."""
-    return None if axiom.collective and axiom.family.all_rounds else profile.monotonic_order
+    """The monotonic order, if it decides the axiom.
+
+    A cut does not know that no group may demand more rounds than it agrees in. That matters under s-PJR, and
+    where a candidate has more supporters than there are seats.
+    """
+    if axiom.collective and (
+        axiom.family.all_rounds
+        or (profile.size > profile.n and profile.scale.weigh(profile.support).max(initial=0) > profile.n)
+    ):
+        return None
+    return profile.monotonic_order
 
 
 def decide(question: Question, clock: Clock) -> Answer | None:
     """The answer, if a polynomial case applies."""
     profile, goal = question.profile, question.goal
     name = case(profile, question.axiom)
-    if name == ONE_CANDIDATE and min(goal.price, goal.base) >= goal.gain * profile.size:
+    if name == ONE_CANDIDATE and min(goal.price, goal.base) >= goal.gain * min(profile.size, profile.n):
         # A group can agree only on winners, so each member is satisfied in all the rounds agreed.
         return Answer(None, ONE_CANDIDATE)
     if name == TWO_CANDIDATES:

@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import re
 import sys
 import tempfile
+import time
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
@@ -14,6 +16,11 @@ import llvmlite
 from satverify.engines.search import machine
 
 _DIGEST = hashlib.sha256().digest_size
+_REMEMBERED_SECONDS = 24 * 3600
+_PASSING = re.compile(
+    rb"memory|alloc|failed to map|OSError|\[Errno |new thread|pthread_create|BrokenProcess|Segmentation",
+    re.IGNORECASE,
+)
 
 
 @cache
@@ -22,6 +29,7 @@ def key() -> str:
     here, numba = Path(__file__).parent, find_spec("numba")
     sources = [
         here.parents[1] / "support/proof_steps.py",
+        here.parents[1] / "axioms/demands.py",
         here / "shapes.py",
         here / "machine.py",
         *sorted((here / "kernels").glob("*.py")),
@@ -101,11 +109,17 @@ def failure_file(folder: Path) -> Path:
     return folder / f"{key()}.failed"
 
 
-def failure() -> str | None:
-    """Why the kernels could not be compiled, if that has been tried and has failed."""
+def failure(*, lasting: bool = True) -> str | None:
+    """Why the kernels could not be compiled, if that has been tried and has failed.
+
+    A want of memory, processes or disk may have passed by the next run, and anything may have by the next
+    day. Neither is `lasting`.
+    """
     for folder in folders():
         with suppress(OSError), open(failure_file(folder), "rb") as stream:
-            if _is_ours(os.fstat(stream.fileno())) and (cause := first_line(stream.read(4096))):
+            status, said = os.fstat(stream.fileno()), stream.read(4096)
+            passing = _PASSING.search(said) or abs(time.time() - status.st_mtime) > _REMEMBERED_SECONDS
+            if _is_ours(status) and (cause := first_line(said)) and not (lasting and passing):
                 return cause
     return None
 

@@ -57,7 +57,9 @@ def _compiled(folder: Path | None) -> bytes | None:
 
         code = build.object_code()
     except Exception as error:
-        os.write(2, f"{type(error).__name__}: {' '.join(str(error).split())}\n".encode(errors="replace"))
+        said = f"{type(error).__name__}: {' '.join(str(error).split())[:1000]}\n"
+        # Libraries often put an error of their own in place of the one that says what was lacking.
+        os.write(2, f"{said}{error.__cause__ or error.__context__ or ''!r:.1000}\n".encode(errors="replace"))
         return None
     if folder is not None:
         with suppress(OSError):

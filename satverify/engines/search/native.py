@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from satverify.support.clock import Clock
 from satverify.support.errors import InputError, ToolError
@@ -28,6 +29,7 @@ class _State:
     memory: object = None
     kernels: Kernels | None = None
     code: "Future[bytes] | None" = None
+    unloadable: str | None = None
     owner = 0
     warned = False
     asked = 0
@@ -36,10 +38,12 @@ class _State:
 def ready() -> Kernels | None:
     """The kernels, or None while they are being compiled. The first call sets that going.
 
-    It raises `ToolError` if they cannot be compiled. The cache remembers that, so that no later run waits.
+    It raises `ToolError` if they cannot be compiled. The cache remembers a lasting cause, so that no
+    later run waits.
     """
     if _State.kernels is None:
-        from satverify.engines.search import cache, machine
+        cache = _cache()
+        from satverify.engines.search import machine
 
         with _State.lock:
             if _State.code is None or _State.owner != os.getpid():
@@ -55,6 +59,18 @@ def ready() -> Kernels | None:
                 _State.memory = memory = machine.Loaded(_State.code.result())
                 _State.kernels = memory.kernels
     return _State.kernels
+
+
+def _cache() -> Any:
+    """It needs llvmlite, as all that follows does."""
+    if _State.unloadable is None:
+        try:
+            from satverify.engines.search import cache
+
+            return cache
+        except Exception as error:  # a broken installation can fail in many ways
+            _State.unloadable = f"{type(error).__name__}: {' '.join(str(error).split())[:200]}"
+    raise ToolError(f"the search engine needs llvmlite, which cannot be imported ({_State.unloadable})")
 
 
 def available() -> bool:
@@ -75,10 +91,10 @@ def at_hand() -> bool:
     """
     if _State.kernels is not None:
         return True
-    from satverify.engines.search import cache
-
     _State.asked += 1
-    return (_State.asked > _WORTH_COMPILING or cache.read() is not None) and available()
+    with suppress(ToolError):
+        return (_State.asked > _WORTH_COMPILING or _cache().read() is not None) and available()
+    return False
 
 
 def usable(clock: Clock) -> bool:
@@ -117,8 +133,7 @@ def compile_search() -> Path:
         >>> satverify.compile_search().exists()
         True
     """
-    from satverify.engines.search import cache
-
+    cache = _cache()
     if cache.read() is None:
         cache.forget_failure()
         code: Future[bytes] = Future()
@@ -128,7 +143,7 @@ def compile_search() -> Path:
         raise InputError(
             f"{cache.folders()[0]}: cannot write the compiled code; name a folder in SATVERIFY_CACHE"
         )
-    return found[0]
+    return Path(found[0])
 
 
 def _compile(code: "Future[bytes]") -> None:
@@ -163,5 +178,7 @@ def _from_the_compiler(done: bytes) -> bytes:
         check=False,
     )
     if done not in finished.stdout:
-        raise RuntimeError(cache.failure() or cache.first_line(finished.stderr) or "the compiler was killed")
+        raise RuntimeError(
+            cache.failure(lasting=False) or cache.first_line(finished.stderr) or "the compiler was killed"
+        )
     return finished.stdout.partition(done)[2]

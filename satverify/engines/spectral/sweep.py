@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from satverify.engines.question import Answer, Box, Question, hull
 from satverify.engines.settings import Settings, cores
 from satverify.engines.spectral import bounder, proposer
 from satverify.engines.spectral.bounder import Miss, Proof
-from satverify.support import rectangles
+from satverify.support import blas, rectangles
 from satverify.support.bits import Bools
 from satverify.support.clock import Clock, Patience
 from satverify.support.logs import progress
@@ -140,10 +140,7 @@ class Sweeps:
     def _threads(self, box: Box) -> AbstractContextManager[Any]:
         """BLAS keeps to --threads. With several its sums may differ, so a counted clock gets one."""
         alone = self._clock.counted or math.prod(bounder.shape(box)) < _CELLS_FOR_THREADS
-        limits: AbstractContextManager[Any] = _libraries().limit(
-            limits=1 if alone else self._settings.threads or cores(), user_api="blas"
-        )
-        return limits
+        return blas.limited(1 if alone else self._settings.threads or cores())
 
     def _from_the_top(self, whole: Box, is_open: Bools) -> Iterator[Closed]:
         """Where a level resists, ever more are passed over. The engines may well close those at once."""
@@ -222,10 +219,3 @@ class Sweeps:
 
 def _ranges(boxes: list[Box]) -> list[tuple[int, int, int, int]]:
     return [box.ranges for box in boxes]
-
-
-@cache
-def _libraries() -> Any:
-    import threadpoolctl
-
-    return threadpoolctl.ThreadpoolController()

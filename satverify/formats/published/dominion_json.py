@@ -41,7 +41,7 @@ class _Listed(_Fields):
 
 
 class _Manifest(_Fields):
-    list: list[_Listed]
+    entries: list[_Listed] = msgspec.field(name="List")
 
 
 class _Mark(_Fields):
@@ -127,7 +127,7 @@ def _manifest(members: Members, kind: str) -> list[_Listed]:
     if name is None:
         raise InputError(f"the Dominion export lacks {wanted}")
     with located(name):
-        listed: list[_Listed] = _decoded(files.utf8(members[name]()), msgspec.json.Decoder(_Manifest)).list
+        listed: list[_Listed] = _decoded(files.utf8(members[name]()), msgspec.json.Decoder(_Manifest)).entries
         if len({item.id for item in listed}) < len(listed):
             raise InputError("an Id is listed twice")
     return listed

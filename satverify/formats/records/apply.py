@@ -227,7 +227,8 @@ def _latest(body: Table, recipe: Recipe, voter: Key, round: Key, options: ReadOp
         read = dates.readings(texts, bare=True)
         times = read.get(options.get("date_order", ""), next(iter(read.values())))
         rank = np.unique(
-            [time or text.zfill(8) for time, text in zip(times, texts, strict=True)], return_inverse=True
+            [dates.moment(text, time) or text.zfill(8) for time, text in zip(times, texts, strict=True)],
+            return_inverse=True,
         )[1]
     order = twice[np.lexsort((rank, pair[twice]))]
     counting = np.ones(len(body), np.bool_)

@@ -23,7 +23,7 @@ def where(election: Election, title: str, value: str) -> Election:
 
     So voters who vote only in other rounds go too, as do rounds in which only other voters vote.
     """
-    wanted, voting = {title: cells.clean(str(value))}, parts.turnout(election)
+    wanted, voting = {title: cells.clean(str(value))}, election.turnout()
     entries, length = len(election.voters), len(election.rounds)
     if election.round_details.look_up(title) is not None:
         rounds = parts.having(election.round_details, wanted, length, "round")
@@ -81,7 +81,7 @@ def doubt_spellings(election: Election) -> None:
     for entry, name in enumerate(election.voters):
         words = frozenset(word for word in fold(name).split() if not hint(word).is_("voter"))
         if len(words) > 1 and (other := first.setdefault(words, entry)) != entry:
-            both = bits.select(parts.turnout(election), len(election.voters), np.array([other, entry]))
+            both = bits.select(election.turnout(), len(election.voters), np.array([other, entry]))
             if names.fold(name) != names.fold(election.voters[other]) and (np.bitwise_count(both) < 2).all():
                 doubt(
                     "%s and %s are read as two voters. If they are one, spell them alike, "
@@ -93,7 +93,7 @@ def doubt_spellings(election: Election) -> None:
 
 def _doubt_parts(election: Election) -> bool:
     """Grow a body from the fullest round, by the rounds that are mostly its members'. See who is left."""
-    voting = parts.turnout(election)
+    voting = election.turnout()
     sizes = np.bitwise_count(voting).sum(axis=1)
     inside = np.arange(len(sizes)) == sizes.argmax()
     while True:

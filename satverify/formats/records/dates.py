@@ -1,7 +1,7 @@
 """Dates as people write them, read into ISO form. Day and month are told apart by a whole column."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -13,9 +13,24 @@ from satverify.formats.records.vocabulary import fold
 ORDERS = CHOICES["date_order"]
 _TIME = re.compile(
     r"(?:T|,? +(?:at |um )?)(\d{1,2})[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
-    r"(?: ?(?:Z|UTC|GMT|[A-Z]{3,4}|Uhr)? ?(?:[+-]\d\d?(?::?\d\d)?)?)$",
+    r"(?: ?(?P<zone>Z|[A-Z]{3,4})? ?(?:(?P<hours>[+-]\d\d??)(?::?(?P<minutes>\d\d))?)?)$",
     re.IGNORECASE,
 )
+# Hours ahead of UTC. Some names have several meanings, but only the step to summer time matters.
+_ZONES = {
+    "WEST": 1,
+    "BST": 1,
+    "CET": 1,
+    "CEST": 2,
+    "MEZ": 1,
+    "MESZ": 2,
+    "EET": 2,
+    "EEST": 3,
+    "AEST": 10,
+    "AEDT": 11,
+}
+_ZONES |= {"NZST": 12, "NZDT": 13, "AST": -4, "ADT": -3, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5}
+_ZONES |= {"MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _NUMBERS = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?(?: ?r\.?)?")
 _YEAR_FIRST = re.compile(r"(\d{4})年(\d\d?)月(\d\d?)日")
 _COMPACT = re.compile(r"((?:1[789]|20)\d\d)([01]\d)([0-3]\d)")
@@ -90,6 +105,21 @@ def iso(text: str, order: str, *, bare: bool = False) -> str | None:
         return None
 
 
+def moment(text: str, local: str | None) -> str:
+    """What puts a text in order among others, given its ISO form: its time in UTC, with parts of a second."""
+    if local is None:
+        return ""
+    if _SECONDS.fullmatch(text):
+        return f"{local}.{text[10:]}"
+    if (clock := _TIME.search(text, 5)) is None:
+        return local
+    ahead = timedelta(hours=_ZONES.get((clock["zone"] or "").upper(), 0))
+    if hours := clock["hours"]:
+        ahead = timedelta(hours=int(hours), minutes=int(hours[0] + (clock["minutes"] or "0")))
+    parts = re.match(r"[.,](\d+)", text[clock.end(3) :]) if clock[3] else None
+    return f"{datetime.fromisoformat(local) - ahead}.{parts[1].rstrip('0') if parts else ''}"
+
+
 def is_date(text: str, *, bare: bool = False) -> bool:
     """Whether a text is a date in either order."""
     return any(iso(text, order, bare=bare) for order in ORDERS)
@@ -98,6 +128,16 @@ def is_date(text: str, *, bare: bool = False) -> bool:
 def is_time(text: str) -> bool:
     """Whether a text is a time of day alone."""
     return bool(re.fullmatch(r"\d\d?:\d\d(?::\d\d)?", text))
+
+
+def shown_order(texts: Sequence[str]) -> tuple[str, str] | None:
+    """The order of day and month under which alone some text is a date, and that text."""
+    alone = [
+        [(order, text) for text in texts if iso(text, order) and not iso(text, other)]
+        for order, other in (ORDERS, ORDERS[::-1])
+    ]
+    most = max(alone, key=len)
+    return most[0] if most else None
 
 
 def readings(texts: Iterable[str], *, bare: bool = False) -> dict[str, list[str | None]]:

@@ -14,11 +14,11 @@ from satverify.support.errors import InputError, quote
 from satverify.support.logs import doubt, notes
 
 
-def dated(election: Election, options: ReadOptions) -> tuple[Election, str | None]:
-    """With every attribute of dates also in ISO form, and the title of the one that dates the rounds."""
+def dated(election: Election, options: ReadOptions) -> tuple[Election, dict[str, str]]:
+    """With every attribute of dates also in ISO form, and the options that say what is certain of them."""
     details, given = election.round_details, options.get("date_column")
     if not (given or details.attributes or len(election.rounds[0]) > 5):
-        return election, None
+        return election, {}
     chosen = (
         None
         if not given
@@ -42,20 +42,25 @@ def dated(election: Election, options: ReadOptions) -> tuple[Election, str | Non
             key=lambda t: (cells.key(t) == "date", hint(t).is_("date"), len(set(columns[t].codes.tolist()))),
             default=None,
         )
-    origin = {}
+    origin, certain = {}, {"date_column": chosen} if chosen else {}
     for title, readings in read.items():
-        order = options.get("date_order", "dmy")
-        iso = (
-            readings.get(order) or [dates.iso(text, order) for text in columns[title].values]
-            if "date_order" in options
-            else next(iter(readings.values()))
-        )
-        if len(readings) > 1 and "date_order" not in options:
+        order, texts = options.get("date_order"), columns[title].values
+        if len(readings) > 1 and order is None:
             iso = _day_or_month(title, columns[title], readings, tell=title == chosen)
+        else:
+            iso = readings.get(order or "") or next(iter(readings.values()))
+        if len(readings) == 1 and title == chosen and (shown := dates.shown_order(texts)) is not None:
+            certain["date_order"] = shown[0]
+            if order not in (None, shown[0]):
+                doubt(
+                    "%s is no date under %s, so the dates are read as with %s",
+                    *(quote(shown[1]), spelt("date_order", order or ""), spelt("date_order", shown[0])),
+                )
         origin[f"date {title}"] = Attribute([text or "" for text in iso], columns[title].codes)
-    if chosen is not None:
-        origin["date"] = origin[f"date {chosen}"]
-    return election.described(rounds=Details(origin=origin)), chosen
+        if title == chosen:
+            origin["date"] = origin[f"date {chosen}"]
+            origin["moment"] = Attribute(list(map(dates.moment, texts, iso)), columns[title].codes)
+    return election.described(rounds=Details(origin=origin)), certain
 
 
 def _dates(title: str, values: Attribute, named: bool) -> dict[str, list[str | None]]:

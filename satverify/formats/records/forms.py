@@ -28,7 +28,7 @@ _ABOUT_THE_RESPONSE = re.compile(
 )
 _QUIZ_COLUMN = re.compile(r"(?:points|feedback) - .*", re.IGNORECASE | re.DOTALL)
 _SEMICOLON = re.compile(";")
-_COMMA = re.compile(r", (?![^()]*\))")
+_COMMA = re.compile(r", (?![^()]{0,200}\))")
 
 
 def recognise(table: Table, options: ReadOptions) -> int | None:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -45,8 +45,9 @@ class Survey:
         self._overall: Counter[int] = Counter()
         for held in self._tallies:
             self._overall.update(held)
+        self._counts = cache(self._counted)
 
-    def _counts(self, column: int) -> dict[str, int]:
+    def _counted(self, column: int) -> dict[str, int]:
         """A column's commonest texts. One that the table has only once may be a header or a title."""
         texts = self.table.texts
         listed = Counter(self._tallies[column]).most_common(40)
@@ -57,11 +58,17 @@ class Survey:
     @cached_property
     def worded(self) -> dict[int, Words]:
         """The columns that mostly say yes or no, each with its own language."""
+
+        @cache  # the columns of a long record are much alike
+        def words_of(pairs: tuple[tuple[str, int], ...]) -> Words | None:
+            words = Words.of(counts := dict(pairs), self._options)
+            return words if words and values.is_yes_no(counts, words) else None
+
         found = {}
         for column, held in enumerate(self._tallies):
             counts = self._counts(column)
             few = 2 * sum(counts.values()) >= sum(held.values()) - 8
-            if few and (words := Words.of(counts, self._options)) and values.is_yes_no(counts, words):
+            if few and (words := words_of(tuple(sorted(counts.items())))):
                 found[column] = words
         return found
 

@@ -82,6 +82,7 @@ def hint(header: str) -> Hint:
     return Hint(role, bool(role) and "" not in found, known)
 
 
+@lru_cache(maxsize=2**14)
 def side(header: str) -> Sense:
     """The side that a header counts or lists: `Ayes`, `votes_against`, `Total for`, `Abstentions`."""
     words = words_of(header)

@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from satverify.formats.options import spelt
 from satverify.formats.records import framing, margins, strays, values
 from satverify.formats.records.framing import Block
 from satverify.formats.records.headers import hint, side
+from satverify.formats.records.impostors import Edges, Line
 from satverify.formats.records.profile import Held
 from satverify.formats.records.recipe import Columns, Frame, Recipe, joined, told_apart
 from satverify.formats.records.stated import Stated
@@ -17,8 +19,6 @@ from satverify.formats.tables import cells
 from satverify.formats.tables.table import Codes, Table, tally
 from satverify.support.errors import InputError, listing, quote
 from satverify.support.logs import doubt, notes
-
-_NO_VOTER = ("result", "total")
 
 
 def around(table: Table, block: Block, stated: Stated) -> tuple[Frame, Recipe]:
@@ -57,9 +57,20 @@ def around(table: Table, block: Block, stated: Stated) -> tuple[Frame, Recipe]:
     if layout == "wide":
         every = np.flatnonzero(voting)
         rows: list[int] = (every[np.r_[:20, -20:0]] if len(every) > 40 else every).tolist()
-        lines = [(margins.label(body, row, block), body.codes[row, block.columns]) for row in rows]
-        roles = _NO_VOTER if stated.strict else (*_NO_VOTER, "about_round")
-        sure += maybe + [rows[place] for place in margins.impostors(lines, body.texts, block, roles)]
+        lines = [
+            Line(
+                margins.label(body, row, block),
+                body.codes[row, block.columns],
+                *(f"--{option}-row {body.lines[row]}" for option in ("keep", "result", "ignore")),
+            )
+            for row in rows
+        ]
+        edges, kept = (
+            Edges(lines, body.texts, block, lambda: body.codes[voting][:, block.columns]),
+            options.get("keep_rows", ()),
+        )
+        others = edges.impostors(lambda place: body.lines[rows[place]] in kept, facts=not stated.strict)
+        sure += maybe + [rows[place] for place in others]
     final = frame(sure)
     if final.margins:
         notes.info(
@@ -129,8 +140,12 @@ def _describing(body: Table, block: Block, layout: str, stated: Stated) -> set[i
                 break
             found.add(column)
     else:
-        roles = (*_NO_VOTER, "about_round")
-        found = filled | {block.columns[p] for p in margins.impostors(lines, body.texts, block, roles)}
+        remedies, kept = ("keep_columns", "result_column", "ignore_columns"), stated.kept(body)
+        titled = [Line(title, codes, *(spelt(key, title) for key in remedies)) for title, codes in lines]
+        edges = Edges(titled, body.texts, block, lambda: body.codes[:, block.columns].T)
+        found = filled | {
+            block.columns[p] for p in edges.impostors(lambda p: block.columns[p] in kept, facts=True)
+        }
     usual = Held.among(title for title, _ in lines).roundness
     for column in rest - filled:
         title = body.header[column]
@@ -276,9 +291,8 @@ def _titles(
                 frame = replace(frame, body=replace(body, texts=body.texts + body.header), margins=rest)
                 return frame, {column: body.texts[codes[column]] for column in columns}
         tell = doubt if kind == "voter" or "" in titles else notes.info
-        odd = next(
-            c for c, title in zip(columns, titles, strict=True) if not title or titles.count(title) > 1
-        )
+        times = Counter(titles)
+        odd = next(c for c, title in zip(columns, titles, strict=True) if not title or times[title] > 1)
         tell(
             "column %d has %s, and is read as a %s of its own; --ignore-column %d leaves it out",
             *(odd + 1, "the same header as another" if body.header[odd] else "no header", kind, odd + 1),

@@ -1,16 +1,16 @@
 """The rows and columns around a matrix of votes: which way it runs, and which of them hold no votes."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from satverify.formats.records import headers, profile, results
+from satverify.formats.records import headers, profile
 from satverify.formats.records.framing import Block, follows
 from satverify.formats.records.headers import OF_A_ROUND, OF_A_VOTER, hint
 from satverify.formats.records.profile import Held
-from satverify.formats.records.vocabulary import SIDES, Sense
-from satverify.formats.tables.table import Codes, Table, tally
+from satverify.formats.records.vocabulary import Sense
+from satverify.formats.tables.table import Codes, Table
 from satverify.support.bits import Bools
 
 CONVINCING = 1.0
@@ -42,7 +42,8 @@ def leaning(lines: Iterable[tuple[str, Held]]) -> float:
 def rows_are_rounds(body: Table, block: Block, margins: Mapping[str, Codes]) -> float:
     """The evidence that each row is a round, less the evidence that each column is."""
     rows = body.codes[profile.sample(body, 2000)]
-    beside = [column for column in range(len(body.header)) if column not in set(block.columns)]
+    inside = set(block.columns)
+    beside = [column for column in range(len(body.header)) if column not in inside]
     down = leaning((body.header[c], Held.of(body.texts, rows[:, c])) for c in beside if rows[:, c].any())
     titles = Held.among(body.header[column] for column in block.columns)
     across = [("", titles), *((t, Held.of(body.texts, codes[block.columns])) for t, codes in margins.items())]
@@ -98,42 +99,6 @@ def odd_rows(
         elif edge and not strict:
             maybe.append(row)
     return sure, maybe, scraps
-
-
-def impostors(
-    lines: Sequence[tuple[str, Codes]], texts: Sequence[str], block: Block, roles: Sequence[str]
-) -> list[int]:
-    """Of the lines that look like voters, those at either end that are not.
-
-    They are titled like a result or a total, or spell yes and no as nobody else does.
-    """
-    words = block.words
-
-    def spellings(codes: Codes) -> set[int]:
-        held = tally(codes[:2000])
-        return {code for code in held if words is not None and words.of_cell(texts[code]) in SIDES}
-
-    inner = set().union(
-        *(spellings(codes) for _, codes in lines[(len(lines) + 3) // 4 : -((len(lines) + 3) // 4)][:50])
-    )
-
-    def stands_out(place: int) -> bool:
-        title, codes = lines[place]
-        own = spellings(codes)
-        if not own and Held.of(texts, codes).results:  # `Pass` is also a way of not voting
-            return True
-        if re.search(r"\d", title):
-            return False
-        alien = len(lines) > 5 and len(own) > 1 and bool(inner) and not own & inner
-        return hint(title).is_(*roles) or results.said(title)[1] or headers.side(title) in SIDES or alien
-
-    found = []
-    for places in range(len(lines)), reversed(range(len(lines))):
-        for place in places:
-            if not stands_out(place):
-                break
-            found.append(place)
-    return sorted(set(found)) if len(set(found)) < len(lines) - 1 else []
 
 
 def could_be_a_round(body: Table, column: int, block: Block, *, strict: bool) -> bool:

@@ -46,9 +46,11 @@ def may_be_a_vote(text: str) -> bool:
 
 def is_a_person(text: str) -> bool:
     """Whether a text is shaped like a name: a few words with capitals, and no digit outside brackets."""
+    if len(text) >= 90:
+        return False
     words = re.sub(r"\(.*?\)|\[.*?\]", " ", text.partition("\n")[0]).replace(",", " ").split()
     shaped = all(word[0].isupper() or word in _PARTICLES or word[:2] in ("d'", "-") for word in words)
-    return 0 < len(words) <= 5 and shaped and len(text) < 90 and not re.search(r"[\d?:/]", "".join(words))
+    return 0 < len(words) <= 5 and shaped and not re.search(r"[\d?:/]", "".join(words))
 
 
 def _roundness(text: str) -> float:

@@ -23,6 +23,11 @@ def _patterns() -> list[tuple[Language, re.Pattern[str]]]:
     ]
 
 
+def is_a_word_of(text: str, language: Language) -> bool:
+    """Whether a text is one of a language's words for a result."""
+    return any(known is language and pattern.fullmatch(fold(text)) for known, pattern in _patterns())
+
+
 _KEYS = ("lost", "carried", "not")
 
 

@@ -20,7 +20,7 @@ from satverify.support import limits
 from satverify.support.errors import InputError, quote
 from satverify.support.logs import doubt, notes
 
-_COUNT = re.compile(r"^\(?\d+\)?\s*[-–:]\s*|\s*[-–:]\s*\d+\.?$|\s*\(\d+\)\.?$|^\(\d+\)\s*")
+_COUNT = re.compile(r"^\(?\d+\)?\s*[-–:]\s*|(?<!\s)\s*[-–:]\s*\d+\.?$|(?<!\s)\s*\(\d+\)\.?$|^\(\d+\)\s*")
 _NOBODY = {
     "none",
     "nobody",
@@ -36,7 +36,7 @@ _NOBODY = {
     "nadie",
 }
 _NOBODY |= {"nenhum", "nessuno", "geen", "brak", "nikdo", "ingen", "enginn", "ei kukaan", "немає"}
-_AND = r",?\s+(?:and|&|und|et|og|och)\s+"
+_AND = r",?(?<!\s)\s+(?:and|&|und|et|og|och)\s+"
 _UNMARKED = {"", "0", "-", "false", "no"}
 
 
@@ -160,7 +160,7 @@ def _names(texts: set[str], options: ReadOptions) -> dict[str, list[str]]:
         (m for m in ";|\n" if 4 * sum(m in t for t in texts) > sum("," in t for t in texts)), ","
     )
     pattern = re.compile(
-        re.escape(mark) + (r"(?![^()]*\))(?! ?(?:Jr|Sr|II|III)\b)" if mark == "," else "") + "|" + _AND
+        re.escape(mark) + (r"(?![^()]{0,200}\))(?! ?(?:Jr|Sr|II|III)\b)" if mark == "," else "") + "|" + _AND
     )
 
     def parts(text: str) -> list[str]:

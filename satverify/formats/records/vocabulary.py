@@ -75,6 +75,12 @@ def languages() -> tuple[Language, ...]:
 
 
 @cache
+def listed(key: str) -> frozenset[str]:
+    """The words under one key in all languages, as they are looked up."""
+    return frozenset(fold(word) for language in languages() for word in language.words.get(key, ()))
+
+
+@cache
 def _everywhere() -> tuple[dict[str, Sense], dict[str, dict[Language, Sense]]]:
     """The words for neither side, which count in every language, and each word's own languages."""
     shared: dict[str, Sense] = {}

@@ -86,9 +86,8 @@ def with_winners(election: Election, options: ReadOptions, *, guess: bool) -> tu
         return election, None
     if not given:
         notes.info(
-            "what won is read from %s; --result-column names another column, and --result-column '' reads "
-            "no results",
-            quote(title),
+            "what won is read from %s; --result-column names another column, and %s reads no results",
+            *(quote(title), spelt("result_column", "")),
         )
     return election.with_outcome(list(map(winners.winner, _results(details, title)))), title
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _WHOLE = re.compile(r"(-?\d+)\.00?")  # 1.000 is left alone, since it may mean a thousand
 _SCIENTIFIC = re.compile(r"(-?\d)(?:\.(\d+))?E\+(\d\d)")
@@ -45,6 +46,7 @@ def escape(text: str) -> str:
     return "'" + text if _FORMULA.match(text) else text
 
 
+@lru_cache(maxsize=2**14)
 def key(header: str) -> str:
     """A header without letter case, spaces, hyphens and underscores."""
     return re.sub(r"[\s_-]+", "", header).casefold()

@@ -5,9 +5,10 @@ cell up to the farthest value, so the addresses are looked at first.
 """
 
 import posixpath
+import re
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import IO
 from xml.parsers import expat
@@ -17,11 +18,15 @@ from satverify.support.errors import InputError
 Attributes = dict[str, str]
 
 _DIGITS = "0123456789"
+_RANGE = re.compile(r"([A-Za-z]{1,3})([1-9]\d{0,8}):([A-Za-z]{1,3})([1-9]\d{0,8})")
 
 
 @dataclass
 class Survey:
-    """One sheet. `valueless` is its first cell with an error or an uncalculated formula."""
+    """One sheet. `valueless` is its first cell with an error or an uncalculated formula.
+
+    A `merged` cell is its first row and column and its last, counted from 0.
+    """
 
     rows: int = 0
     columns: int = 0
@@ -29,6 +34,7 @@ class Survey:
     zeros: int = 0
     first_zero: str | None = None
     valueless: str | None = None
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
 
 
 class Book:
@@ -118,6 +124,11 @@ class _Cells:
                 self.parser.EndElementHandler = self._end_of_result
         elif name == "f" and self._in_cells:
             self._result = []
+        elif name == "mergeCell" and (corners := _RANGE.fullmatch(attributes.get("ref", ""))):
+            left, top, right, bottom = corners.groups()
+            self.survey.merged.append(
+                (int(top) - 1, _column_number(left) - 1, int(bottom) - 1, _column_number(right) - 1)
+            )
         elif name == "extLst":  # its formulas are rules of formatting, which belong to no cell
             self._in_cells = False
         elif name == "row":

@@ -2,9 +2,12 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from satverify.formats.tables.sheet_xml import Book, Survey
 from satverify.formats.tables.table import Table, from_rows
@@ -62,10 +65,30 @@ def sheets(data: bytes, wanted: str | None) -> dict[str, Sheet]:
             survey = book.survey(name)
             limits.at_most(survey.rows * survey.columns, limits.SHEET_CELLS, "a sheet's rows × columns")
             if len(table := from_rows(values.get_sheet_by_name(name).to_python(skip_empty_area=False))):
-                found[name] = Sheet(table, survey, book.asks_for_recalculation)
+                found[name] = Sheet(_unmerged(table, survey.merged), survey, book.asks_for_recalculation)
     if not found:
         raise InputError("the workbook is empty")
     return found
+
+
+def _unmerged(table: Table, merged: Sequence[tuple[int, int, int, int]]) -> Table:
+    """A merged cell stands in each of its places.
+
+    Rows and columns that hold nothing else only make room, and stay empty. A cell that is alone in its row is
+    a title, and stays one cell.
+    """
+    if not merged:
+        return table
+    codes, used = table.codes.copy(), np.count_nonzero(table.codes, axis=0) > 0
+    filled, covered = np.count_nonzero(codes, axis=1), 0
+    for top, left, bottom, right in merged:
+        first, end = table.lines.searchsorted((top + 1, bottom + 2)).tolist()
+        if first < end and table.lines[first] == top + 1 and left < len(used) and filled[first] > 1:
+            cells = codes[first:end, left : right + 1]
+            if (covered := covered + cells.size) > codes.size:
+                raise InputError("this is not a readable workbook (its merged cells overlap)")
+            cells[(cells == 0) & used[left : right + 1]] = codes[first, left]
+    return replace(table, codes=codes)
 
 
 @contextmanager

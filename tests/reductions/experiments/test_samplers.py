@@ -1,10 +1,13 @@
 """Elections from prefsampling have their voters and rounds the right way round."""
 
+import copy
+import inspect
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
-from prefsampling import approval, ordinal
+from prefsampling import EuclideanSpace, approval, ordinal
 
 import reductions
 import satverify
@@ -115,3 +118,71 @@ def test_what_a_rule_returned_is_an_outcome_and_its_name_says_what_to_write(call
         call(election, "pjr")
     with pytest.raises(InputError, match="holds no outcome"):
         call(election, satverify.elect(election, "ilp", min_satisfaction=2))
+
+
+SPACES = [space.value for space in EuclideanSpace]
+CENTRED = {"phi": 0.5, "rel_size_central_vote": 0.5, "impartial_central_vote": True}
+EVERY_SAMPLER = [
+    ("impartial", {"p": 0.4}),
+    *((name, {"rel_num_approvals": 0.4}) for name in ("impartial_constant_size", "identity")),
+    *((name, {}) for name in ("full", "empty")),
+    *((name, CENTRED) for name in ("resampling", "noise")),
+    ("moving_resampling", CENTRED | {"num_legs": 2}),
+    ("disjoint_resampling", {"phi": 0.5, "rel_size_central_vote": 0.4, "num_central_votes": 2}),
+    ("urn", {"p": 0.4, "alpha": 0.3}),
+    ("urn_constant_size", {"rel_num_approvals": 0.4, "alpha": 0.3}),
+    ("urn_partylist", {"alpha": 0.3, "parties": 2}),
+    *(
+        (name, own | {"num_dimensions": 2, "voters_positions": space, "candidates_positions": space})
+        for name, own, spaces in (
+            ("euclidean_constant_size", {"rel_num_approvals": 0.2}, SPACES),
+            ("euclidean_threshold", {"threshold": 1.3}, ["uniform_cube", "gaussian_ball"]),
+            (
+                "euclidean_vcr",
+                {"voters_radius": 0.2, "candidates_radius": 0.1},
+                ["uniform_cube", "gaussian_ball"],
+            ),
+        )
+        for space in spaces
+    ),
+    (
+        "truncated_ordinal",
+        {
+            "rel_num_approvals": 0.2,
+            "ordinal_sampler": ordinal.euclidean,
+            "ordinal_sampler_parameters": {
+                "num_dimensions": 2,
+                "voters_positions": "uniform_cube",
+                "candidates_positions": "uniform_cube",
+            },
+        },
+    ),
+]
+
+
+def test_every_sampler_is_compared():
+    assert {name for name, _ in EVERY_SAMPLER} == {
+        n for n in approval.__all__ if inspect.isfunction(getattr(approval, n))
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"), EVERY_SAMPLER, ids=lambda value: value if isinstance(value, str) else ""
+)
+def test_a_sampler_draws_as_it_does_without_a_seed(name, parameters, monkeypatch):
+    """The measures see a voter at her own candidate, voters who are alike, and one at the centre."""
+    sampler, rounds = getattr(approval, name), 120
+    ours = reductions.random_election(sampler, 6, rounds, 6, **parameters)
+    ballots = [[{int(c[1:]) - 1 for c in cell} for cell in ballot] for ballot in ours.ballots()]
+    source = np.random.default_rng(0)
+    monkeypatch.setattr(np.random, "default_rng", lambda seed: source)  # as unseeded, but repeatably
+    theirs = [sampler(num_voters=6, num_candidates=6, **copy.deepcopy(parameters)) for _ in range(rounds)]
+
+    def measures(profile):
+        own = sum(v in ballot for v, ballot in enumerate(profile))
+        alike = [sum(len(ballot ^ other) for other in profile) for ballot in profile]
+        return own, len(set(map(frozenset, profile))), sum(map(len, profile)), alike[0], len(profile[0])
+
+    one, other = (np.array(list(map(measures, each))) for each in (zip(*ballots, strict=True), theirs))
+    error = np.sqrt((one.var(axis=0) + other.var(axis=0)) / rounds)
+    assert (abs(one.mean(axis=0) - other.mean(axis=0)) <= 4 * error).all()

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import threading
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
@@ -34,9 +35,20 @@ def object_code() -> bytes:
     first, *others = machine.KERNELS
     if not hasattr(os, "fork"):
         return machine.joined(map(_object_file, machine.KERNELS))
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork"), _follow_the_compiler) as pool:
         elsewhere = pool.map(_object_file, others)
         return machine.joined([_object_file(first), *elsewhere])
+
+
+def _follow_the_compiler() -> None:
+    """The second process holds the compiler's output and its lock, so it must not outlive it."""
+
+    def follow() -> None:
+        if (compiler := multiprocessing.parent_process()) is not None:
+            compiler.join()
+            os._exit(1)
+
+    threading.Thread(target=follow, daemon=True).start()
 
 
 def _object_file(name: str) -> bytes:

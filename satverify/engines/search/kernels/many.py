@@ -4,6 +4,10 @@ For a small election `layout.plan_branching` takes far longer in NumPy than the 
 search, and follows `engines.cohesion`.
 """
 
+from typing import Any
+
+from satverify.axioms import demands
+from satverify.axioms.demands import STANDARD, Family, Goal
 from satverify.engines.search.kernels.narrowing import parts, weigh
 from satverify.engines.search.kernels.primitives import (
     at,
@@ -45,6 +49,12 @@ from satverify.engines.search.shapes import (
     Words,
 )
 
+# `Items` has the fields of a `Family`, and stands in for it.
+_worth, _factor, _product, _fewest = map(
+    helper, list[Any]([Family.worth, Family.factor, Family.product, Family.fewest])
+)
+_need, _demand = helper(Goal.need), helper(demands.demand)
+_short_by, _claiming_more = helper(demands.short_by), helper(demands.claiming_more)
 _ballots_in, _item_in = reader(Ballots), reader(Item)
 _ITEM_WORDS, _STATE, _ITEM_NODES = len(Item._fields), Item._fields.index("state"), Item._fields.index("nodes")
 _WORDS, _PAIRS, _ROUNDS, _COLLECTIVE, _DIGITS, _FINER, _COARSER, _HEAVIEST, _NODE_WORDS = map(
@@ -106,14 +116,13 @@ def _lay_out(b: Ballots, e: Item) -> None:
 
 
 @helper
-def _set_goal(b: Ballots, items: Items, n: int, gain: int, price: int, base: int) -> None:
+def _set_goal(b: Ballots, items: Items, n: int, goal: Goal) -> None:
     """The three tables of `Question.need`, `Question.fewest` and `Question.factors`."""
     for u in range(b.rounds + 1):
-        worth = (price * u + base + gain - 1) // gain
-        b.need[u] = NEVER if u and items.minimal else worth + items.less
-        fewest = max((worth + n - 1) // n if items.all_rounds else 1, b.rounds if items.weak else 1)
-        b.fewest[u] = min(fewest, b.rounds + 1)
-        b.factor[u] = b.rounds if items.all_rounds else u + items.more
+        worth = _need(goal, u)
+        b.need[u] = NEVER if u and items.minimal else _product(items, worth)
+        b.fewest[u] = min(max(_fewest(items, worth, n), b.rounds if items.weak else 1), b.rounds + 1)
+        b.factor[u] = _factor(items, u, b.rounds)
 
 
 @helper
@@ -137,8 +146,7 @@ def _figures(b: Ballots, items: Items, n: int, group: Words, best: Words) -> tup
             place = round * b.words + w
             served |= group[w] & (b.wins[place] if items.collective else ~b.up_to[place + b.words])
         received += served != 0
-    worth = size * b.factor[agreed] - items.less
-    return min(worth, n * agreed) if items.all_rounds else worth, received
+    return _worth(items, size, agreed, n, b.rounds), received
 
 
 @helper
@@ -159,9 +167,9 @@ def _branch(b: Ballots, items: Items, desk: Desk, thread: Thread, e: Item) -> in
         items.effort // (e.pairs * b.words + 500),
         desk.stack_words // b.node_words - MOST_CHILDREN,
     )
-    gain, price, base = e.gain, e.price, e.base
+    goal = Goal(e.gain, e.price, e.base)
     while True:
-        _set_goal(b, items, e.n, gain, price, base)
+        _set_goal(b, items, e.n, goal)
         if call(desk.branching, desk.ballots, desk.tallies, desk.thread) != FOUND:
             return state | (0 if counters[TOP] else COMPLETE)
         copy(e.group, at(thread.stack, (counters[TOP] - 1) * b.node_words + HEADER), b.words)
@@ -170,9 +178,9 @@ def _branch(b: Ballots, items: Items, desk: Desk, thread: Thread, e: Item) -> in
             return state | COMPLETE
         worth, received = _figures(b, items, e.n, e.group, desk.spare)
         if items.aim == BEST_CLAIM:
-            gain, price, base = received + 1, worth, worth + 1
+            goal = _claiming_more(worth, received)
         else:
-            gain, price, base = 1, e.n, e.n * (worth // e.n - received + 1)
+            goal = _short_by(_demand(worth, e.n) - received + 1, e.n)
 
 
 @helper
@@ -181,13 +189,13 @@ def _short(b: Ballots, n: int, group: Words, best: Words) -> None:
     dropped = 1
     while dropped:
         _best_supports(b, group, best)
-        product = dropped = 0
+        worth = dropped = 0
         for round in range(b.rounds):
             rounds = 0
             for other in range(b.rounds):
                 rounds += best[other] >= best[round]
-            product = max(product, best[round] * rounds)
-        modest = at(b.up_to, min(product // n, b.rounds + 1) * b.words)
+            worth = max(worth, _worth(STANDARD, best[round], rounds, n, 0))
+        modest = at(b.up_to, _demand(worth, n) * b.words)
         for w in range(b.words):
             dropped |= group[w] & ~modest[w]
             group[w] &= modest[w]

@@ -1,0 +1,39 @@
+"""How many threads multiply matrices. That is one setting for the whole process, which callers share."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+_lock = threading.Lock()
+_wanted: list[int] = []
+_limit: list[Any] = []
+
+
+@contextmanager
+def limited(threads: int) -> Iterator[None]:
+    """The lowest limit that anybody holds is in force. After the last, all is as it was before the first."""
+    with _lock:
+        _wanted.append(threads)
+        _apply()
+    try:
+        yield
+    finally:
+        with _lock:
+            _wanted.remove(threads)
+            _apply()
+
+
+def _apply() -> None:
+    if _limit:
+        _limit.pop().restore_original_limits()
+    if _wanted:
+        _limit.append(_libraries().limit(limits=min(_wanted), user_api="blas"))
+
+
+@cache
+def _libraries() -> Any:
+    import threadpoolctl
+
+    return threadpoolctl.ThreadpoolController()
