@@ -35,8 +35,8 @@ with starting.importing():
     from satverify.findings.batch import BatchSummary
     from satverify.formats.info import describe
     from satverify.formats.outcomes import load_outcome
+    from satverify.formats.own.writing import save
     from satverify.formats.reading import load, save_recipe
-    from satverify.formats.writing import save
     from satverify.many.results import ManyResults
     from satverify.many.run import verify_many
     from satverify.margin import Margin, margin, margin_all

@@ -17,7 +17,7 @@ from satverify.election import NOBODY, Election, OutcomeLike
 from satverify.engines.settings import EngineOptions, Settings
 from satverify.findings.advice import Advice, OpenRound, Option, Sake
 from satverify.findings.audit import FAIR_RULE
-from satverify.formats.records.winners import NOT_YET_DECIDED
+from satverify.formats.finishing.winners import NOT_YET_DECIDED
 from satverify.results import Verdict
 from satverify.rules import online
 from satverify.rules.av import most_approved

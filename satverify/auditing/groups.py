@@ -8,7 +8,7 @@ import numpy as np
 from satverify.axioms import Axiom, definitions
 from satverify.election import Election
 from satverify.findings.audit import Member, Share
-from satverify.formats.records.headers import hint
+from satverify.formats.words.headers import hint
 from satverify.margin import Bounds
 from satverify.support import bits
 from satverify.support.bits import Ints

@@ -20,8 +20,8 @@ from satverify.election.parts import contested_rounds, stretch_of
 from satverify.engines import arrays
 from satverify.engines.settings import EngineOptions, Settings
 from satverify.findings.audit import FAIR_RULE, PERCENTS, Contested, Topic, Window
+from satverify.formats.finishing.dating import in_time
 from satverify.formats.options import CHOICES
-from satverify.formats.records.dating import in_time
 from satverify.rules.av import least_approved
 from satverify.rules.electing import winners_of
 from satverify.rules.ilp import fewest_changes

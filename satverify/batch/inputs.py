@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from satverify.formats.sources import companions, is_export, round_files
+from satverify.formats.sources.paths import companions, is_export, round_files
 from satverify.support.errors import InputError, listing, plural
 from satverify.support.files import PathLike, identity
 from satverify.support.logs import notes

@@ -17,9 +17,10 @@ from satverify.batch.outcomes import recorded_rules, undecided_record, verify_ou
 from satverify.batch.runner import Job, Plan
 from satverify.engines.settings import EngineOptions, Settings
 from satverify.findings.batch import BatchSummary
-from satverify.formats import reading, writing
+from satverify.formats import reading
 from satverify.formats.options import SIDE_TABLES, ReadOptions
-from satverify.formats.sources import Source
+from satverify.formats.own import writing
+from satverify.formats.sources.paths import Source
 from satverify.rules.catalogue import Rule, RulesLike, chosen_rules
 from satverify.support import files, suffixes
 from satverify.support.clock import Clock, limit_of

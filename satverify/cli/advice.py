@@ -8,8 +8,8 @@ import satverify
 from satverify.cli import options, reading, shell, status
 from satverify.engines.settings import EngineOptions
 from satverify.findings.audit import FAIR_RULE
+from satverify.formats.finishing.winners import NOT_YET_DECIDED
 from satverify.formats.options import ReadOptions
-from satverify.formats.records.winners import NOT_YET_DECIDED
 from satverify.report import advice_words
 from satverify.results import Verdict
 from satverify.rules.catalogue import ONLINE

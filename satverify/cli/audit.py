@@ -13,7 +13,7 @@ from satverify.cli import options, reading, shell, status, verdicts
 from satverify.engines.settings import EngineOptions
 from satverify.formats.options import ReadOptions
 from satverify.formats.reading import complete
-from satverify.formats.sources import Source
+from satverify.formats.sources.paths import Source
 from satverify.report.audit import terminal
 from satverify.results import undecided
 from satverify.support import suffixes

@@ -8,8 +8,8 @@ import satverify
 from satverify.cli import options, reading, shell, status
 from satverify.formats import info as formats_info
 from satverify.formats.options import ReadOptions
+from satverify.formats.own.writing import WRITTEN, format_of
 from satverify.formats.reading import complete, write_recipe
-from satverify.formats.writing import WRITTEN, format_of
 from satverify.report import reading_words
 from satverify.support.clock import Clock
 from satverify.support.errors import InputError

@@ -10,8 +10,9 @@ import satverify
 from satverify.axioms import Axiom
 from satverify.cli import options, reading, shell, status
 from satverify.engines.settings import EngineOptions
-from satverify.formats import outcomes, writing
+from satverify.formats import outcomes
 from satverify.formats.options import ReadOptions
+from satverify.formats.own import writing
 from satverify.report import text, words
 from satverify.rules.catalogue import ONLINE, RULES
 from satverify.rules.electing import Elected

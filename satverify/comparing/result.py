@@ -6,7 +6,7 @@ from typing import Any
 
 from satverify.election import Election
 from satverify.findings.comparison import Row
-from satverify.formats import writing
+from satverify.formats.own import writing
 from satverify.report import comparison_page, comparison_words
 from satverify.results import NoTruthValue
 from satverify.rules.measures import Measures

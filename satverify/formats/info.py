@@ -9,9 +9,9 @@ from satverify.election import Election
 from satverify.engines.presolve import polynomial
 from satverify.engines.profile import Profile
 from satverify.formats import reading
+from satverify.formats.finishing.winners import sides_of
 from satverify.formats.options import ReadOptions
 from satverify.formats.recognition import Reading
-from satverify.formats.records.winners import sides_of
 from satverify.rules.av import most_approved
 from satverify.support.clock import Clock
 from satverify.support.errors import InputError
@@ -79,6 +79,7 @@ def facts(found: Reading, told: list[str]) -> dict[str, Any]:
             for value, count in Counter(values).most_common(_MOST_VALUES)
             if found.recipe is not None
         ],
+        "ledger": found.ledger,
         "outcome": election.outcome and list(election.outcome),
         "wins": election.outcome and dict(Counter(filter(None, election.outcome)).most_common()),
         "doubts": list(election.doubts),

@@ -8,15 +8,17 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from satverify.election import Election, Outcome, OutcomeLike
-from satverify.formats import instance, side_tables
+from satverify.formats.finishing import side_tables
+from satverify.formats.finishing.winners import Winners, with_winners
+from satverify.formats.inferring import header
 from satverify.formats.published import voteview_tables
-from satverify.formats.records import framing, vocabulary
-from satverify.formats.records.headers import hint
-from satverify.formats.records.winners import Winners, with_winners
-from satverify.formats.sources import Source
-from satverify.formats.tables import cells, workbook
-from satverify.formats.tables.sheets import open_table, unpacked
-from satverify.formats.tables.table import Table, from_lines
+from satverify.formats.sources.paths import Source
+from satverify.formats.tables import cells
+from satverify.formats.tables.building import from_lines
+from satverify.formats.tables.opening import is_binary, open_table, unpacked
+from satverify.formats.tables.table import Table
+from satverify.formats.words import vocabulary
+from satverify.formats.words.headers import hint
 from satverify.support import files, names
 from satverify.support.errors import InputError, located, quote, unknown
 
@@ -109,11 +111,11 @@ def _header(table: Table) -> int | None:
 
 def _from_file(path: files.PathLike, election: Election, winners: _Spellings) -> OutcomeLike:
     data = unpacked(files.read_raw(path))
-    lines = [] if workbook.is_workbook(data) else list(files.numbered_lines(data.decode()))
+    lines = [] if is_binary(data) else list(files.numbered_lines(data.decode()))
     filled = [line for _, line in lines]
     if all(cells.clean(line) in winners for line in filled) and filled:
         table, header_row = from_lines((n, [line]) for n, line in lines), None  # a name may hold commas
-    elif instance.is_json(filled) or "".join(filled).lstrip().startswith("["):
+    elif "".join(filled).lstrip().startswith(("{", "[")):
         document = files.parse_json(data)
         named = isinstance(document, dict) and "outcome" in document and "outcome" not in election.rounds
         if not isinstance(outcome := document["outcome"] if named else document, list | dict):
@@ -144,7 +146,7 @@ def _from_file(path: files.PathLike, election: Election, winners: _Spellings) ->
 
 def _from_results(data: bytes, table: Table, election: Election) -> Outcome | None:
     """The outcome in a table that could serve as --round-info, if its header says that it holds results."""
-    titles = table.row(framing.first_header(table, {}) or 0)
+    titles = table.row(header.first(table))
     if (
         len(titles) < 2
         or titles[0] in election.all_rounds

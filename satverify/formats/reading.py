@@ -9,11 +9,11 @@ from typing import Any, Unpack
 
 from satverify.election import Election
 from satverify.election.parts import select
-from satverify.formats import recipe_file, recognition, side_tables
+from satverify.formats import recipe_file, recognition
+from satverify.formats.finishing import dating, labels, membership, side_tables, weights, winners
 from satverify.formats.options import OF_A_PART, SIDE_TABLES, ReadOptions, checked
 from satverify.formats.recognition import Reading
-from satverify.formats.records import body, dating, labels, weights, winners
-from satverify.formats.sources import Source
+from satverify.formats.sources.paths import Source
 from satverify.support import files, names
 from satverify.support.errors import InputError, TooLarge, located, quote
 from satverify.support.logs import collected_doubts, doubt, notes
@@ -105,11 +105,11 @@ def _finished(reading: Reading, options: ReadOptions) -> Reading:
         winners.check_totals(election)
     for title, value in conditions.items():
         if title not in reading.selected:
-            election = body.where(election, title, value)
+            election = membership.where(election, title, value)
     election = labels.labelled(election, options, guess=guess)
     election, certain = dating.dated(election, options)
     if options.get("order") == "date":
-        election = body.by_date(election)
+        election = membership.by_date(election)
     if options.get("weight_column"):
         election = weights.weighed(election, options)
     elif guess and "weight_column" not in options:
@@ -125,10 +125,10 @@ def _finished(reading: Reading, options: ReadOptions) -> Reading:
     if result is not None:
         winners.doubt_winners(election, result, options)
     if guess:
-        body.doubt_size(election)
-        body.doubt_spellings(election)
+        membership.doubt_size(election)
+        membership.doubt_spellings(election)
     if guess and "order" not in options:
-        body.doubt_order(election)
+        membership.doubt_order(election)
     return replace(reading, election=election, settled=certain, result=result)
 
 

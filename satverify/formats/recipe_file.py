@@ -4,56 +4,36 @@ import json
 import os
 import textwrap
 import tomllib
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from satverify.formats.options import COMMA_LISTS, LISTS, SIDE_TABLES, ReadOptions, Remembered, checked, flag
+from satverify.formats.applying.recipe import Frame, Recipe
+from satverify.formats.applying.values import Values
+from satverify.formats.options import (
+    HELP,
+    KINDS,
+    LISTS,
+    SIDE_TABLES,
+    Conditions,
+    ReadOptions,
+    Remembered,
+    checked,
+)
 from satverify.formats.recognition import Reading
-from satverify.formats.records import vocabulary
-from satverify.formats.records.recipe import Frame, Recipe
-from satverify.formats.records.values import Values
-from satverify.formats.records.vocabulary import Sense
-from satverify.formats.tables import cells
+from satverify.formats.words import vocabulary
+from satverify.formats.words.vocabulary import Meaning
 from satverify.support import files, names, suffixes
 from satverify.support.errors import InputError, located, quote, unknown
 
 VERSION = 1
-_COMMENTS = {
-    "format": "The layout. In long a row is one vote, in wide a voter, and in transposed a round.",
-    "header": "The table has no header, so its columns are numbered from 1.",
-    "header_row": "The line of the header.",
-    "voter_column": "The column that names the voter. A+B joins two columns.",
-    "round_column": "The column that names the round. A+B joins two columns.",
-    "candidate_column": "The column that holds the vote.",
-    "namesake_column": "The column that tells apart voters of one name.",
-    "attribute_columns": "The columns that describe the voters or the rounds, and hold no votes.",
-    "ignore_rows": "The lines that hold no votes. Check them against each new file.",
-    "yea": "The values that mean yes.",
-    "nay": "The values that mean no.",
-    "no_vote": "The values that approve nothing, such as abstentions and absences.",
-    "keep_values": "The values that are candidates beside yes and no.",
-    "as_is": "Every value is a candidate.",
-    "repeats": "What becomes of several rows for one voter in one round: latest, all or apart.",
-    "carried": "The results that mean that yes won.",
-    "lost": "The results that mean that no won.",
-    "result_column": "The column or row that says what won.",
-    "date_column": "The column or row that dates the rounds.",
-    "date_order": "Whether the day comes first (dmy) or the month (mdy).",
-    "order": "The order of the rounds: file or date.",
-    "weight_column": "The column of voting power. If it is empty, every voter counts once.",
-    "voter_info": "A table about the voters. The path starts from this recipe's folder.",
-    "round_info": "A table about the rounds. The path starts from this recipe's folder.",
-}
 _OPENING = """\
 # A recipe for satverify: how a record of votes is read. Use it as in
 #     satverify audit FILE --recipe THIS-FILE
 # Each setting is the option of the same name, and an option on the command line overrides it.
-# What is not set here is found from the file.
+# What is not set here is found from the file. A path starts from this recipe's folder.
 """
 _REMEMBERED = ("attribute_columns", "label_columns", "yea", "nay", "result_column", "date_column")
-_KINDS = {"header": bool, "transpose": bool, "as_is": bool, "drop_absent": bool, "ignore_weights": bool}
 _KINDS_OF_VALUE = {
     bool: "true or false",
     dict: 'a table such as { party = "Green" }',
@@ -94,12 +74,9 @@ def merged(options: ReadOptions) -> ReadOptions:
 
 def _value(key: str, value: Any) -> Any:
     """A setting, if it has the kind of value that its option takes."""
-    if key not in ReadOptions.__annotations__ or key == "recipe":
-        raise unknown("setting", key, ReadOptions.__annotations__)
-    listed = key in LISTS | COMMA_LISTS | {"ignore_rows", "keep_rows"}
-    kind = _KINDS.get(key) or (
-        dict if key in ("where", "only_rounds", "only_voters") else list if listed else str
-    )
+    if key not in KINDS or key == "recipe":
+        raise unknown("setting", key, KINDS)
+    kind = list if key in LISTS else {bool: bool, Conditions: dict}.get(KINDS[key], str)
     parts = list(value.values()) if kind is dict and isinstance(value, dict) else [value]
     items = [
         item
@@ -113,11 +90,7 @@ def _value(key: str, value: Any) -> Any:
         )
     if any("\0" in str(item) for item in items):
         raise InputError(f"{key} holds the character U+0000, which no name or value has")
-    return (
-        str(value)
-        if kind is str and key not in ("rounds", "top", "header_row", "contested", "seats")
-        else value
-    )
+    return str(value) if kind is str and KINDS[key] not in (int, float) else value
 
 
 def settled(reading: Reading, options: ReadOptions) -> dict[str, Any]:
@@ -138,13 +111,7 @@ def settled(reading: Reading, options: ReadOptions) -> dict[str, Any]:
 
 
 def _roles(frame: Frame, recipe: Recipe, options: ReadOptions) -> dict[str, Any]:
-    header = frame.body.header
-
-    times = Counter(map(cells.key, header))
-
-    def name(column: int) -> str:
-        return header[column] if header[column] and times[cells.key(header[column])] == 1 else str(column + 1)
-
+    header, name = frame.body.header, frame.body.name
     roles = {"voter": recipe.voter, "round": recipe.round}
     if recipe.layout == "long":
         roles |= {
@@ -177,7 +144,7 @@ def _values(values: Values, doubts: Sequence[str]) -> dict[str, Any]:
         text
         for text in by_meaning["no vote"]
         if not any(quote(text) in doubt for doubt in doubts)
-        and vocabulary.sense(text, values.language) != Sense.PRESENT
+        and vocabulary.meanings(text)[0] != Meaning.PRESENT
     ]
     return {
         "yea": by_meaning["yes"],
@@ -195,9 +162,9 @@ def write(settings: Mapping[str, Any], doubts: Sequence[str], path: files.PathLi
 
 def _lines(settings: Mapping[str, Any], doubts: Sequence[str], home: Path) -> Iterator[str]:
     yield from (_OPENING, f"version = {VERSION}")
-    for key in sorted(settings, key=[*_COMMENTS, *settings].index):
+    for key in sorted(settings, key=list(KINDS).index):
         value = _from(home, settings[key]) if key in SIDE_TABLES else settings[key]
-        yield from ("", f"# {_COMMENTS.get(key, f'As {flag(key)}.')}", f"{key} = {_toml(value)}")
+        yield from ("", f"# {HELP[key]}", f"{key} = {_toml(value)}")
     for text in doubts:
         yield from (
             "",

@@ -21,6 +21,13 @@ _LAYOUTS = {
     "lists": "each row is a round, with the names on each side",
     "marks": "each row is one vote, with a mark under its side",
 }
+_FATES = {
+    "counted": "counted as votes",
+    "replaced": "replaced by a later vote or a copy",
+    "left_out": "left out by your options",
+    "other": "in headers, results or facts",
+    "unexplained": "unexplained",
+}
 
 
 def account(facts: Mapping[str, Any], election: Election) -> list[text.Block]:
@@ -43,6 +50,7 @@ def account(facts: Mapping[str, Any], election: Election) -> list[text.Block]:
             for kind in ("voter", "round")
             if (titles := facts[f"{kind}_attributes"])
         ),
+        *([("ledger", _ledger(facts["ledger"]))] if facts["ledger"] else []),
         *(("note", note) for note in facts["notes"] if note not in facts["doubts"]),
         *(("doubt", doubt) for doubt in facts["doubts"]),
     ]
@@ -54,6 +62,12 @@ def account(facts: Mapping[str, Any], election: Election) -> list[text.Block]:
     return blocks + text.fields(
         [(label.ljust(len("polynomial case")), line) for label, line in _totals(facts)]
     )
+
+
+def _ledger(entries: Mapping[str, int]) -> str:
+    fates = [f"{entries[key]:,} {fate}" for key, fate in _FATES.items() if entries[key]]
+    found = f"the file says yes or no {sum(entries.values()):,} times"
+    return f"{found}, and each is counted as a vote" if len(fates) == 1 else f"{found}: {', '.join(fates)}"
 
 
 def _values(values: list[dict[str, Any]]) -> list[text.Block]:

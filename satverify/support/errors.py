@@ -2,7 +2,8 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from types import ModuleType
 from typing import Any
@@ -104,3 +105,14 @@ def require_pysat() -> None:
             "The package named pysat is something else and overwrites it; "
             "run: pip uninstall pysat, and then: pip install --force-reinstall python-sat"
         ) from None
+
+
+@contextmanager
+def damaged(what: str) -> Iterator[None]:
+    """Whatever a library raises over a user's file becomes one message. Rust's panics are no `Exception`."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:
+        raise InputError(f"{what} ({error})") from None

@@ -234,23 +234,27 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
         yield number, line[0].rstrip()
 
 
-def parse_json(text: str | bytes, *, infinite_is_null: bool = False) -> Any:
-    """Strict JSON: no repeated keys, no NaN, and no nesting that exhausts the stack."""
+def json_object(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    """An object in which no key comes twice."""
+    found = dict(items)
+    if len(found) < len(items):
+        last = {key: place for place, (key, _) in enumerate(items)}
+        repeated = next(key for place, (key, _) in enumerate(items) if last[key] != place)
+        raise InputError(f"the key {quote(repeated)} appears twice in one object")
+    return found
 
-    def pairs(items: list[tuple[str, Any]]) -> dict[str, Any]:
-        found = dict(items)
-        if len(found) < len(items):
-            last = {key: place for place, (key, _) in enumerate(items)}
-            repeated = next(key for place, (key, _) in enumerate(items) if last[key] != place)
-            raise InputError(f"the key {quote(repeated)} appears twice in one object")
-        return found
+
+def parse_json(
+    text: str | bytes, *, infinite_is_null: bool = False, made: Callable[[Any], object] = json_object
+) -> Any:
+    """Strict JSON: no repeated keys, no NaN, and no nesting that exhausts the stack."""
 
     def constant(word: str) -> None:
         if not infinite_is_null:
             raise InputError(f"{word} is not valid JSON")
 
     try:
-        return json.loads(text, object_pairs_hook=pairs, parse_constant=constant)
+        return json.loads(text, object_pairs_hook=made, parse_constant=constant)
     except InputError:
         raise
     except json.JSONDecodeError as error:

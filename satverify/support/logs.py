@@ -72,3 +72,21 @@ def tentatively() -> Iterator[Callable[[], None]]:
             notes.handle(record)
         if outer is not None:
             outer += doubts
+
+
+@contextmanager
+def each_once() -> Iterator[None]:
+    """Of many files, most would have the same notes."""
+    said: set[tuple[int | None, str]] = set()
+    thread = threading.get_ident()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        before = len(said)
+        said.add((record.thread, record.getMessage()))
+        return record.thread != thread or len(said) > before
+
+    notes.filters.insert(0, is_new)
+    try:
+        yield
+    finally:
+        notes.removeFilter(is_new)

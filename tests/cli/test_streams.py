@@ -61,7 +61,7 @@ def stopped(patch, line):
 
 def test_sigterm_leaves_no_draft(here):
     patch = (
-        "from satverify.formats import instance; instance.lines = lambda e: map(signal.raise_signal, [15])"
+        "from satverify.formats.own import instance as i; i.lines = lambda e: map(signal.raise_signal, [15])"
     )
     done = stopped(patch, "convert instances/charity.json out.json")
     assert (done.returncode, done.stderr, os.listdir()) == (143, "interrupted\n", ["instances"])

@@ -228,7 +228,7 @@ def test_doubtful_readings_get_a_warning(run, here, content, warning):
         ("99999999999\n1,a\n", "above the limit"),
         (gzip.compress(b"voter,a\nx,p\n", mtime=0)[:-9], "damaged"),
         (b"PK\x03\x04 nothing", "not a readable .xlsx"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0", "not"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0", "a picture"),
     ],
     ids=lambda value: ascii(value)[:30],
 )

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from satverify.election import Election
 from satverify.formats.options import ReadOptions
 from satverify.formats.published import marks
-from satverify.formats.tables.sheets import open_table, unpacked
+from satverify.formats.tables.opening import open_table, unpacked
 from satverify.formats.tables.table import Table
 from satverify.support.errors import InputError, located, quote
 from satverify.support.logs import notes

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from satverify.election import Election
 from satverify.election.details import Details
-from satverify.formats import ballots
+from satverify.formats.applying import ballots
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table

@@ -15,7 +15,7 @@ from satverify.election import Election
 from satverify.election.details import Attribute, Details
 from satverify.formats.options import ReadOptions
 from satverify.formats.published import contests
-from satverify.formats.sources import Export
+from satverify.formats.sources.paths import Export
 from satverify.formats.tables import cells
 from satverify.support import files, limits, names
 from satverify.support.errors import InputError, located, plural, quote, unknown

@@ -6,10 +6,10 @@ from collections.abc import Collection
 import numpy as np
 
 from satverify.election import Election
+from satverify.formats.applying.given import Given
+from satverify.formats.inferring import strays
 from satverify.formats.options import ReadOptions
 from satverify.formats.published import contests, marks
-from satverify.formats.records import answers, strays
-from satverify.formats.records.stated import Stated
 from satverify.formats.tables.table import Table
 from satverify.support.errors import plural, quote
 from satverify.support.logs import doubt, notes
@@ -59,7 +59,7 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
     if offered is not None:
         return marks.read(body.rows(slice(1, None)), offered, number, options)
     strays.warn_of_totals(body, number, options)
-    stated = Stated(options)
+    stated = Given(options)
     ignored, kept = {*stated.ignored(body), *stated.declared(body)}, stated.kept(body)
     tokens = {"", "no image found", *_UNVOTED, *(token.casefold() for token in options.get("no_vote", ()))}
 
@@ -73,7 +73,7 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
         notes.info("identifier columns: %s; --keep-column makes one a contest", body.titles(identifiers, 20))
     columns = [column for column in spans if column not in identifiers | ignored]
     chosen = {column: {c for ballot in body.parse(column, meaning)[0] for c in ballot} for column in columns}
-    remarks = strays.remarks(body, chosen, kept)
+    remarks = strays.of_remarks(body, chosen, kept)
     found = contests.Contests()
     for column in (column for column in columns if column not in remarks):
         title = body.header[column] or f"column {column + 1}"
@@ -84,7 +84,7 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
             found.add(title, *body.parse(column, meaning))
     _warn_of_facts(body, [c for c in columns if c not in remarks | kept and spans[c] == 1])
     election = contests.finished(found, body, number, options)
-    answers.warn_of_abstentions(election.candidates)
+    strays.warn_of_abstentions(election.candidates)
     return election
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satverify.election import Election
+from satverify.formats.inferring import strays
 from satverify.formats.options import ReadOptions
 from satverify.formats.published import contests
-from satverify.formats.records import strays
 from satverify.formats.tables.table import Table
 from satverify.support.errors import InputError, plural, quote
 from satverify.support.logs import doubt, notes

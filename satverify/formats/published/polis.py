@@ -4,9 +4,9 @@ import numpy as np
 
 from satverify.election import Election
 from satverify.election.details import Attribute, Details
-from satverify.formats import ballots
+from satverify.formats.applying import ballots
+from satverify.formats.inferring import strays
 from satverify.formats.options import ReadOptions
-from satverify.formats.records import strays
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table
 from satverify.support.errors import InputError, plural, quote

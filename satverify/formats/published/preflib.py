@@ -10,7 +10,7 @@ import numpy as np
 
 from satverify.election import Election
 from satverify.election.columns import Columns
-from satverify.formats import ballots
+from satverify.formats.applying import ballots
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables import cells
 from satverify.support import files, limits

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from satverify.election import Election
-from satverify.formats import ballots
+from satverify.formats.applying import ballots
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables import cells
 from satverify.support import files, limits, suffixes

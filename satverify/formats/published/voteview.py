@@ -7,7 +7,7 @@ import numpy as np
 
 from satverify.election import Election
 from satverify.election.details import Attribute, Details
-from satverify.formats import ballots
+from satverify.formats.applying import ballots
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table

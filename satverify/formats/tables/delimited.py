@@ -10,7 +10,8 @@ from contextlib import closing
 from itertools import islice
 
 from satverify.formats.tables import blocks
-from satverify.formats.tables.table import HEAD_ROWS, Builder, Table, from_lines
+from satverify.formats.tables.building import Builder, from_lines
+from satverify.formats.tables.table import HEAD_ROWS, Table
 from satverify.support import files, limits
 from satverify.support.errors import InputError, quote
 from satverify.support.logs import notes
@@ -21,22 +22,20 @@ _BLOCK_BYTES = 2**19
 _SEP_LINE = re.compile(rb'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 
 
-def delimiters(data: bytes, given: str | None) -> list[str]:
-    """The separators worth trying, the one that gives the most even table first."""
-    if given is not None:
-        given = "\t" if given in ("tab", r"\t") else given
-        if len(given) != 1 or not given.isascii() or given in '"\r\n\0':
-            raise InputError(f"the delimiter must be one ASCII character, or tab, not {quote(given)}")
-        return [given]
-    if declared := _SEP_LINE.match(data):
-        return delimiters(data, declared[1].decode("latin-1"))
-    return sorted(DELIMITERS, key=lambda delimiter: -evenness(data, delimiter))
+def heads(data: bytes, given: str | None) -> dict[str, Table]:
+    """The first rows under each separator worth trying, the one that gives the most even table first."""
+    if given is None and (declared := _SEP_LINE.match(data)):
+        given = declared[1].decode("latin-1")
+    given = "\t" if given in ("tab", r"\t") else given
+    if given is not None and (len(given) != 1 or not given.isascii() or given in '"\r\n\0'):
+        raise InputError(f"the delimiter must be one ASCII character, or tab, not {quote(given)}")
+    found = ((delimiter, head(data, delimiter)) for delimiter in given or DELIMITERS)
+    return dict(sorted(found, key=lambda pair: -evenness(pair[1])))
 
 
-def evenness(data: bytes, delimiter: str) -> int:
-    """How many of the first rows have the commonest length above 1."""
-    widths = Counter(head(data, delimiter).widths.tolist())
-    return max((rows for width, rows in widths.items() if width > 1), default=0)
+def evenness(table: Table) -> int:
+    """How many rows have the commonest length above 1."""
+    return max((rows for width, rows in Counter(table.widths.tolist()).items() if width > 1), default=0)
 
 
 def head(data: bytes, delimiter: str) -> Table:
@@ -57,7 +56,9 @@ def read(data: bytes, delimiter: str, *, strays: bool = False) -> Table:
         try:
             table = _parse(data, delimiter)
         except _BadQuotes:
-            table = _parse(re.sub(rb'" +(?![^\n%b])' % edge, b'"', data), delimiter)
+            # R writes \" for a quotation mark in a cell, and people leave spaces behind the closing one.
+            mended = data.replace(b'\\"', b'""')
+            table = _parse(re.sub(rb'" +(?![^\n%b])' % edge, b'"', mended), delimiter)
         if b'"' in data:
             _check_no_swallowed_rows(table, delimiter)
     except _BadQuotes:

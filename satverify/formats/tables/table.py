@@ -1,19 +1,17 @@
 """A table as every format sees it: cleaned cells, stored as codes for their distinct texts."""
 
-from array import array
-from collections import Counter, defaultdict
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress, count
-from typing import NamedTuple, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from satverify.election.details import Attribute
 from satverify.formats.tables import cells
-from satverify.support import limits
 from satverify.support.bits import Bools, Ints
 from satverify.support.errors import InputError, listing, plural, quote, unknown
 
@@ -27,7 +25,8 @@ HEAD_ROWS = 40  # a header is looked for among this many rows
 class Table:
     """`texts[codes[row, column]]` is a cell; code 0 is the empty one. Empty rows are left out.
 
-    `lines` are the rows' places in the file, and `widths` the numbers of cells that they had there.
+    `lines` are the rows' places in the file, and `widths` the numbers of cells that they had there. If it
+    was made of several files or sheets, `parts` has the line after which each begins, and its name.
     """
 
     texts: list[str]
@@ -35,13 +34,14 @@ class Table:
     lines: Ints
     widths: Ints
     header: list[str] = field(default_factory=list)
+    parts: Sequence[tuple[int, str]] = ()
 
     def __len__(self) -> int:
         return len(self.codes)
 
     def row(self, row: int) -> list[str]:
         """The cells of one row."""
-        return [self.texts[code] for code in self.codes[row, : self.widths[row]].tolist()]
+        return list(map(self.texts.__getitem__, self.codes[row, : self.widths[row]].tolist()))
 
     def padded(self, row: int, width: int) -> list[str]:
         """The first `width` cells of one row, with empty ones for those that it lacks."""
@@ -53,7 +53,11 @@ class Table:
 
     def head(self) -> Iterator[tuple[int, list[str]]]:
         """The rows in which a header may stand."""
-        return ((row, self.row(row)) for row in range(min(len(self), HEAD_ROWS)))
+        return enumerate(self._head)
+
+    @cached_property
+    def _head(self) -> list[list[str]]:
+        return list(map(self.row, range(min(len(self), HEAD_ROWS))))
 
     def find_header(self, *names: str) -> int | None:
         """The first row that has all these headers."""
@@ -76,6 +80,19 @@ class Table:
     def without(self, rows: Sequence[int]) -> Self:
         """All but some of the rows."""
         return self.rows(~np.isin(np.arange(len(self)), rows)) if rows else self
+
+    def turned(self) -> "Table":
+        """The cells with rows and columns exchanged, to look at."""
+        width = self.codes.shape[1]
+        return Table(self.texts, self.codes.T, np.arange(width), np.full(width, len(self)))
+
+    def rows_without(self, marked: Bools, columns: Iterable[int]) -> Ints:
+        """The rows that have none of the marked codes in these columns."""
+        rows = np.arange(len(self))
+        for column in columns:
+            if not len(rows := rows[~marked[self.codes[:, column][rows]]]):
+                break
+        return rows
 
     def with_column(self, title: str, codes: Codes | Ints) -> Self:
         """With one more column at the right."""
@@ -209,11 +226,30 @@ class Table:
 
     def error(self, row: int, column: int | None, cause: str) -> InputError:
         """An error that names a line and perhaps a column."""
-        place = f"line {self.lines[row]}"
+        return InputError(f"{self.place(row, column)}: {cause}")
+
+    def place(self, row: int, column: int | None = None) -> str:
+        """`line 4, column 'Vote'`, with the file or sheet if there are several."""
+        place = f"line {(line := int(self.lines[row]))}"
+        if before := bisect_left(self.parts, (line, "")):
+            place += f" ({self.parts[before - 1][1]}, line {line - self.parts[before - 1][0]})"
         if column is not None:
             titled = column < len(self.header) and self.header[column]
             place += f", column {quote(self.header[column]) if titled else column + 1}"
-        return InputError(f"{place}: {cause}")
+        return place
+
+    def name(self, column: int) -> str:
+        """A column as an option names it: by its header if no other has that, and else by its number."""
+        title = self.header[column]
+        return title if title and self._times_headed[cells.key(title)] == 1 else str(column + 1)
+
+    @cached_property
+    def _times_headed(self) -> Counter[str]:
+        return Counter(map(cells.key, self.header))
+
+    def counts(self) -> Counter[str]:
+        """How often each text occurs."""
+        return Counter({self.texts[code]: times for code, times in tally(self.codes).items()})
 
 
 def tally(codes: Codes) -> dict[int, int]:
@@ -228,106 +264,12 @@ def tally(codes: Codes) -> dict[int, int]:
     return counts
 
 
-class _Block(NamedTuple):
-    """`places` is columns × rows, and holds codes or else places among `codes`."""
-
-    codes: Codes | None
-    places: Codes
-    lines: Ints
-    widths: Ints
+def distinct(keys: Ints | Codes) -> int:
+    """How many different values there are."""
+    ordered = np.sort(keys)
+    return int(np.count_nonzero(ordered[1:] != ordered[:-1])) + bool(len(keys))
 
 
-class Builder:
-    """Collects raw cells, by rows or in blocks, and cleans each distinct text once."""
-
-    def __init__(self) -> None:
-        self.code: defaultdict[str, int] = defaultdict(count(1).__next__, {"": 0})
-        self._blocks: list[_Block] = []
-        self._names: list[str] = []
-
-    def add_rows(self, rows: Iterable[tuple[int, Sequence[str]]]) -> None:
-        """Add (line, cells) rows of any lengths."""
-        flat, lines, widths = array("i"), array("q"), array("q")
-        code = self.code.__getitem__
-        for line, texts in rows:
-            if any(texts):
-                flat.extend(map(code, texts))
-                lines.append(line)
-                widths.append(len(texts))
-        lengths = np.array(widths, np.int64)
-        width = int(lengths.max(initial=0))
-        limits.at_most(len(lengths) * width, limits.TABLE_CELLS, "rows × columns")
-        block = np.zeros((len(lengths), width), np.int32)
-        block[np.arange(width) < lengths[:, None]] = flat
-        self._blocks.append(_Block(None, block.T, np.array(lines, np.int64), lengths))
-
-    def add_block(self, texts: list[str], places: Codes, first_line: int) -> None:
-        """Add consecutive lines of equal length, in which `texts[places[column, row]]` is a cell."""
-        width, rows = places.shape
-        codes, looked_up = np.empty(len(texts), np.int32), np.ones(len(texts), np.bool_)
-        if (places[0, 1:] > places[0, :-1]).all():
-            # A million names would make a large dictionary. They get codes from the end, which are negative.
-            looked_up[places[0]] = False
-            codes[places[0]] = -1 - np.arange(len(self._names), len(self._names) + rows)
-            self._names += map(texts.__getitem__, places[0].tolist())
-        codes[looked_up] = list(map(self.code.__getitem__, compress(texts, looked_up.tolist())))
-        self._blocks.append(_Block(codes, places, first_line + np.arange(rows), np.full(rows, width)))
-
-    def table(self) -> Table:
-        """The finished table."""
-        raw = [*self.code, *reversed(self._names)]
-        texts = cells.clean_all(raw)
-        merged = _first_equal(texts) if self._names or texts != raw else None
-        lines = np.concatenate([block.lines for block in self._blocks])
-        widths = np.concatenate([block.widths for block in self._blocks])
-        width = int(widths.max(initial=0))
-        limits.at_most(len(lines) * width, limits.TABLE_CELLS, "rows × columns")
-        codes, start = np.zeros((len(lines), width), np.int32, order="F"), 0
-        while self._blocks:
-            listed, block, _, _ = self._blocks.pop(0)
-            if merged is not None:
-                listed = merged if listed is None else merged[listed]
-            end = start + block.shape[1]
-            codes.T[: len(block), start:end] = block if listed is None else listed.take(block)
-            start = end
-        table = Table(texts, codes, lines, widths)
-        filled: Bools = np.logical_or.reduce(
-            codes[:, :1], axis=1
-        )  # the first column settles nearly every row
-        filled[~filled] = codes[~filled].any(axis=1)
-        return table if filled.all() else table.rows(filled)
-
-
-def _first_equal(texts: list[str]) -> Codes:
-    """For each text, the first place that holds its equal. Only those that share a hash are compared."""
-    hashes = np.fromiter(map(hash, texts), np.int64, len(texts))
-    ordered = np.sort(hashes)
-    first, seen = np.arange(len(texts), dtype=np.int32), dict[str, int]()
-    for place in np.flatnonzero(np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])).tolist():
-        first[place] = seen.setdefault(texts[place], place)
-    return first
-
-
-def from_rows(rows: Iterable[Sequence[object]]) -> Table:
-    """A table from the values of a workbook or a data frame."""
-    return from_lines(enumerate(([text_of(value) for value in row] for row in rows), 1))
-
-
-def from_lines(rows: Iterable[tuple[int, Sequence[str]]]) -> Table:
-    """A table from (line, cells) rows."""
-    builder = Builder()
-    builder.add_rows(rows)
-    return builder.table()
-
-
-def text_of(value: object) -> str:
-    """A value as the text of a cell."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, list | tuple | set | frozenset | np.ndarray):
-        return "|".join(
-            sorted(map(text_of, value)) if isinstance(value, set | frozenset) else map(text_of, value)
-        )
-    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(float(value)) <= 2**53:
-        return str(int(value))
-    return "" if value is None or str(value) in ("nan", "<NA>", "NaT") else str(value)
+def together(one: Ints | Codes, other: Ints | Codes) -> Ints:
+    """One number for each pair of numbers below 2³¹."""
+    return one.astype(np.int64) << 32 | other

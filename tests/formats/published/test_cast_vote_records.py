@@ -13,7 +13,7 @@ from conftest import ROOT
 import satverify
 from satverify import InputError, describe, load
 from satverify.formats import reading
-from satverify.formats.sources import Source
+from satverify.formats.sources.paths import Source
 
 
 def record(current=True, cards=False, **marks):

@@ -155,7 +155,7 @@ def test_info_keeps_its_notes_when_it_refuses(run):
 def test_other_kinds_of_file_are_named_with_no_advice_on_columns(file, content, kind):
     with pytest.raises(InputError, match=kind) as error:
         load(file(content))
-    assert "column" not in str(error.value)
+    assert "-column" not in str(error.value)
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ import pytest
 
 import satverify
 from satverify import InputError, describe, load, load_outcome
-from satverify.formats.records import dates, results, vocabulary
-from satverify.formats.records.vocabulary import Sense
+from satverify.formats.words import dates, results, vocabulary
+from satverify.formats.words.vocabulary import Meaning
 
 NAMES = ["Ann Ash", "Bo Fir", "Cy Oak", "Di Elm", "Ed Yew"]
 MOTIONS = ["Mend the roof", "Sell the barn", "Close the lane", "Plant more trees"]
@@ -180,8 +180,7 @@ def test_a_folder_or_a_zip_has_a_file_for_each_round_in_natural_order(here):
     assert is_the_record(election) and election == load("votes.zip") and election.round_labels == MOTIONS
     assert election.outcome == ("Yes", "Yes", "No", "Yes")
     Path("votes/other.csv").write_text("a,b\n1,2\n")
-    with pytest.raises(InputError, match="shares no header with 'other"):
-        load("votes")
+    assert is_the_record(load("votes")) and "'other.csv', 'README.txt'" in describe("votes")["notes"][0]
 
 
 def test_the_sheet_with_the_votes_is_read(here):
@@ -244,7 +243,7 @@ def test_numbers_are_never_guessed(read):
     text = wide({"Y": "2", "N": "4", "-": "-9"}).replace("Ann Ash,2", "Ann Ash,1")
     election = read(text)
     assert election.sides is None and sorted(election.candidates) == ["-9", "1", "2", "4"]
-    assert "'2' (11 times)" in election.doubts[0] and "--yea 2 --nay 4" in election.doubts[0]
+    assert "'2' (11 times)" in election.doubts[0] and not re.search("--yea [^a]", election.doubts[0])
     assert is_the_record(read(text, yea="1,2", nay=[4]))
     assert "--yea" not in str(read(text, as_is=True).doubts)
     with pytest.raises(InputError, match="unknown --yea value '7'"):
@@ -427,7 +426,7 @@ def test_no_word_has_two_meanings_in_one_language():
     ],
 )
 def test_the_words_of_a_result(text, side):
-    assert results.said(text)[0] == Sense[side]
+    assert results.said(text)[0] == Meaning[side]
 
 
 @pytest.mark.parametrize(

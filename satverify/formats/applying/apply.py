@@ -1,0 +1,278 @@
+"""From a table's rows and a recipe to the election. Nothing is guessed here."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from satverify.election import Election
+from satverify.election.details import Attribute, Details
+from satverify.election.lists import WHOLE_COUNTS
+from satverify.formats.applying import ballots, scores
+from satverify.formats.applying.recipe import Columns, Frame, Recipe, joined, numbered, told_apart, voters_of
+from satverify.formats.options import ReadOptions
+from satverify.formats.tables.table import Codes, Table, tally
+from satverify.formats.words import amounts, dates
+from satverify.formats.words.headers import hint
+from satverify.support import bits
+from satverify.support.bits import Bools, Ints
+from satverify.support.errors import InputError, listing, plural, quote
+from satverify.support.logs import notes
+from satverify.support.names import Distinct
+
+Key = tuple[Ints, Ints]  # the first row of each voter or round, and each row's voter or round
+
+
+def apply(frame: Frame, recipe: Recipe, options: ReadOptions) -> Election:
+    """The election, with every describing column and row as an attribute."""
+    election, rolls = (_long if recipe.layout == "long" else _matrix)(frame, recipe, options)
+    if named := [quote(election.rounds[t]) for t in sorted(recipe.values.named)]:
+        notes.info(
+            "the votes are for names, which stay candidates, in %s: %s",
+            plural(len(named), "round"),
+            listing(named, 4),
+        )
+    if rolls:
+        notes.info(
+            "left out %s in which nobody says yes or no, as in a roll of attendance: %s",
+            *(plural(len(rolls), "round"), listing((quote(election.rounds[t]) for t in sorted(rolls)), 4)),
+        )
+        election = election.part(
+            np.arange(len(election.voters)), np.delete(np.arange(len(election.rounds)), rolls)
+        )
+    return election.noted(sides=recipe.values.sides)
+
+
+def _texts(body: Table, rows: Ints, column: int) -> list[str]:
+    return [body.texts[code] for code in body.codes[rows, column].tolist()]
+
+
+def _names(body: Table, columns: Columns, first: Ints, kind: str) -> list[str]:
+    """A voter's name joins its parts. A round's takes the further ones only if it needs them."""
+    if len(columns) == 1:
+        body.labels(columns[0], kind)
+        return _texts(body, first, columns[0])
+    parts = list(zip(*(_texts(body, first, column) for column in columns), strict=True))
+    if kind == "voter":
+        return [" ".join(filter(None, texts)) for texts in parts]
+    shared = np.bincount(body.codes[first, columns[0]])[body.codes[first, columns[0]]] > 1
+    return [
+        " / ".join(filter(None, texts if more else texts[:1]))
+        for texts, more in zip(parts, shared, strict=True)
+    ]
+
+
+def _attributes(body: Table, columns: Iterable[int], values: Iterable[Attribute]) -> Details:
+    titles = told_apart([body.header[column] or f"column {column + 1}" for column in columns])
+    return Details(None, dict(zip(titles, values, strict=True)))
+
+
+def _seated(number: Sequence[int] | Ints) -> Details:
+    return Details(origin={"seated": Attribute.of(list(map(str, number)))})
+
+
+def _matrix(frame: Frame, recipe: Recipe, options: ReadOptions) -> tuple[Election, list[int]]:
+    body, turned = frame.body, recipe.layout == "transposed"
+    kind, naming, about = (
+        ("round", recipe.round, recipe.about_rounds)
+        if turned
+        else ("voter", recipe.voter, recipe.about_voters)
+    )
+    lines: Sequence[Codes] = [body.codes[:, column] for column in recipe.votes]
+    if not naming:
+        names = [str(row + 1) for row in range(len(body))] if turned else ballots.numbered(len(body))
+    elif recipe.repeats == "apart" or len(naming) > 1:
+        names = told_apart(_names(body, naming, np.arange(len(body)), kind))
+    elif recipe.repeats == "latest":
+        body, lines = _merged(body, recipe)
+        names = Distinct(body.column(naming[0]))
+    else:
+        names = Distinct(body.labels(naming[0], kind, unique=True)[0])
+    if turned:
+        lines = list(np.ascontiguousarray(body.codes[:, list(recipe.votes)]))
+    rounds, (voters, titles) = (
+        ballots.ByRounds(),
+        (recipe.titles, names) if turned else (names, recipe.titles),
+    )
+    for t, (title, line) in enumerate(zip(titles, lines, strict=True)):
+        split = recipe.splits[recipe.votes[0 if turned else t]]
+        held = (
+            () if t in recipe.values.rolls else tally(line) if turned else frame.body.tally(recipe.votes[t])
+        )
+        rounds.add(title, {code: recipe.values.approved(split(body.texts[code]), t) for code in held}, line)
+    counts = None if recipe.count is None else body.numbers(recipe.count, ballots.count).tolist()
+    election = rounds.election(voters, counts, drop_empty=False, quiet=recipe.values.rolls)
+    down = ballots.details(body, [column for column in recipe.declared if (column,) != recipe.round])
+    down = down.updated(_attributes(body, about, map(body.attribute, about)))
+    margins = {
+        title: [body.texts[codes[column]] for column in recipe.votes]
+        for title, codes in frame.margins.items()
+    }
+    across = Details(None, {title: Attribute.of(texts) for title, texts in margins.items() if any(texts)})
+    election = election.described(voters=across if turned else down, rounds=down if turned else across)
+    seated = (
+        _seated([int(np.count_nonzero(line)) for line in lines])
+        if recipe.values.sides and all(recipe.values.sides) and recipe.seats
+        else None
+    )
+    return election.described(rounds=seated), sorted(recipe.values.rolls)
+
+
+def _merged(body: Table, recipe: Recipe) -> tuple[Table, list[Codes]]:
+    """One row for each name. In each round her last row that approves anything counts."""
+    first, which = joined(body, recipe.voter)
+    lines = []
+    for t, column in enumerate(recipe.votes):
+        codes, line = body.codes[:, column], np.zeros(len(first), np.int32)
+        cast = np.isin(
+            codes, [code for code in tally(codes) if recipe.values.approved([body.texts[code]], t)]
+        )
+        for rows in codes != 0, cast:
+            line[which[rows]] = codes[rows]
+        lines.append(line)
+    return body.rows(np.isin(np.arange(len(body)), first)), lines
+
+
+def _long(frame: Frame, recipe: Recipe, options: ReadOptions) -> tuple[Election, list[int]]:
+    """A row with an empty candidate approves nobody, but makes its voter and its round known."""
+    body, values = frame.body, recipe.values
+    voter, round = voters_of(body, recipe), joined(body, recipe.round)
+    original = round[1]
+    if recipe.repeats == "apart":
+        voter, round = _apart(voter, round)
+    voters = _names(body, recipe.voter, voter[0], "voter")
+    if recipe.namesake is not None:
+        marks, times = _texts(body, voter[0], recipe.namesake), Counter(voters)
+        voters = [
+            f"{name} ({mark})" if times[name] > 1 else name for name, mark in zip(voters, marks, strict=True)
+        ]
+    rounds = told_apart(_names(body, recipe.round, round[0], "round"))
+    texts, _, which = body.factorize(recipe.votes[0])
+    counting = (
+        _latest(body, recipe, voter, round, options)
+        if recipe.repeats == "latest"
+        else np.ones(len(body), np.bool_)
+    )
+    if recipe.score is not None:
+        real = np.array([bool(values.approved([text], -1)) for text in texts])
+        counting &= scores.approved(
+            body, recipe.score, (voter[1], round[1], np.where(real[which], which, -1)), options
+        )
+    elif "min_score" in options or "top" in options:
+        raise InputError("--min-score and --top need a score; name its column with --score-column")
+
+    # A cell is a text in a kind of round: one of yes and no, one of names, or a roll of attendance.
+    kinds = np.zeros(int(original.max()) + 1, np.int64)
+    kinds[list(values.named)], kinds[list(values.rolls)] = 1, 2
+    first, cell = (
+        numbered(kinds[original] * len(texts) + which)
+        if kinds.any()
+        else (body.factorize(recipe.votes[0])[1], which)
+    )
+    index: dict[str, int] = {}
+    split = recipe.splits[recipe.votes[0]]
+    approved = [
+        []
+        if t in values.rolls
+        else [index.setdefault(name, len(index)) for name in values.approved(split(texts[text]), t)]
+        for text, t in zip(which[first].tolist(), original[first].tolist(), strict=True)
+    ]
+    sizes = np.array(list(map(len, approved)))
+    listed = np.array([candidate for some in approved for candidate in some], np.int64)
+    rows = np.repeat(np.arange(len(body)), sizes[cell] * counting)
+    chosen = listed[
+        (np.cumsum(sizes) - sizes)[cell[rows]]
+        + (np.arange(len(rows)) - np.searchsorted(rows, rows) if sizes.max() > 1 else 0)
+    ]
+    rolls = np.flatnonzero(kinds[original[round[0]]] == 2).tolist()
+    election = ballots.from_records(
+        (told_apart(voters) if len(set(voters)) < len(voters) else voters, voter[1][rows]),
+        (rounds, round[1][rows]),
+        (list(index), chosen),
+        None if recipe.count is None else _counts(body, recipe.count, voter),
+        drop_empty=False,
+        quiet=rolls,
+    )
+    of_voters, of_rounds = _declared(body, list(recipe.declared), voter, round)
+    weight = body.find(options.get("weight_column", ""))
+    typical = [
+        _typical(body, c, voter, weighs=c == weight or hint(body.header[c]).role == "weight")
+        for c in recipe.about_voters
+    ]
+    of_voters = of_voters.updated(_attributes(body, recipe.about_voters, typical))
+    opening = (Attribute.of(_texts(body, round[0], column)) for column in recipe.about_rounds)
+    of_rounds = of_rounds.updated(_attributes(body, recipe.about_rounds, opening))
+    if recipe.seats:
+        of_rounds = of_rounds.updated(_seated(np.bincount(round[1], counting).astype(np.int64)))
+    return election.described(voters=of_voters, rounds=of_rounds), rolls
+
+
+def _apart(voter: Key, round: Key) -> tuple[Key, Key]:
+    """A voter's second row in a round is another round's if most have one, and else a namesake's."""
+    order = np.argsort(voter[1] << 32 | round[1], kind="stable")
+    pairs, turn = (voter[1] << 32 | round[1])[order], np.empty(len(order), np.int64)
+    turn[order] = np.arange(len(order)) - np.searchsorted(pairs, pairs)
+    again = (2 * np.bincount(round[1], turn == 1) > np.bincount(round[1], turn == 0))[round[1]]
+    return numbered(voter[1] << 32 | turn * ~again), numbered(round[1] << 32 | turn * again)
+
+
+def _latest(body: Table, recipe: Recipe, voter: Key, round: Key, options: ReadOptions) -> Bools:
+    """The last row of each voter in each round, by its time if there is one."""
+    pair = voter[1] << 32 | round[1]
+    twice = np.flatnonzero(np.bincount(place := numbered(pair)[1])[place] > 1)
+    rank = np.zeros(len(twice), np.int64)
+    if recipe.time is not None:
+        texts = _texts(body, twice, recipe.time)
+        read = dates.readings(texts, bare=True)
+        times = read.get(options.get("date_order", ""), next(iter(read.values())))
+        rank = np.unique(
+            [dates.moment(text, time) or text.zfill(8) for time, text in zip(times, texts, strict=True)],
+            return_inverse=True,
+        )[1]
+    order = twice[np.lexsort((rank, pair[twice]))]
+    counting = np.ones(len(body), np.bool_)
+    counting[order[:-1][pair[order][1:] == pair[order][:-1]]] = False
+    return counting
+
+
+def _typical(body: Table, column: int, voter: Key, *, weighs: bool) -> Attribute:
+    """Each voter's most frequent value, or her median if it is a weight."""
+    codes = body.codes[:, column]
+    if (codes == codes[voter[0]][voter[1]]).all():
+        return Attribute.of(_texts(body, voter[0], column))
+    texts, _, which = body.factorize(column)
+    if weighs:
+        read = amounts.read(texts)
+        given: list[list[Decimal]] = [[] for _ in voter[0]]
+        for entry, text in zip(voter[1].tolist(), which.tolist(), strict=True):
+            if (amount := read[text]) is not None:
+                given[entry].append(amount)
+        return Attribute.of([amounts.median(own) for own in given])
+    pairs, times = np.unique(voter[1] << 32 | which, return_counts=True)
+    filled = np.array(list(map(bool, texts)))[pairs & 0xFFFFFFFF]
+    ranked = pairs[np.lexsort((-times * filled, pairs >> 32))]
+    return Attribute(texts, ranked[bits.run_starts(ranked >> 32)] & 0xFFFFFFFF)
+
+
+def _declared(body: Table, columns: list[int], voter: Key, round: Key) -> tuple[Details, Details]:
+    """A column describes the voters if each has one value in it, and otherwise the rounds if each has."""
+    found = []
+    for first, which in voter, round:
+        own = [c for c in columns if (body.codes[:, c] == body.codes[first, c][which]).all()]
+        columns = [column for column in columns if column not in own]
+        found.append(ballots.details(body, own).take(first) if own else Details())
+    if columns:
+        raise InputError(
+            f"column {body.titles(columns[:1])} has several values for one voter, and for one round"
+        )
+    return found[0], found[1]
+
+
+def _counts(body: Table, column: int, voter: Key) -> list[int]:
+    given = body.numbers(column, ballots.count)
+    if (other := given != given[voter[0]][voter[1]]).any():
+        raise body.error(
+            int(other.argmax()), column, f"this voter has another count on an earlier line; {WHOLE_COUNTS}"
+        )
+    return list(given[voter[0]].tolist())

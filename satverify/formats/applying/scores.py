@@ -1,0 +1,50 @@
+"""Which rows of a long table approve, if they give scores."""
+
+from decimal import Decimal, InvalidOperation
+
+import numpy as np
+
+from satverify.formats.applying import ballots
+from satverify.formats.options import ReadOptions
+from satverify.formats.tables.table import Table
+from satverify.support import bits
+from satverify.support.bits import Bools, Ints
+from satverify.support.errors import InputError, quote
+
+_NO_SCORE = {"", "na", "n/a", "nan", "null"}
+
+
+def _score(text: str) -> Decimal:
+    try:
+        if (value := Decimal(text)).is_finite():
+            return value
+    except InvalidOperation:
+        pass
+    raise InputError(f"a score must be a number with a decimal point, not {quote(text)}")
+
+
+def approved(body: Table, column: int, keys: tuple[Ints, Ints, Ints], options: ReadOptions) -> Bools:
+    """The rows whose score reaches `min_score` and is among the `top` of its ballot, ties included."""
+    if "min_score" not in options and "top" not in options:
+        raise InputError("the table has scores; say which ones approve with --min-score or --top")
+    missing = _NO_SCORE | {token.casefold() for token in options.get("no_vote", ())}
+    values, which = body.parse(column, lambda text: None if text.casefold() in missing else _score(text))
+    least = _score(str(options["min_score"])) if "min_score" in options else None
+    ladder = {
+        value: rank for rank, value in enumerate(sorted({v for v in values if v is not None}, reverse=True))
+    }
+    rank = np.array([len(ladder) if value is None else ladder[value] for value in values])[which]
+    if (row := ballots.first_conflict(keys, np.where(keys[2] < 0, 0, rank))) is not None:
+        raise body.error(
+            row, column, "this voter, round and candidate already have another score; try --where"
+        )
+    kept: Bools = (rank < sum(least is None or value >= least for value in ladder)) & (keys[2] >= 0)
+    if "top" in options:
+        ballot = keys[0] * (int(keys[1].max()) + 1) + keys[1]
+        distinct, row_of = np.unique(np.stack([ballot, rank, keys[2]])[:, kept], axis=1, return_inverse=True)
+        # A row's place is the number of candidates on its ballot with a higher score.
+        starts = bits.run_starts(distinct[0] * (len(ladder) + 1) + distinct[1])
+        tie_start = starts[np.searchsorted(starts, np.arange(distinct.shape[1]), side="right") - 1]
+        place = tie_start - np.searchsorted(distinct[0], distinct[0])
+        kept[kept] = (place < options["top"])[row_of.ravel()]
+    return kept

@@ -1,0 +1,1 @@
+"""What stands beside the votes: side tables, results, labels, dates and weights."""

@@ -1,0 +1,135 @@
+"""Whether the rounds are those of one body, in their order. Shares are taken of n, so n must be its size."""
+
+import statistics
+
+import numpy as np
+
+from satverify.election import Election, parts
+from satverify.election.details import Details
+from satverify.formats.options import spelt
+from satverify.formats.tables import cells
+from satverify.formats.thresholds import FAR_AHEAD, FEW, GLANCE, MOST
+from satverify.formats.words.headers import hint
+from satverify.formats.words.vocabulary import fold
+from satverify.support import bits, names
+from satverify.support.bits import Bools
+from satverify.support.errors import InputError, plural, quote, unknown
+from satverify.support.logs import doubt, notes
+
+
+def where(election: Election, title: str, value: str) -> Election:
+    """The rounds or voters with this value, as if the file held no others.
+
+    So voters who vote only in other rounds go too, as do rounds in which only other voters vote.
+    """
+    wanted, voting = {title: cells.clean(str(value))}, election.turnout()
+    entries, length = len(election.voters), len(election.rounds)
+    if election.round_details.look_up(title) is not None:
+        rounds = parts.having(election.round_details, wanted, length, "round")
+        voters = parts.present(election, rounds) | ~parts.present(election, ~rounds)
+    elif election.voter_details.look_up(title) is not None:
+        voters = parts.having(election.voter_details, wanted, entries, "voter")
+        rounds = np.logical_or((voting & bits.pack(voters)).any(axis=1), ~voting.any(axis=1))
+    else:
+        raise unknown("column", title, [*election.round_attributes, *election.voter_attributes])
+    if not rounds.any() or not voters.any():
+        raise InputError(f"--where {title}={value} leaves no votes")
+    notes.info(
+        "--where kept %s and %s", plural(int(rounds.sum()), "round"), plural(int(voters.sum()), "voter")
+    )
+    return election.part(np.flatnonzero(voters), np.flatnonzero(rounds))
+
+
+def by_date(election: Election) -> Election:
+    """With its rounds in the order of their dates."""
+    if (order := parts.in_order_of_date(election)) is None:
+        raise InputError("--order date needs dates; name them with --date-column, or give --round-info")
+    return election.reordered(order)
+
+
+def doubt_order(election: Election) -> None:
+    """Point out that the dates put the rounds in another order."""
+    if (order := parts.in_order_of_date(election)) is not None and (np.diff(order) < 0).any():
+        doubt(
+            "the rounds keep the order of the file, which is not that of their dates. That matters to "
+            "rules and to stretches of rounds, but not to a verdict on all. --order date sorts them, and "
+            "--order file confirms it"
+        )
+
+
+def doubt_size(election: Election) -> None:
+    """Point out two bodies in one file, or one whose members changed."""
+    seated, entries = election.round_details.origin.get("seated"), len(election.voters)
+    if seated is None or _doubt_parts(election):
+        return
+    typical = statistics.median_low(int(text or 0) for text in seated)
+    if typical < MOST * entries and election.seats is None:
+        doubt(
+            "a typical round lists %s, but the file holds %s, and shares are taken of all. If members "
+            "changed, every group may demand too little, and --seats gives the size of the body. If "
+            "committees are mixed in, choose a part with --where",
+            *(plural(typical, "voter"), f"{entries:,}"),
+        )
+
+
+def doubt_spellings(election: Election) -> None:
+    """Point out two voters who never vote together, and whose names have the same words but for a title."""
+    if "seated" not in election.round_details.origin or len(election.voters) > GLANCE:
+        return
+    first: dict[frozenset[str], int] = {}
+    for entry, name in enumerate(election.voters):
+        words = frozenset(word for word in fold(name).split() if not hint(word).is_("voter"))
+        if len(words) > 1 and (other := first.setdefault(words, entry)) != entry:
+            both = bits.select(election.turnout(), len(election.voters), np.array([other, entry]))
+            if names.fold(name) != names.fold(election.voters[other]) and (np.bitwise_count(both) < 2).all():
+                doubt(
+                    "%s and %s are read as two voters. If they are one, spell them alike, "
+                    "or name a column of identifiers with --voter-column",
+                    *(quote(election.voters[other]), quote(name)),
+                )
+                return
+
+
+def _doubt_parts(election: Election) -> bool:
+    """Grow a body from the fullest round, by the rounds that are mostly its members'. See who is left."""
+    voting = election.turnout()
+    sizes = np.bitwise_count(voting).sum(axis=1)
+    inside = np.arange(len(sizes)) == sizes.argmax()
+    while True:
+        members = np.bitwise_or.reduce(voting[inside])
+        grown = (FAR_AHEAD * np.bitwise_count(voting & members).sum(axis=1) >= sizes) & (sizes > 0)
+        if (grown == inside).all() or not grown.any():
+            break
+        inside = grown
+    outside = ~inside & (sizes > 1)
+    ours, theirs = (parts.present(election, rounds) for rounds in (inside, outside))
+    if not outside.any() or (ours & theirs).sum() > FEW * min(ours.sum(), theirs.sum()):
+        return False
+    split = _splitting(election.round_details, inside, outside) or _splitting(
+        election.voter_details, ours & ~theirs, theirs & ~ours
+    )
+    doubt(
+        "the file seems to hold two bodies that never vote together: %s in %s, and %s in %d others. "
+        "Shares are taken of all, so every group may demand too little. %s",
+        *(
+            plural(int(ours.sum()), "voter"),
+            plural(int(inside.sum()), "round"),
+            plural(int(theirs.sum()), "voter"),
+            outside.sum(),
+        ),
+        f"{quote(split[0])} tells them apart: choose one, as with {spelt('where', '='.join(split))}"
+        if split
+        else "Choose one with --where, on a column of this file or of --round-info",
+    )
+    return True
+
+
+def _splitting(details: Details, one: Bools, other: Bools) -> tuple[str, str] | None:
+    """The attribute with the fewest values of which the two parts share none, and the first part's value."""
+    found = []
+    for title, attribute in details.attributes.items():
+        ours, theirs = (set(attribute.codes[part].tolist()) for part in (one, other))
+        if ours and not ours & theirs and (value := attribute[int(one.argmax())]):
+            found.append((len(ours), len(theirs), title, value))
+    best = min(found, key=lambda entry: entry[:2], default=None)
+    return best[2:] if best and 2 * best[0] <= max(one.sum(), 2) else None

@@ -1,0 +1,258 @@
+"""What the attributes of the rounds say of who won, and whether their totals fit the votes."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from satverify.election import Election
+from satverify.election.details import Attribute, Details
+from satverify.formats.applying.given import result_title
+from satverify.formats.applying.values import counted
+from satverify.formats.options import ReadOptions, Remembered, spelt
+from satverify.formats.tables import cells
+from satverify.formats.thresholds import BRIEF, FAR_AHEAD, FEW, GLANCE, MOST, NEARLY_ALL, SEVERAL
+from satverify.formats.words import headers, results, vocabulary
+from satverify.formats.words.contents import Contents
+from satverify.formats.words.headers import hint
+from satverify.formats.words.vocabulary import SIDES, Meaning
+from satverify.support.errors import listing, plural, quote
+from satverify.support.logs import doubt, notes
+
+NOT_YET_DECIDED = "there is no result yet"
+
+
+def sides_of(election: Election) -> tuple[str | None, str | None] | None:
+    """The candidates for yes and no: as a table was read, or else by the names of at most two."""
+    if election.sides is not None or len(election.candidates) > 2:
+        return election.sides
+    language = vocabulary.choose(dict.fromkeys(election.candidates, 1))
+    named = {vocabulary.sense(name, language): name for name in election.candidates}
+    both = len(named) == len(election.candidates) and named.keys() <= set(SIDES)
+    return (named.get(Meaning.YES), named.get(Meaning.NO)) if both and named else None
+
+
+class Winners:
+    """What the words of a result say about the winner of a round."""
+
+    def __init__(self, election: Election, options: ReadOptions) -> None:
+        self.sides = dict(zip(SIDES, sides_of(election) or (), strict=False))
+        self._candidates = {name.casefold(): name for name in election.candidates} | {
+            n: n for n in election.candidates
+        }
+        self._said = {text.casefold(): Meaning.YES for text in options.get("carried", ())}
+        self._said |= {text.casefold(): Meaning.NO for text in options.get("lost", ())}
+        self._language = vocabulary.choose({name: 1 for name in self.sides.values() if name})
+
+    def side(self, text: str, *, plainly: bool = False) -> Meaning:
+        """The side that won. With `plainly`, only if the text says nothing else."""
+        if not self.sides or (said := self._said.get(text.casefold())):
+            return said if self.sides and said else Meaning.UNKNOWN
+        found, only = results.said(text)
+        if found and (only or not plainly):
+            return found
+        voted = vocabulary.sense(text, self._language) or vocabulary.side_anywhere(text)
+        return voted if voted in SIDES and not plainly else Meaning.UNKNOWN
+
+    def knows(self, text: str) -> bool:
+        """Whether a text names a winner."""
+        return bool(self.side(text) or self._named(text))
+
+    def _named(self, text: str) -> str | None:
+        name = self._candidates.get(text) or self._candidates.get(text.casefold())
+        return None if name in self.sides.values() and text.lstrip("-").isdigit() else name
+
+    def winner(self, text: str) -> str | None:
+        """The candidate. There is none if the text is not known, or if nobody ever voted for that side."""
+        if text.casefold() not in self._said and (name := self._named(text)):
+            return name
+        return self.sides.get(self.side(text))
+
+
+def with_winners(election: Election, options: ReadOptions, *, guess: bool) -> tuple[Election, str | None]:
+    """With the outcome that an attribute of the rounds gives, and that attribute's title."""
+    details = election.round_details
+    given = result_title(options) if "result_row" in options else options.get("result_column")
+    if not given and not (guess and details.attributes):
+        return election, None
+    winners = Winners(election, options)
+    title = (
+        None
+        if not given
+        else details.look_up(given)
+        if isinstance(given, Remembered)
+        else details.find(given, "round")
+    )
+    if title is None and guess and given != "" and election.outcome is None:
+        title = "result" if "winner" in details.origin else _result(election, winners)
+    if title is None:
+        return election, None
+    if not given:
+        notes.info(
+            "what won is read from %s; --result-column names another column, and %s reads no results",
+            *(quote(title), spelt("result_column", "")),
+        )
+    return election.with_outcome(list(map(winners.winner, _results(details, title)))), title
+
+
+def _results(details: Details, title: str) -> list[str]:
+    """The texts of an attribute. The reader of a published table may have found their winners."""
+    texts: Sequence[str | None] = details.attributes[title]
+    if results.said(title) == (Meaning.YES, True) and {*texts} <= {"0", "1", "", None}:  # as under `passed`
+        texts = [text and ("lost", "carried")[int(text)] for text in texts]
+    found = details.origin.get("winner", texts) if title == "result" else texts
+    return [winner or text or "" for winner, text in zip(found, texts, strict=True)]
+
+
+def doubt_winners(election: Election, title: str, options: ReadOptions) -> None:
+    """Point out results that are missing, that are not understood, or that do not fit the votes."""
+    winners, voted = Winners(election, options), set(election.columns.round.tolist())
+    texts = enumerate(_results(election.round_details, title))
+    _doubt_open_rounds(
+        election, title, {t: text for t, text in texts if t in voted and not winners.knows(text)}
+    )
+    _doubt_upsets(election, title, winners)
+
+
+def _result(election: Election, winners: Winners) -> str | None:
+    """The attribute of results that fits the votes best. One that only may hold them gets a doubt."""
+    fits: dict[str, int] = {}
+    maybe, larger = [], larger_sides(election)
+    for title in election.round_details.attributes:
+        held = Contents.among((texts := _results(election.round_details, title))[:GLANCE])
+        if held.dates or held.share(lambda text: vocabulary.meanings(text)[0] == Meaning.NEITHER) > FEW:
+            continue  # no round is won by abstaining
+        headed = hint(title).role == "result" or (
+            results.said(title) == (Meaning.YES, True) and not hint(title).sure
+        )
+        headed &= not (winners.sides and held.numbers and len(held.counts) >= SEVERAL)
+        plain = held.share(lambda text: bool(winners.side(text, plainly=True))) >= MOST
+        if plain or (headed and held.share(winners.knows) >= 0.5):
+            pairs = zip(texts, larger, strict=True)
+            agrees = [winners.winner(text) == won for text, won in pairs if text and won]
+            # Without a header that says so, one word in every row is a result only if the votes bear it out.
+            if headed or all(agrees) or (len(held.counts) > 1 and 2 * sum(agrees) >= len(agrees)):
+                fits[title] = sum(agrees)
+                continue
+        if (
+            winners.sides
+            and held.counts
+            and (headed or held.share(lambda t: len(t) < BRIEF and bool(results.said(t)[0])) >= NEARLY_ALL)
+            and hint(title).role != "title"
+        ):
+            maybe.append(title)
+    if fits:
+        return max(fits, key=fits.__getitem__)
+    if maybe:
+        common = Counter(filter(None, election.round_details.attributes[maybe[0]])).most_common()
+        words = (
+            ""
+            if winners.knows(common[0][0])
+            else f", and say what its values mean, as in {spelt('carried', [common[0][0]])} --lost VALUE"
+        )
+        doubt(
+            "%s may say what won, but is not read so: it holds %s. If it does, use %s%s",
+            *(quote(maybe[0]), counted(common, 3), spelt("result_column", maybe[0]), words),
+        )
+    return None
+
+
+def larger_sides(election: Election) -> list[str | None]:
+    """In each round, the candidate who has more approvals than any other, if there is one."""
+    best: list[tuple[int, str | None]] = [(0, None)] * len(election.rounds)
+    columns = election.columns
+    for t, c, support in zip(
+        columns.round.tolist(), columns.candidate.tolist(), election.support.tolist(), strict=True
+    ):
+        if support >= best[t][0]:
+            best[t] = support, election.candidates[c] if support > best[t][0] else None
+    return [name for _, name in best]
+
+
+def _doubt_open_rounds(election: Election, title: str, unknown: Mapping[int, str]) -> None:
+    if words := Counter(filter(None, unknown.values())).most_common():
+        doubt(
+            "%s names no winner in %s, so nobody wins there: %s. Say what a value means with %s or %s, "
+            "or leave its rounds out with %s",
+            *(quote(title), plural(sum(times for _, times in words), "round"), counted(words, 4)),
+            *(
+                spelt("carried", [words[0][0]]),
+                spelt("lost", [words[0][0]]),
+                spelt("only_rounds", f"{title}!={words[0][0]}"),
+            ),
+        )
+    decided = max((t for t, text in enumerate(election.round_attributes[title]) if text), default=0)
+    if late := [t for t in unknown if t > decided]:
+        doubt(
+            "%s in the last %s, so nobody wins there. `satverify advise` decides them, and %s leaves them "
+            "out",
+            *(
+                NOT_YET_DECIDED,
+                plural(len(election.rounds) - 1 - decided, "round"),
+                spelt("to_round", election.rounds[decided]),
+            ),
+        )
+    if empty := [t for t, text in unknown.items() if not text and t not in late]:
+        doubt(
+            "%s is empty in %s, so nobody wins there: %s. %s leaves them out",
+            *(
+                quote(title),
+                plural(len(empty), "round"),
+                listing((quote(election.rounds[t]) for t in empty), 3),
+            ),
+            spelt("only_rounds", f"{title}!="),
+        )
+
+
+def _doubt_upsets(election: Election, title: str, winners: Winners) -> None:
+    """A motion may need more than a majority, but hardly one is carried by a minority."""
+    yes, no = winners.sides.get(Meaning.YES), winners.sides.get(Meaning.NO)
+    pairs = list(zip(election.outcome or (), larger_sides(election), strict=True))
+    upsets = pairs.count((yes, no))
+    if yes and no and upsets > 1 and FAR_AHEAD * upsets > sum(larger == no for _, larger in pairs):
+        doubt(
+            "%s says that %s were carried though most voted %s. Check --yea and --nay; if it tells what "
+            "became of the matter and not of the vote, use %s",
+            *(quote(title), plural(upsets, "round"), quote(no), spelt("result_column", "")),
+        )
+
+
+def check_totals(election: Election) -> None:
+    """Compare the totals that the file prints with the votes that were read."""
+    attributes, columns = election.round_details.attributes, election.columns
+    if not attributes or (sides := election.sides) is None:
+        return
+    for side, name in zip(SIDES, sides, strict=True):
+        ours = [0] * len(election.rounds)
+        for t, c, support in zip(
+            columns.round.tolist(), columns.candidate.tolist(), election.support.tolist(), strict=True
+        ):
+            ours[t] += support * (election.candidates[c] == name)
+        titled = [
+            title for title in attributes if headers.side(title) == side and _is_a_count(title, attributes)
+        ]
+        wrong = {title: _differences(attributes[title], ours) for title in titled}
+        if wrong and all(wrong.values()):
+            title = min(wrong, key=lambda title: len(wrong[title]))
+            t = wrong[title][0]
+            doubt(
+                "the totals in %s differ from the votes in %s: in %s the file says %s, and %d were read. "
+                "`info` shows what each value was taken to mean, and --yea and --nay change that",
+                *(
+                    quote(title),
+                    plural(len(wrong[title]), "round"),
+                    quote(election.rounds[t]),
+                    attributes[title][t],
+                    ours[t],
+                ),
+            )
+
+
+def _is_a_count(title: str, attributes: Mapping[str, Attribute]) -> bool:
+    """`No` beside no `Yes` is more likely a running number."""
+    return (
+        bool(headers.sides(list(attributes)))
+        and Contents.among(attributes[title][:GLANCE]).share(str.isdecimal) > 0.5
+    )
+
+
+def _differences(theirs: Sequence[str | None], ours: Sequence[int]) -> list[int]:
+    return [t for t, text in enumerate(theirs) if cells.whole_number(text or "") not in (None, ours[t])]

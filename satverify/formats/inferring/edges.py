@@ -1,0 +1,205 @@
+"""The rows and columns around a matrix of votes: which way it runs, and which of them hold no votes."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from satverify.formats import thresholds
+from satverify.formats.inferring.header import follows
+from satverify.formats.inferring.sample import Block
+from satverify.formats.tables.table import Codes, Table, distinct, tally
+from satverify.formats.thresholds import GLANCE, MOST_EVIDENCE, SEVERAL, WEIGHTS
+from satverify.formats.words import contents, headers, results, vocabulary
+from satverify.formats.words.contents import Contents, describes
+from satverify.formats.words.headers import OF_A_ROUND, OF_A_VOTER, hint
+from satverify.formats.words.vocabulary import SIDES, Meaning
+from satverify.support.bits import Bools, Ints
+from satverify.support.errors import quote
+from satverify.support.logs import doubt
+
+CONVINCING = 1  # the weight of one known header
+FOOTNOTE = re.compile(r"[*†(\[].*|.*[:=].*|.{25,}\.|(?:\S+\s+){5,}.*", re.DOTALL)
+
+
+def label(table: Table, row: int, block: Block) -> str:
+    """What the cells at the left call a row: one that is a known header, or else the nearest."""
+    texts = [text for text in table.padded(row, block.columns[0]) if text]
+    return next((text for text in texts if hint(text).sure or headers.side(text)), texts[-1] if texts else "")
+
+
+def leaning(lines: Iterable[tuple[str, Contents]]) -> float:
+    """How strongly some titled lines say that they describe rounds (above 0) or voters (below 0)."""
+    by_title, by_value, shape = 0.0, 0.0, None
+    for place, (title, held) in enumerate(lines):
+        role, sure, _ = hint(title)
+        sign = (role in OF_A_ROUND or role == "vote") - (role in OF_A_VOTER)
+        by_title += (
+            sign * (1 if sure else WEIGHTS["unsure title"]) * (1 + (role in ("voter", "round") or not place))
+        )
+        if held.results or (held.dates and role != "about_voter"):
+            by_value += WEIGHTS["results" if held.results else "dates"]
+        elif shape is None and not held.numbers and not held.links and role not in ("about_round", "body"):
+            shape = held.roundness if held.distinct else None
+    return (
+        min(max(by_title, -MOST_EVIDENCE), MOST_EVIDENCE)
+        + min(by_value, MOST_EVIDENCE)
+        + WEIGHTS["labels"] * (shape or 0)
+    )
+
+
+def rows_are_rounds(body: Table, block: Block, margins: Mapping[str, Codes]) -> float:
+    """The evidence that each row is a round, less the evidence that each column is."""
+    rows, beside = (
+        body.codes[contents.sample(body, GLANCE)],
+        np.delete(np.arange(len(body.header)), block.columns),
+    )
+    down = leaning((body.header[c], Contents.of(body.texts, rows[:, c])) for c in beside if rows[:, c].any())
+    titles = Contents.among(body.header[column] for column in block.columns)
+    across = [
+        ("", titles),
+        *((t, Contents.of(body.texts, codes[block.columns])) for t, codes in margins.items()),
+    ]
+    # A member's empty cells come in runs, since she holds her seat for a time. That settles only a tie.
+    by_row, by_column = (np.count_nonzero(np.diff(rows[:, block.columns] == 0, axis=axis)) for axis in (0, 1))
+    return (
+        down
+        - leaning(across)
+        + thresholds.ORDER_OF_ROWS * (by_column > thresholds.FAR_AHEAD * (by_row + SEVERAL))
+    )
+
+
+def odd_rows(body: Table, block: Block, voting: Bools) -> tuple[list[int], list[int], list[int]]:
+    """Of the rows without votes: those that describe the columns, those that may, and titles or footnotes.
+
+    The others stay: a member who never voted, or a round in which the votes were for names.
+    """
+    sure, maybe, scraps = list[int](), list[int](), list[int]()
+    if voting.all() or not voting.any():
+        return sure, maybe, scraps
+    first, last = np.flatnonzero(voting)[[0, -1]]
+    beside = np.delete(np.arange(len(body.header)), block.columns)
+    always = beside[body.codes[np.flatnonzero(voting)[:GLANCE]][:, beside].all(axis=0)]
+    below = False
+    for row in np.flatnonzero(~voting)[: thresholds.SAMPLE_ROWS].tolist():
+        cells, title = body.codes[row, block.columns], label(body, row, block)
+        complete, edge = body.codes[row, always].all(), not first < row < last
+        held = Contents.of(body.texts, cells)
+        if not cells.any():
+            worded = FOOTNOTE.fullmatch(title) and len(always) < 2
+            if (
+                (row > last and (worded or below or not follows(body, row)))
+                or hint(title).is_("total")
+                or not complete
+            ):
+                scraps.append(row)
+                below = row > last
+        elif describes(title, held) or (held.numbers and edge and not block.known[cells].any()):
+            sure.append(row)
+        elif not complete:
+            (scraps if 2 * np.count_nonzero(cells) < len(cells) else sure).append(row)
+        elif edge and not block.known[cells].any():
+            maybe.append(row)
+    return sure, maybe, scraps
+
+
+def holds_facts(body: Table, column: int) -> bool:
+    """Whether a column of a wide table, which says neither yes nor no, plainly holds no votes for names."""
+    title, held = body.header[column], Contents.of(body.texts, body.codes[:, column])
+    own = distinct(body.codes[:, column]) > max(SEVERAL, thresholds.NEARLY_ALL * len(body))
+    return describes(title, held) or own or (not title and any(body.header))
+
+
+def could_be_a_round(body: Table, column: int, block: Block) -> bool:
+    """Whether such a column stands among the votes, or has a word for absence."""
+    held = Contents.of(body.texts, body.codes[:, column])
+    absent = block.words is not None and Meaning.NEITHER in map(block.words.sense, held.counts)
+    return (
+        (absent or block.columns[0] < column < block.columns[-1])
+        and not held.numbers
+        and not holds_facts(body, column)
+    )
+
+
+class Line(NamedTuple):
+    """A row or a column of votes, with the options that read it as a voter, as results, and not at all."""
+
+    title: str
+    codes: Codes
+    remedies: Callable[[], Sequence[str]]
+    kept: bool
+
+
+def impostors(
+    lines: Sequence[Line], texts: Sequence[str], block: Block, everybody: Callable[[], Codes]
+) -> list[int]:
+    """The lines at either end that are results, totals or facts. `everybody` gives a row for each voter.
+
+    Many surnames are words for a result or a total in some language. So a line is a voter, whatever she is
+    called, unless its title and its votes both say otherwise.
+    """
+    words, quarter = block.words, (len(lines) + 3) // 4
+
+    def sense(code: int) -> Meaning:
+        return Meaning.UNKNOWN if words is None else words.of_cell(texts[code])
+
+    def spellings(line: Line) -> set[int]:
+        return {code for code in tally(line.codes[:GLANCE]) if sense(code) in SIDES}
+
+    usual = set[int]().union(*map(spellings, lines[quarter:-quarter][: thresholds.COMMONEST]))
+
+    @cache
+    def signs_and_balance() -> tuple[Ints, Ints]:
+        signs = np.zeros(len(texts), np.int8)
+        for code in tally(cells := everybody()):
+            signs[code] = (sense(code) == Meaning.YES) - (sense(code) == Meaning.NO)
+        return signs.astype(np.int64), signs[cells].sum(axis=0, dtype=np.int64)
+
+    @cache
+    def is_none(place: int) -> bool:
+        (title, codes, remedies, _), own = lines[place], spellings(lines[place])
+        # `Pass` is also a way of not voting.
+        if not own and (Contents.of(texts, codes).results or hint(title).is_("result")):
+            return True
+        if re.search(r"\d", title):
+            return False
+        result = hint(title).is_("result") or results.said(title)[1]
+        other = hint(title).is_("total", "about_round") or headers.side(title) in SIDES
+        if words is None or (words.coded and not result):
+            return result or other  # codes may as well be counts
+        if len(lines) > SEVERAL and len(own) > 1 and usual and not own & usual:
+            if not (result or other or hint(title).role) and contents.is_a_person(title):
+                doubt(
+                    f"{quote(title)} spells yes and no as nobody else does, and is not read as a voter. If "
+                    f"it is one, use {remedies()[0]}"
+                )
+            return True
+        titled = (result or other) and results.is_in_the_language(title, words.language)
+        if result:
+            signs, balance = signs_and_balance()
+            follows = (np.sign(balance - signs[codes]) * signs[codes]).sum() >= 0
+            if titled and follows and not vocabulary.has("surname", title):
+                return True
+            if titled or follows:
+                doubt(
+                    f"{quote(title)} is read as a voter, though it may say what won. If it does, use "
+                    f"{remedies()[1]}; {remedies()[0]} confirms that it is a voter"
+                )
+        elif other and (len(title.split()) > 1 or vocabulary.has("flag", title)):
+            return True
+        elif titled:
+            doubt(
+                f"{quote(title)} is read as a voter. {remedies()[0]} confirms that, and {remedies()[2]} "
+                "leaves it out"
+            )
+        return False
+
+    found = set()
+    for places in range(len(lines)), reversed(range(len(lines))):
+        for place in places:
+            if lines[place].kept or not is_none(place):
+                break
+            found.add(place)
+    return sorted(found) if len(found) < len(lines) - 1 else []

@@ -1,0 +1,214 @@
+"""The columns that name the voters and the rounds.
+
+In a table with a row for each vote, they are the pair that is nearly unique together, though each repeats.
+"""
+
+from collections.abc import Collection, Sequence
+from itertools import combinations
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from satverify.formats import thresholds
+from satverify.formats.applying.recipe import Columns, joined
+from satverify.formats.inferring import edges
+from satverify.formats.tables.table import Table, distinct
+from satverify.formats.thresholds import BRIEF, FEW, MERITS, MOST, NEARLY_ALL, PEOPLE, SEVERAL
+from satverify.formats.words import contents
+from satverify.formats.words.contents import Contents
+from satverify.formats.words.headers import hint, rank, side
+from satverify.formats.words.vocabulary import has
+
+_PEOPLE = "voter", "name", "last_name"
+
+
+class Keys(NamedTuple):
+    """`evidence` says how surely these are not the other way round. `free` columns follow neither."""
+
+    voter: Columns
+    round: Columns
+    evidence: float
+    fill: float
+    free: list[int]
+
+
+class _Sample:
+    def __init__(self, body: Table, columns: Sequence[int]) -> None:
+        grid = body.codes[contents.sample(body)]
+        self.rows, self.header = len(grid), body.header
+        self.codes = {column: grid[:, column].astype(np.int64) for column in columns}
+        self.sizes = {column: distinct(codes) for column, codes in self.codes.items()}
+        self.held = {column: Contents.of(body.texts, grid[:, column]) for column in columns}
+        self._together: dict[tuple[int, int], int] = {}
+
+    def together(self, one: int, other: int) -> int:
+        pair = min(one, other), max(one, other)
+        if pair not in self._together:
+            self._together[pair] = distinct(self.codes[one] << 32 | self.codes[other])
+        return self._together[pair]
+
+    def follows(self, column: int, key: int) -> bool:
+        """Whether a key all but determines a column."""
+        return NEARLY_ALL * (self.together(column, key) - (self.sizes[key] >= SEVERAL)) <= self.sizes[key]
+
+    def may_name(self, column: int) -> bool:
+        named = hint(self.header[column]).is_("voter", "round", "name")
+        full = np.count_nonzero(self.codes[column]) >= NEARLY_ALL * self.rows
+        blank = 2 * self.held[column].share(lambda text: has("blank", text)) > 1
+        return bool(full) and not blank and 1 < self.sizes[column] < (1 if named else 1 - FEW) * self.rows
+
+    def merit(self, column: int) -> float:
+        role, held = hint(self.header[column]), self.held[column]
+        if role.is_("total", "weight", "result", "remarks", "vote") or side(self.header[column]):
+            return MERITS["figures"]
+        if role.role in ("voter", "name", "last_name") or held.roundness < PEOPLE:
+            return MERITS["people"]
+        if role.role in ("round", "title"):
+            return MERITS["rounds"]
+        return MERITS["facts"] if role.is_("about_voter", "first_name") else 1
+
+    def score(self, one: int, other: int) -> float:
+        pairs = self.together(one, other)
+        if pairs <= max(self.sizes[one], self.sizes[other]):
+            return 0
+        fill = pairs / (self.sizes[one] * self.sizes[other])
+        merits = self.merit(one), self.merit(other)
+        return (pairs / self.rows) ** 3 * sqrt(fill) * max(merits) * min(*merits, 1)
+
+    def leaning(self, key: int, other: int) -> float:
+        """The evidence that a key names rounds, from itself and from the columns that only it determines."""
+        own = [
+            c
+            for c in self.codes
+            if c != key and self.sizes[c] > 1 and self.follows(c, key) and not self.follows(c, other)
+        ]
+        lines = [(self.header[c], Contents(dict.fromkeys(self.held[c].counts, 1))) for c in (key, *own)]
+        return edges.leaning(lines)
+
+
+def find(body: Table, excluded: Collection[int], voter: Columns = (), round: Columns = ()) -> Keys | None:
+    """The keys, of which one may be given. They are never among the `excluded` columns."""
+    columns = [c for c in range(len(body.header)) if c not in excluded][: thresholds.COMMONEST]
+    sample = _Sample(body, sorted({*columns, *voter, *round}))
+    usable = [column for column in columns if sample.may_name(column) and column not in (*voter, *round)]
+    given = voter or round
+    pairs = [(given[-1], column) for column in usable] if given else list(combinations(usable, 2))
+    pairs = [(a, b) for a, b in pairs if sample.sizes[a] * sample.sizes[b] >= thresholds.RARE * sample.rows]
+    one, other = max(pairs, key=lambda pair: sample.score(*pair), default=(-1, -1))
+    if one < 0 or not sample.score(one, other):
+        return None
+    if given:
+        evidence = np.inf if voter else -np.inf
+    else:
+        evidence = sample.leaning(other, one) - sample.leaning(one, other)
+        changes = [np.count_nonzero(np.diff(sample.codes[key])) for key in (one, other)]
+        evidence += thresholds.ORDER_OF_ROWS * (1 if changes[1] < changes[0] else -1)
+    who, when = (one, other) if evidence > 0 else (other, one)
+    fill = sample.together(one, other) / (sample.sizes[one] * sample.sizes[other])
+    free = [c for c in columns if not sample.follows(c, who) and not sample.follows(c, when)]
+    return Keys(
+        voter or _voter(body, sample, who, usable),
+        round or _round(body, sample, when, usable),
+        abs(evidence),
+        fill,
+        free,
+    )
+
+
+def _alike(sample: _Sample, key: int, usable: list[int], slack: float) -> list[int]:
+    """The columns that tell nearly the same rows apart as the key does."""
+    return [c for c in usable if sample.together(c, key) <= slack * min(sample.sizes[c], sample.sizes[key])]
+
+
+def _naming(role: str, held: Contents) -> float:
+    """How well a column names voters."""
+    return (rank(role, "voter", "name", "last_name", "", "id") + 1) / 2 * (
+        role in ("", "id", *_PEOPLE)
+    ) - held.roundness
+
+
+def _voter(body: Table, sample: _Sample, key: int, usable: list[int]) -> Columns:
+    """A name is better to read than a number, unless the numbers tell other people apart."""
+    alike, hints = _alike(sample, key, usable, 1 / (1 - FEW)), {c: hint(body.header[c]) for c in sample.codes}
+    best = max(alike, key=lambda c: _naming(hints[c].role, sample.held[c]) + (c == key) / 4)
+    naming: Columns = (best,)
+    first = next((c for c in usable if hints[c].is_("first_name")), None)
+    # Where first names are nearly enough, surnames do not follow from them.
+    halved = hints[key].is_("first_name")
+    last = [
+        c
+        for role in ("last_name", "name")
+        for c in usable
+        if hints[c].is_(role) and (halved or sample.follows(c, key))
+    ]
+    whole = hints[best].is_("voter", "name") and sample.held[best].roundness < PEOPLE
+    if first is not None and last and not whole:
+        naming = (first, last[0])
+    first_rows, which = joined(body, naming)
+    for column in alike:
+        if "id" in hints[column].kinds and hints[column].is_("voter", "id") and column not in naming:
+            both = distinct(which << 32 | body.codes[:, column])
+            if both > min(len(first_rows), distinct(body.codes[:, column])):
+                return (column,)
+    return naming
+
+
+def _round(body: Table, sample: _Sample, key: int, usable: list[int]) -> Columns:
+    def merit(column: int) -> tuple[bool, int, float]:
+        held, role = sample.held[column], hint(body.header[column]).role
+        brief = max(map(len, held.counts)) < BRIEF and not held.links
+        fit = rank(role, "round", "vote id", "title", "date")
+        return (
+            bool(fit) or role in ("", "name") or column == key,
+            distinct(body.codes[:, column]),
+            fit / 2 + 2 * brief - held.dates,
+        )
+
+    if sample.held[key].dates:  # a changed vote has a time of its own, but is no round of its own
+        rows = np.unique(sample.codes[key], return_counts=True)[1]
+        rounds = int((thresholds.FAR_AHEAD * rows > rows.max()).sum())
+        coarser = [
+            c for c in usable if sample.together(c, key) == sample.sizes[key] > sample.sizes[c] >= rounds
+        ]
+        key = next((column for column in coarser if not sample.held[column].dates), key)
+    return (max(_alike(sample, key, usable, 1), key=merit),)
+
+
+def of_rows(body: Table, columns: list[int], kind: str, *, first: bool) -> Columns:
+    """The column that names the rows of a matrix best. With `first`, the first that tells them apart."""
+    full = [column for column in columns if body.codes[:, column].all()]
+    apart = [column for column in full if body.tells_apart(column)]
+    if first:
+        return tuple(apart[:1])
+    hints = {column: hint(body.header[column]) for column in full}
+    held = {column: Contents.of(body.texts, body.codes[:, column]) for column in full}
+    forename, *surnames = (
+        [c for c in full if hints[c].is_(role)] for role in ("first_name", "last_name", "name")
+    )
+    pair = (*forename[:1], *(surnames[0] + surnames[1])[:1])
+    whole = any(hints[c].is_("voter") and held[c].roundness < PEOPLE for c in apart)
+    if (
+        kind == "voter"
+        and len(pair) == 2
+        and not whole
+        and (len(joined(body, pair)[0]) == len(body) or not apart)
+    ):
+        return pair
+
+    def merit(column: int) -> float:
+        role, values = hints[column].role, held[column]
+        if kind == "voter":
+            return rank(role, "voter name", "last_name id") - 2 * values.roundness
+        brief = max(map(len, values.counts)) < BRIEF
+        return rank(role, "round", "id title", "vote", "") / 2 + brief - values.dates - 3 * values.links
+
+    def may_name(column: int) -> bool:
+        other = hints[column].is_("total", "result", "weight", "remarks") or side(body.header[column])
+        shares = kind == "voter" and held[column].numbers and {".", "%"} & set("".join(held[column].counts))
+        return not other and not shares and merit(column) > -1
+
+    nearly = [c for c in full if distinct(body.codes[:, c]) >= MOST * len(body) and merit(c) >= 1.5]
+    people = [c for c in full if kind == "voter" and hints[c].is_("voter", "name") and held[c].roundness < 0]
+    usable = list(filter(may_name, apart)) or nearly or people
+    return (max(usable, key=merit),) if usable else ()

@@ -1,0 +1,308 @@
+"""The recipe of a table with a row for each vote."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from satverify.formats import thresholds
+from satverify.formats.applying import values
+from satverify.formats.applying.given import Given
+from satverify.formats.applying.recipe import Columns, Frame, Recipe, joined, voters_of
+from satverify.formats.applying.values import Values, Words
+from satverify.formats.inferring import edges, header, keys, repeats, strays
+from satverify.formats.inferring.keys import Keys
+from satverify.formats.inferring.sample import Sample
+from satverify.formats.options import spelt
+from satverify.formats.tables import cells
+from satverify.formats.tables.table import Table, distinct
+from satverify.formats.thresholds import FEW, SEVERAL
+from satverify.formats.words import contents
+from satverify.formats.words.contents import Contents
+from satverify.formats.words.headers import hint
+from satverify.formats.words.vocabulary import SIDES, Meaning
+from satverify.support.bits import Ints
+from satverify.support.errors import InputError, quote, unknown
+from satverify.support.logs import doubt, notes
+
+
+def infer(sample: Sample, given: Given, *, ours: bool = False) -> tuple[Frame, Recipe] | None:
+    """The recipe, or None if the table was not said to be long and does not look so."""
+    said, worded = given.layout == "long", sample.worded
+    if len(worded) > thresholds.LOOKALIKES and not said and not any(words.coded for words in worded.values()):
+        return None
+    frame = selected(_frame(sample, given), given)
+    body = frame.body
+    voter, round, vote = (given.key(body, role) for role in ("voter", "round", "candidate"))
+    taken = {*vote, *_without_a_role(body, given)}
+    likely = [] if vote else _likely_votes(body, worded, {*taken, *voter, *round})
+    found: Keys | None = Keys(
+        voter, round, np.inf, 1, sorted(set(range(len(body.header))) - {*taken, *voter, *round})
+    )
+    if not (voter and round):
+        found = keys.find(body, {*taken, *likely}, voter, round)
+        if (found is None or found.fill < FEW**2) and (
+            filled := _filled_down(body, {*taken, *likely})
+        ) is not body:
+            body, found = filled, keys.find(filled, {*taken, *likely}, voter, round)
+    elif vote and not ours and not body.codes[:, [*voter, *round]].all():
+        body = _filled_down(body, taken)
+    if found is None or not (vote := vote or _vote(body, found, likely, worded, said)):
+        if said:
+            missing = next(role for role in ("candidate", "voter", "round") if not given.key(body, role))
+            raise InputError(f"{unknown('column', missing, body.header)}; name it with --{missing}-column")
+        return None
+    if found.evidence < edges.CONVINCING:
+        one, other = ("+".join(map(body.name, key)) for key in found[:2])
+        doubt(
+            f"column {quote(one)} is read as the voter, and {quote(other)} as the round. If it is the other "
+            f"way round, use {spelt('voter_column', other)} {spelt('round_column', one)}"
+        )
+    if (words := words_in(body, vote[0], given)) is not None:
+        body = _named_rows(body, found.voter, found.round, vote[0], words)
+    elif said:
+        body = strays.without_units(body, found.voter[0], given.options)
+    return of_keys(
+        replace(frame, body=body),
+        found.voter,
+        found.round,
+        vote[0],
+        words.opened() if words and ours else words,
+        given,
+    )
+
+
+def _without_a_role(body: Table, given: Given) -> set[int]:
+    figures = given.count(body), given.column(body, "score")
+    return given.ignored(body) | {column for column in figures if column is not None}
+
+
+def words_in(body: Table, column: int, given: Given) -> Words | None:
+    """Those of a column of votes, if it says yes and no."""
+    counts = contents.frequent(body.texts, body.codes[:, column])
+    scored = given.column(body, "score") is not None
+    return None if scored else Words.of_votes(counts, given.options, wary=given.documented)
+
+
+def of_keys(
+    frame: Frame, voter: Columns, round: Columns, vote: int, words: Words | None, given: Given
+) -> tuple[Frame, Recipe]:
+    """The recipe with these roles. The other columns tell repeats apart, or become attributes."""
+    body, options, roll = frame.body, given.options, words is not None or not given.documented
+    split = values.splitter(options) if "separator" in options else lambda text: [text]
+    recipe = Recipe("long", (vote,), Values(), voter, round, declared=tuple(given.declared(body)), seats=roll)
+    recipe = replace(recipe, count=given.count(body), score=given.column(body, "score"), splits={vote: split})
+    if "namesake_column" in options:
+        recipe = replace(recipe, namesake=body.index(options["namesake_column"]))
+    taken = {*_without_a_role(body, given), vote, *voter, *round}
+    spare = [c for c in range(len(body.header)) if c not in taken and body.codes[:, c].any()]
+    if "as_is" not in options and (roll or "repeats" in options):
+        recipe = repeats.settled(body, recipe, spare, words, given)
+    counts = next(_by_round(body, recipe, np.zeros(len(body), np.int64)))
+    recipe = replace(recipe, values=values.of(counts, _by_round(body, recipe), words, options))
+    done = {*recipe.declared, *map(body.find, options.get("where", {}))}
+    others = [
+        column for column in sorted({*spare, *round}) if column not in done and (column,) != recipe.round
+    ]
+    return frame, _with_attributes(body, recipe, others, given)
+
+
+def _frame(sample: Sample, given: Given) -> Frame:
+    """The header stands above the first vote. Headings between the votes become a column."""
+    table, options, row = sample.table, given.options, given.header_row
+    if (block := sample.column_of_votes()) is None:
+        line = int(table.lines[header.first(table) if row is None else row])
+        return Frame(header.plain_body(table, row, options), line if options.get("header", True) else None)
+    row, _ = header.found(table, block, row, options)
+    body = header.loose_body(table, row, voting := block.rows(table))
+    rest = np.flatnonzero(~voting)
+    lone = rest[np.count_nonzero(table.codes[rest], axis=1) == 1]
+    if np.count_nonzero((lone > voting.argmax()) & (lone < len(voting) - voting[::-1].argmax())):
+        above = np.searchsorted(table.lines[lone], body.lines, side="right")
+        body = body.with_column("heading", np.append(0, table.codes[lone].max(axis=1))[above])
+    body = header.without_scraps(
+        body, np.flatnonzero(np.isin(body.lines, table.lines[lone])).tolist(), options
+    )
+    return Frame(body, None if row is None else int(table.lines[row]))
+
+
+def selected(frame: Frame, given: Given) -> Frame:
+    """The rows that --where keeps. A column that this table lacks may be in a side table."""
+    body = frame.body
+    for title, wanted in given.options.get("where", {}).items():
+        if (column := body.find(title)) is not None:
+            value = cells.clean(str(wanted))
+            texts, _, which = body.factorize(column)
+            if not (
+                matches := [place for place, text in enumerate(texts) if text.casefold() == value.casefold()]
+            ):
+                raise unknown(f"{quote(body.header[column] or column + 1)} value", value, texts)
+            body = body.rows(np.isin(which, matches))
+    return (
+        frame
+        if body is frame.body
+        else replace(frame, body=body, unselected=np.setdiff1d(frame.body.lines, body.lines).tolist())
+    )
+
+
+def _likely_votes(body: Table, worded: dict[int, Words], taken: Collection[int]) -> list[int]:
+    """The columns that say yes and no, and those with few values that are headed like votes."""
+    rows = body.codes[contents.sample(body)]
+    return [
+        column
+        for column, title in enumerate(body.header)
+        if column not in taken and distinct(rows[:, column]) <= thresholds.COMMONEST
+        if (column in worded and not (worded[column].coded and hint(title).is_("round", "voter", "id")))
+        or hint(title).is_("vote")
+    ]
+
+
+def _vote(
+    body: Table, found: Keys, likely: list[int], worded: dict[int, Words], said: bool
+) -> tuple[int, ...]:
+    """The column of votes: one that follows neither key. There is none if many look alike, as in a matrix."""
+    rows = body.codes[contents.sample(body)].astype(np.int64)
+
+    def varies(column: int) -> bool:
+        return all(
+            distinct(rows[:, key[-1]] << 32 | rows[:, column]) > distinct(rows[:, key[-1]])
+            for key in found[:2]
+        )
+
+    def merit(column: int) -> tuple[bool, bool, int, bool, int]:
+        words, held = worded.get(column), Contents.of(body.texts, body.codes[:, column])
+        senses = {words.of_cell(text) for text in held.counts} if words else set()
+        headed = hint(body.header[column])
+        fit = (
+            2 * headed.is_("vote")
+            + ("vote" in headed.kinds)
+            - 2 * headed.is_("result", "about_round", "about_voter")
+        )
+        return column in worded, varies(column), fit, Meaning.NEITHER in senses, len(senses)
+
+    free = [c for c in found.free if not hint(body.header[c]).is_("weight", "date", "remarks", "id", "round")]
+    free = [
+        column
+        for column in free
+        if 2 * distinct(rows[:, column]) <= len(rows) or said or len(rows) < 2 * thresholds.ALPHABET
+    ]
+    options = likely or (free if len(free) == 1 else [])
+    if not options:
+        return ()
+    best = max(options, key=merit)
+    rivals = [
+        c
+        for c in likely
+        if c != best and varies(c) and distinct(rows[:, c] << 32 | rows[:, best]) > distinct(rows[:, c])
+    ]
+    headed = hint(body.header[best]).is_("vote") and not any(hint(body.header[c]).is_("vote") for c in rivals)
+    person = hint(body.header[found.voter[-1]]).is_("voter", "name", "last_name")
+    loose = len(found.free) > max(SEVERAL - 1, len(body.header) // 2)
+    if not said and (
+        loose or (rivals and not (headed and person)) or (found.fill < FEW and not (headed or person))
+    ):
+        return ()
+    if not said and best not in worded and not (person or hint(body.header[found.round[-1]]).is_("round")):
+        return ()
+    if (rivals and not headed) or not likely:
+        remedy = spelt("candidate_column", body.name(best))
+        doubt(
+            f"the votes are read from column {body.titles([best])}. {remedy} confirms that, or names another"
+        )
+    return (best,)
+
+
+def _filled_down(body: Table, taken: Collection[int]) -> Table:
+    """A spreadsheet may name a round only in its first row. The empty cells below then stand for the same."""
+    filled = np.count_nonzero(body.codes, axis=0)
+    sparse = [
+        c
+        for c in range(len(body.header))
+        if c not in taken and body.codes[0, c] and 1 < filled[c] <= len(body) / 2
+    ]
+    if not sparse:
+        return body
+    codes = body.codes.copy()
+    for column in sparse:
+        codes[:, column] = codes[
+            np.maximum.accumulate((codes[:, column] != 0) * np.arange(len(body))), column
+        ]
+    notes.info("in %s an empty cell is read as the one above it", body.titles(sparse))
+    return replace(body, codes=codes)
+
+
+def _named_rows(body: Table, voter: Columns, round: Columns, vote: int, words: Words) -> Table:
+    """Without the rows that name no voter or no round, such as totals and empty seats."""
+    unnamed = (body.codes[:, voter[0]] == 0) | (body.codes[:, round[-1]] == 0)
+    sided = [code for code in body.tally(vote) if words.of_cell(body.texts[code]) in SIDES]
+    for code in body.tally(voter[-1]):
+        if contents.is_nobody(body.texts[code]):
+            rows = body.codes[:, voter[-1]] == code
+            unnamed |= rows & ~np.isin(body.codes[rows, vote], sided).any()
+    if not 0 < 2 * unnamed.sum() < len(body):
+        return body
+    notes.info(
+        "left out for naming no voter or no round: %s",
+        header.lines_of(body, np.flatnonzero(unnamed).tolist()),
+    )
+    return body.rows(~unnamed)
+
+
+def _by_round(body: Table, recipe: Recipe, round: Ints | None = None) -> Iterator[Counter[str]]:
+    """How often each value occurs in each round."""
+    texts, _, which = body.factorize(recipe.votes[0])
+    parts = [list(filter(None, recipe.splits[recipe.votes[0]](text))) for text in texts]
+    round = joined(body, recipe.round)[1] if round is None else round
+    pairs, times = np.unique(round << 32 | which, return_counts=True)
+    rounds: list[Counter[str]] = [Counter() for _ in range(int(round.max()) + 1)]
+    for pair, number in zip(pairs.tolist(), times.tolist(), strict=True):
+        for part in parts[pair & 0xFFFFFFFF]:
+            rounds[pair >> 32][part] += number
+    yield from rounds
+
+
+def _with_attributes(body: Table, recipe: Recipe, others: list[int], given: Given) -> Recipe:
+    """A column describes the voters if each has one value in it, and the rounds if each of those has."""
+    wanted = given.described(body) - {body.find(title) for title in given.options.get("where", {})}
+    if "as_is" in given.options:
+        return replace(recipe, about_voters=tuple(c for c in wanted if hint(body.header[c]).role == "weight"))
+    voter, round = voters_of(body, recipe), joined(body, recipe.round)
+    weight = body.find(given.options.get("weight_column", ""))
+
+    def changes(column: int, key: tuple[Ints, Ints]) -> float:
+        """The share of the voters, or rounds, that have several values. All do, if each has one row."""
+        if len(key[0]) == len(body) and column not in wanted:
+            return 1
+        codes = body.codes[:, column]
+        return distinct(key[1][codes != codes[key[0]][key[1]]]) / len(key[0])
+
+    of_voters, of_rounds, unused = list[int](), list[int](), list[int]()
+    for column in others:
+        role, by_voter, by_round = (
+            hint(body.header[column]).role,
+            changes(column, voter),
+            changes(column, round),
+        )
+        weighs = column == weight or (
+            role == "weight" and by_round > 0 and Contents.of(body.texts, body.codes[:, column]).numbers
+        )
+        alike = by_voter == by_round == 0 and distinct(body.codes[:, column]) > 1
+        if weighs or (by_round > 0 and (by_voter <= FEW or role == "about_voter")) or alike:
+            of_voters.append(column)
+            if by_voter and not weighs:
+                notes.info(
+                    "%s changes for some voters, and each has her most frequent value", body.titles([column])
+                )
+        if by_round == 0 and not weighs:
+            of_rounds.append(column)
+        elif column not in of_voters:
+            (of_rounds if column in wanted or repeats.dates_in(body, column) else unused).append(column)
+    if unused:
+        (doubt if recipe.score is None and recipe.values.sides is None else notes.info)(
+            "ignored the columns %s; --score-column, --attribute-column and --where can use them",
+            body.titles(unused),
+        )
+    if recipe.declared:  # the user has chosen what describes the voters
+        of_voters = [c for c in of_voters if c in wanted or hint(body.header[c]).role == "weight"]
+    return replace(recipe, about_voters=tuple(of_voters), about_rounds=tuple(of_rounds))

@@ -1,0 +1,303 @@
+"""The recipe of a table with a row for each voter, or for each round."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import takewhile
+
+import numpy as np
+
+from satverify.formats import thresholds
+from satverify.formats.applying import values
+from satverify.formats.applying.given import Given
+from satverify.formats.applying.recipe import Frame, Recipe, told_apart
+from satverify.formats.applying.values import Split, Words
+from satverify.formats.inferring import edges, header, keys, repeats, strays
+from satverify.formats.inferring.edges import Line
+from satverify.formats.inferring.sample import Block
+from satverify.formats.options import spelt
+from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
+from satverify.formats.words.contents import Contents, describes, is_a_person, is_nobody
+from satverify.formats.words.headers import hint
+from satverify.formats.words.vocabulary import SIDES
+from satverify.support.bits import Bools
+from satverify.support.errors import InputError, listing, quote
+from satverify.support.logs import doubt, notes
+
+
+def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
+    """For a table in which a block of votes was found. All that stands around the block describes it."""
+    header_row, above = header.found(table, block, given.header_row, given.options)
+    body = header.loose_body(table, header_row, block.rows(table))
+    block, kept = _within(body, block, given), set(given.options.get("keep_rows", ()))
+    voting, results = block.rows(body), given.result_rows(body)
+    voting[results] = False
+    sure, maybe, scraps = edges.odd_rows(body, block, voting)
+
+    def frame(rows: list[int]) -> Frame:
+        rows, dropped = ([row for row in some if body.lines[row] not in kept] for some in (rows, scraps))
+        sources = [(table, row) for row in above] + [(body, row) for row in sorted({*rows, *results})]
+        titles = [given.title_of(t, r) or edges.label(t, r, block) or f"row {t.lines[r]}" for t, r in sources]
+        lines = [_spread(t.codes[row, : len(body.header)], block, t is table) for t, row in sources]
+        line, gone = (
+            None if header_row is None else int(table.lines[header_row]),
+            sorted({*rows, *dropped, *results}),
+        )
+        return Frame(
+            body.without(gone),
+            line,
+            dict(zip(told_apart(titles), lines, strict=True)),
+            body.lines[gone].tolist(),
+        )
+
+    layout = given.layout or _orientation(frame(sure + maybe), block)
+    if layout == "wide":
+        sure += maybe * (not given.documented) + _impostor_rows(body, block, voting, kept)
+        scraps += [row for row in _sideless(body, block) if is_nobody(edges.label(body, row, block))]
+    final = frame(sure)
+    if final.margins:
+        about = "rounds" if layout == "wide" else "voters"
+        notes.info(
+            "rows about the %s: %s; --keep-row LINE reads one as votes",
+            about,
+            listing(map(quote, final.margins)),
+        )
+    header.without_scraps(body, set(scraps) - {*sure, *results}, given.options)
+    describing = _describing(final.body, block, layout, given)
+    return of_frame(
+        _titled(final, given.claimed(final.body, layout) | describing, layout),
+        layout,
+        describing,
+        block.words,
+        given,
+        guess=True,
+    )
+
+
+def _sideless(body: Table, block: Block) -> list[int]:
+    sided = np.zeros(len(body.texts), np.bool_)
+    for code in np.flatnonzero(block.known).tolist():
+        sided[code] = block.words is None or block.words.of_cell(body.texts[code]) in SIDES
+    return list(body.rows_without(sided, block.columns)[: thresholds.GLANCE].tolist())
+
+
+def _impostor_rows(body: Table, block: Block, voting: Bools, kept: Collection[int]) -> list[int]:
+    every = np.flatnonzero(voting)
+    rows: list[int] = np.union1d(every[: HEAD_ROWS // 2], every[-HEAD_ROWS // 2 :]).tolist()
+
+    def remedies(row: int) -> list[str]:
+        return [f"--{option}-row {body.lines[row]}" for option in ("keep", "result", "ignore")]
+
+    lines = [
+        Line(
+            edges.label(body, r, block),
+            body.codes[r, block.columns],
+            partial(remedies, r),
+            body.lines[r] in kept,
+        )
+        for r in rows
+    ]
+    return [
+        rows[p]
+        for p in edges.impostors(lines, body.texts, block, lambda: body.codes[voting][:, block.columns])
+    ]
+
+
+def _within(body: Table, block: Block, given: Given) -> Block:
+    """The block without the columns that have another role, or that only count the rows."""
+    claimed, kept = given.claimed(body), given.kept(body)
+    columns = [column for column in block.columns if column < len(body.header) and column not in claimed]
+    for end in (0, -1) if block.words is None or block.words.coded else ():
+        while len(columns) > 2 and columns[end] not in kept:
+            own = len(body) > thresholds.SEVERAL and body.tells_apart(columns[end])
+            if not own and not describes(body.header[columns[end]]):
+                break
+            del columns[end]
+    if not columns:
+        raise InputError("no column is left to hold votes")
+    return replace(block, columns=columns)
+
+
+def _spread(row: Codes, block: Block, merged: bool) -> Codes:
+    """A header's merged cell stands for the empty ones at its right, unless those are few."""
+    filled = np.flatnonzero(row[block.columns])
+    if not merged or not len(filled) or filled[0] or len(filled) > (1 - thresholds.FEW) * len(block.columns):
+        return row
+    spread: Codes = row[np.maximum.accumulate(np.where(row != 0, np.arange(len(row)), 0))]
+    return spread
+
+
+def _orientation(frame: Frame, block: Block) -> str:
+    evidence = edges.rows_are_rounds(frame.body, block, frame.margins)
+    if abs(evidence) < edges.CONVINCING:
+        ways = [("voter", "--format wide"), ("round", "--transpose")]
+        (taken, confirming), (other, turning) = ways[::-1] if evidence > 0 else ways
+        doubt(
+            f"the labels do not say which way the table runs, so each row is read as a {taken}. If it is a "
+            f"{other}, use {turning}; {confirming} confirms this reading"
+        )
+    return "transposed" if evidence > 0 else "wide"
+
+
+def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int]:
+    """The columns that were not given a role, and that hold no votes."""
+    titles, kept, wide = (
+        Contents.among(body.header[c] for c in block.columns),
+        given.kept(body),
+        layout == "wide",
+    )
+    people, idle = not wide and 2 * titles.share(is_a_person) > 1, set()
+    for column in set(_sideless(body.turned(), replace(block, columns=list(range(len(body)))))) & set(
+        block.columns
+    ):
+        title, held = body.header[column], Contents.of(body.texts, body.codes[:, column])
+        if not wide and is_nobody(title):
+            idle.add(column)
+        elif block.words is not None and title and 2 * held.share(block.words.is_evidence) < 1:
+            strange = wide and not all(map(block.words.of_cell, held.counts))
+            if strange or describes(title) or (people and not is_a_person(title)):
+                idle.add(column)
+    block = replace(
+        block, columns=[column for column in block.columns if column not in idle] or block.columns
+    )
+    rest = set(range(len(body.header))) - set(block.columns) - given.claimed(body)
+    for column in list(rest):
+        title, inside = body.header[column], block.columns[0] < column < block.columns[-1]
+        if body.codes[:, column].any():
+            rest -= {column} if wide and edges.could_be_a_round(body, column, block) else set()
+        elif not describes(title) and (
+            inside or abs(Contents.among([title]).roundness - titles.roundness) < thresholds.MOST
+        ):
+            rest.remove(column)  # a member who never voted, or a round without votes
+    if wide:
+        return (
+            rest | set(takewhile(lambda c: hint(body.header[c]).is_("about_voter"), block.columns[:-2]))
+        ) - kept
+
+    def remedies(column: int) -> list[str]:
+        return [spelt(key, body.name(column)) for key in ("keep_columns", "result_column", "ignore_columns")]
+
+    lines = [Line(body.header[c], body.codes[:, c], partial(remedies, c), c in kept) for c in block.columns]
+    others = edges.impostors(lines, body.texts, block, lambda: body.codes[:, block.columns].T)
+    return (rest | {block.columns[place] for place in others}) - kept
+
+
+def _titled(frame: Frame, others: Collection[int], layout: str) -> Frame:
+    """With a name of its own for each column of votes. If the header repeats itself, another row may do."""
+    body, kind = frame.body, "round" if layout == "wide" else "voter"
+    columns = _remaining(body, others)
+    titles = [body.header[column] for column in columns]
+    if frame.header_line is None or len(set(titles) - {""}) == len(titles):
+        return frame
+    for row, codes in frame.margins.items():
+        apart = len(set(codes[columns].tolist()) - {0}) == len(columns)
+        if apart and not hint(row).is_("total") and not Contents.of(body.texts, codes[columns]).results:
+            rest = {title: line for title, line in frame.margins.items() if title != row}
+            former = np.arange(len(body.texts), len(body.texts) + len(body.header), dtype=np.int32)
+            rest.setdefault("title" if kind == "round" else "name", former)
+            body = replace(body, texts=body.texts + body.header)
+            return replace(frame, body=body, margins=rest, titles={c: body.texts[codes[c]] for c in columns})
+    times = Counter(titles)
+    odd = next(column + 1 for column in columns if not body.header[column] or times[body.header[column]] > 1)
+    (doubt if kind == "voter" or "" in titles else notes.info)(
+        f"column {odd} has {'the same header as another' if body.header[odd - 1] else 'no header'}, and is "
+        f"read as a {kind} of its own; --ignore-column {odd} leaves it out"
+    )
+    named = told_apart([body.header[column] or f"column {column + 1}" for column in columns])
+    return replace(frame, titles=dict(zip(columns, named, strict=True)))
+
+
+def _remaining(body: Table, others: Collection[int]) -> list[int]:
+    return [c for c, title in enumerate(body.header) if c not in others and (title or body.codes[:, c].any())]
+
+
+def of_frame(
+    frame: Frame, layout: str, describing: set[int], words: Words | None, given: Given, *, guess: bool
+) -> tuple[Frame, Recipe]:
+    """The recipe in which all columns hold votes but those that have a role, or that are `describing`.
+
+    With `guess`, several rows may have one name.
+    """
+    body, options = frame.body, given.options
+    rows, across = ("voter", "round") if layout == "wide" else ("round", "voter")
+    naming, others = given.key(body, rows), given.claimed(body, layout) | describing
+    if layout == "wide" and body.optional("round") not in (None, *others, *given.kept(body)):
+        raise InputError(
+            "a column headed 'round' suggests a long table; name its --candidate-column. "
+            "If each row is a round, use --transpose, and otherwise --ignore-column round"
+        )
+    if describing := {column for column in describing if body.codes[:, column].any()}:
+        said = f"--keep-column makes one a {across}, and --{rows}-column says what names the {rows}s"
+        notes.info("columns about the %ss: %s; %s", rows, body.titles(describing), said)
+    if not naming and f"{rows}_column" not in options:
+        naming = keys.of_rows(body, sorted(describing), rows, first="transpose" in options and not guess)
+    headed = options.get("header", True) and (not guess or frame.header_line is not None)
+    titles = dict(frame.titles or column_titles(body, _remaining(body, others), across, headed=headed))
+    recipe = of_columns(body, layout, titles, words, given)
+    about = tuple(sorted((describing | given.described(body)) - (set(naming) if len(naming) == 1 else set())))
+    if layout == "wide":
+        recipe = replace(recipe, voter=naming, about_voters=about, count=given.count(body))
+    else:
+        recipe = replace(recipe, round=naming, about_rounds=about)
+    if guess and naming:
+        recipe = replace(
+            recipe, repeats=options.get("repeats") or repeats.of_rows(body, recipe, naming, rows)
+        )
+    return frame, recipe
+
+
+def of_columns(
+    body: Table,
+    layout: str,
+    titles: dict[int, str],
+    words: Words | None,
+    given: Given,
+    splits: Mapping[int, Split] = {},
+) -> Recipe:
+    """The recipe in which these columns hold the votes, but for those that turn out to be remarks."""
+    options, kept = given.options, given.kept(body)
+    if not titles and layout == "transposed":
+        raise InputError("no column is left to be a voter")
+    usual = values.splitter(options)
+    splits = {c: values.splitter(options, splits[c]) if c in splits else usual for c in titles}
+    tallies = {c: _by_value(body.texts, body.tally(c), splits[c]) for c in titles}
+    for column in strays.of_columns(body, layout, tallies, words, kept, values.no_votes(options)):
+        del titles[column], tallies[column]
+    first = body.codes[:HEAD_ROWS, list(titles)].ravel().tolist() if layout == "transposed" else []
+    # Of two spellings that are equally frequent, that of the earlier round comes first.
+    counts = Counter(dict.fromkeys(_by_value(body.texts, dict.fromkeys(first, 0), usual), 0))
+    for held in tallies.values():
+        counts.update(held)
+    turned = (_by_value(body.texts, tally(body.codes[row, list(titles)]), usual) for row in range(len(body)))
+    meant = values.of(counts, turned if layout == "transposed" else tallies.values(), words, options)
+    return Recipe(
+        layout,
+        tuple(titles),
+        meant,
+        titles=list(titles.values()),
+        declared=tuple(given.declared(body)),
+        splits=splits,
+    )
+
+
+def _by_value(texts: Sequence[str], held: Mapping[int, int], split: Split) -> dict[str, int]:
+    counts: dict[str, int] = {}
+    for code, times in held.items():
+        for part in filter(None, split(texts[code])):
+            counts[part] = counts.get(part, 0) + times
+    return counts
+
+
+def column_titles(body: Table, columns: Sequence[int], kind: str, *, headed: bool = True) -> dict[int, str]:
+    """The headers of some columns, each of which must have its own. Without a header they are numbered."""
+    found: dict[str, int] = {}
+    for column in columns:
+        if headed and not body.header[column]:
+            raise InputError(
+                f"column {column + 1} has no header; name it, or use --ignore-column {column + 1}"
+            )
+        title = body.header[column] or f"{'v' if kind == 'voter' else ''}{len(found) + 1}"
+        if found.setdefault(title, column) != column:
+            raise InputError(f"duplicate {kind} {quote(title)} (columns {found[title] + 1} and {column + 1})")
+    return {column: title for title, column in found.items()}

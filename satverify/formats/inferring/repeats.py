@@ -1,0 +1,166 @@
+"""Several rows for one voter in one round: two rounds of one title, namesakes, or a changed vote."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from satverify.formats.applying.given import Given
+from satverify.formats.applying.recipe import Columns, Recipe, joined, numbered, voters_of
+from satverify.formats.applying.values import Words
+from satverify.formats.options import spelt
+from satverify.formats.tables.table import Codes, Table, distinct, tally
+from satverify.formats.thresholds import FEW, MOST, NEARLY_ALL, SEVERAL
+from satverify.formats.words import dates
+from satverify.formats.words.contents import Contents
+from satverify.formats.words.headers import hint, rank
+from satverify.support.bits import Bools, Ints
+from satverify.support.errors import plural, quote
+from satverify.support.logs import doubt, notes
+
+
+class _Clashes:
+    """The rows whose voter and round an earlier row has."""
+
+    def __init__(self, body: Table, recipe: Recipe) -> None:
+        self.voter, self.round = voters_of(body, recipe)[1], joined(body, recipe.round)[1]
+        self.pair = self.voter << 32 | self.round
+        self.number = len(body) - distinct(self.pair)
+        self.again = np.zeros(len(body), np.bool_)
+        if self.number:
+            self.again = ~self.again
+            self.again[np.unique(self.pair, return_index=True)[1]] = False
+
+    def crowded(self, key: Ints, least: int) -> Bools:
+        """The rows of the rounds, or voters, of whose entries half are repeated."""
+        again = np.bincount(key, self.again)
+        flags: Bools = ((again >= least) & (2 * again >= np.bincount(key, ~self.again)))[key]
+        return flags
+
+
+def settled(body: Table, recipe: Recipe, spare: Sequence[int], words: Words | None, given: Given) -> Recipe:
+    """The recipe with whatever tells the repeats apart. `spare` are the columns that have no role yet."""
+    if "repeats" in given.options:
+        return replace(recipe, repeats=given.options["repeats"], time=_time(body, spare))
+    clashes = _Clashes(body, recipe)
+    while clashes.number and (better := _told_apart(body, recipe, spare, clashes, given)):
+        recipe, clashes = better, _Clashes(body, better)
+    if not clashes.number:
+        return recipe
+    row = int(clashes.again.argmax())
+    name, title = (quote(body.texts[body.codes[row, key[-1]]]) for key in (recipe.voter, recipe.round))
+    place = f"{name} in {title}, on {body.place(row)}"
+    found = f"in {plural(clashes.number, 'row')} a voter votes again in one round, first {place}"
+    changed = "--repeats latest takes them for changed votes"
+    if words is None or (words.open and not spare and _as_we_write(clashes)):
+        doubt(f"{found}. All her rows count as approvals. {changed}, and --repeats all confirms this reading")
+        return recipe
+    many = (clashes.crowded(clashes.round, 2) | clashes.crowded(clashes.voter, 3)) & clashes.again
+    copies = (
+        distinct(numbered(clashes.pair)[1] << 32 | body.codes[:, recipe.votes[0]])
+        == len(body) - clashes.number
+    )
+    if 2 * many.sum() > clashes.number and not copies:
+        doubt(
+            f"{found}. That is too many for changed votes, so they are read as further rounds of one title, "
+            "or voters of one name. If a column tells them apart, join it to --round-column with a +. "
+            f"{changed}, and --repeats apart confirms this reading"
+        )
+        return replace(recipe, repeats="apart")
+    time = _time(body, spare)
+    counting = "last row" if time is None else f"latest by {body.titles([time])}"
+    if clashes.number - SEVERAL > (1 - NEARLY_ALL) * len(body) or many.any():
+        others = "--repeats apart reads further rounds of one title, or voters of one name"
+        doubt(f"{found}. Her {counting} counts, which --repeats latest confirms; {others}")
+    else:
+        notes.info("%s. Her %s counts; --repeats all counts each", found, counting)
+    return replace(recipe, repeats="latest", time=time)
+
+
+def of_rows(body: Table, recipe: Recipe, naming: Columns, kind: str) -> str:
+    """In a matrix, two rows of one name are one voter if they never vote in the same round, and else two."""
+    first, which = joined(body, naming)
+    if len(first) == len(body) or not body.codes[:, list(naming)].any(axis=1).all():
+        return "apart"
+    twice = np.flatnonzero(np.bincount(which)[which] > 1)
+    name = quote(" ".join(body.texts[code] for code in body.codes[twice[0], list(naming)].tolist()))
+    if kind == "round":
+        notes.info(
+            "several rounds are called %s, and are numbered; --round-column names another column", name
+        )
+        return "apart"
+    block, votes = (
+        body.codes[twice][:, list(recipe.votes)],
+        np.zeros((len(first), len(recipe.votes)), np.int32),
+    )
+    cast = [code for code in tally(block) if recipe.values.approved([body.texts[code]], -1)]
+    np.add.at(votes, which[twice], np.isin(block, cast))
+    if votes.max() <= 1:
+        notes.info(
+            "the rows of %s never vote in one round, and are one voter; --repeats apart makes them two", name
+        )
+        return "latest"
+    doubt(
+        f"{name} has several rows, which are read as voters who share a name. --repeats apart confirms that, "
+        f"and --ignore-row {body.lines[twice[which[twice] == which[twice[0]]][1]]} leaves one out"
+    )
+    return "apart"
+
+
+def _as_we_write(clashes: _Clashes) -> bool:
+    """`convert` writes voter by voter, and an approval of both sides on neighbouring lines."""
+    beside = clashes.pair[1:] == clashes.pair[:-1]
+    return int(beside.sum()) == clashes.number and bool((np.diff(clashes.voter) >= 0).all())
+
+
+def _told_apart(
+    body: Table, recipe: Recipe, spare: Sequence[int], clashes: _Clashes, given: Given
+) -> Recipe | None:
+    """The recipe with one more column in a key, if one removes many repeats and splits little else."""
+    pair, vote = numbered(clashes.pair)[1], body.codes[:, recipe.votes[0]].astype(np.int64)
+    best: tuple[tuple[int, int], Recipe | None] = (0, 0), None
+    for column in spare:
+        codes, role = body.codes[:, column], hint(body.header[column]).role
+        gain = distinct(pair << 32 | codes) - (len(body) - clashes.number)
+        if column in (*recipe.round, recipe.namesake) or gain <= FEW * clashes.number:
+            continue
+        if distinct(vote << 32 | codes) == distinct(vote) or role in ("weight", "remarks", "vote"):
+            continue
+        merit = gain, rank(role, "round", "id", "date voter", "title")
+        if merit > best[0] and _splits(clashes, clashes.round, codes):
+            alone = not given.key(body, "round") and distinct(codes) == distinct(clashes.round << 32 | codes)
+            best = merit, replace(recipe, round=(column,) if alone else (*recipe.round, column))
+        elif merit > best[0] and recipe.namesake is None and _splits(clashes, clashes.voter, codes):
+            best = merit, replace(recipe, namesake=column)
+    if (better := best[1]) is not None and better.namesake != recipe.namesake:
+        notes.info("voters who share a name are told apart by %s", body.titles([better.namesake or 0]))
+    elif better is not None and given.key(body, "round"):
+        both = "+".join(body.header[column] or str(column + 1) for column in better.round)
+        notes.info("rounds that share a name are told apart, as with %s", spelt("round_column", both))
+    return better
+
+
+def _splits(clashes: _Clashes, key: Ints, codes: Codes) -> bool:
+    """Whether a column cuts the rounds or voters with repeats into pieces of the usual size."""
+    first, piece = numbered(key << 32 | codes)
+    pieces, troubled = np.bincount(key[first]), np.bincount(key, clashes.again) > 0
+    usual = np.bincount(key, ~clashes.again)[key[first]]
+    cut = (pieces > 1)[key[first]] & troubled[key[first]]
+    sizes = np.bincount(piece)[cut]
+    large = (sizes > 1) & (sizes > FEW * np.minimum(usual[cut], np.median(usual)))
+    return (
+        large.sum() >= (1 - FEW) * len(sizes) > 0
+        and (pieces[~troubled] > 1).sum() <= (1 - MOST) * (~troubled).sum()
+    )
+
+
+def _time(body: Table, spare: Sequence[int]) -> int | None:
+    """The column of times that tells the most rows apart."""
+    timed = [column for column in spare if dates_in(body, column)]
+    return max(timed, key=lambda column: distinct(body.codes[:, column]), default=None)
+
+
+def dates_in(body: Table, column: int) -> bool:
+    """Whether a column holds dates or times. A header that says so lets bare numbers count."""
+    held, bare = Contents.of(body.texts, body.codes[:, column]), hint(body.header[column]).role == "date"
+    return held.share(lambda text: dates.is_date(text, bare=bare) or dates.is_time(text)) >= MOST

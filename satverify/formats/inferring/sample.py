@@ -1,0 +1,186 @@
+"""A sample of a table, and the block of votes that it seems to hold."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from satverify.formats import thresholds
+from satverify.formats.applying import values
+from satverify.formats.applying.values import Words
+from satverify.formats.options import ReadOptions
+from satverify.formats.tables.cells import key, whole_number
+from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
+from satverify.formats.thresholds import ALPHABET, SEVERAL
+from satverify.formats.words import contents
+from satverify.formats.words.vocabulary import SIDES
+from satverify.support.bits import Bools
+
+
+@dataclass(frozen=True)
+class Block:
+    """The columns that hold votes, and for each code of the table whether it is a vote."""
+
+    columns: list[int]
+    known: Bools
+    words: Words | None
+
+    def holds_votes(self, cells: Codes) -> Bools:
+        """For each row of some cells, whether at least half of those that are filled are votes."""
+        votes = self.known[cells].sum(axis=-1)
+        flags: Bools = (votes > 0) & (2 * votes >= (cells != 0).sum(axis=-1))
+        return flags
+
+    def rows(self, table: Table) -> Bools:
+        """The rows that hold votes. Deep inside a long table, one vote in a row will do."""
+        voting = np.zeros(len(table), np.bool_)
+        if len(table) > thresholds.SAMPLE_ROWS:
+            voting[HEAD_ROWS:-HEAD_ROWS] = True
+            voting[table.rows_without(self.known, self.columns)] = False
+        rest = np.flatnonzero(~voting)
+        voting[rest] = self.holds_votes(table.codes[rest][:, self.columns])
+        return voting
+
+
+class Sample:
+    """Some rows of a table, and the votes that they seem to hold."""
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table, self._options = table, options
+        self.grid = table.codes[contents.sample(table)]
+        for title in (*options.get("ignore_columns", ()), *options.get("attribute_columns", ())):
+            row = table.find_header(title) if options.get("header", True) else None
+            number = (
+                (whole_number(title) or 0)
+                if row is None
+                else list(map(key, table.row(row))).index(key(title)) + 1
+            )
+            self.grid[:, number - 1 : number] = 0
+        self._overall = Counter(tally(self.grid))
+        self._tally = cache(lambda column: tally(self.grid[:, column]))
+        self._counts = cache(self._counted)
+
+    def _counted(self, column: int) -> dict[str, int]:
+        """A column's commonest texts. A word that the table has only once may be a header or a title."""
+        texts, listed = self.table.texts, Counter(self._tally(column)).most_common(thresholds.COMMONEST)
+        once = [code for code, _ in listed if self._overall[code] == 1 and len(texts[code]) > 2]
+        spared = [code for code in once if not contents.may_be_a_vote(texts[code])][: SEVERAL - 1]
+        return {texts[code]: times for code, times in listed if code not in spared}
+
+    def _spread(self, columns: Collection[int]) -> list[int]:
+        """Of a great many columns, some from all over the table."""
+        return list(columns)[:: len(columns) // thresholds.GLANCE + 1]
+
+    @cached_property
+    def worded(self) -> dict[int, Words]:
+        """The columns that mostly say yes or no, each with its own language."""
+
+        @cache  # the columns of a long record are much alike
+        def words_of(pairs: tuple[tuple[str, int], ...]) -> Words | None:
+            return Words.of_votes(dict(pairs), self._options)
+
+        found = {}
+        for column in self._spread(range(self.grid.shape[1])):
+            counts = self._counts(column)
+            few = 2 * (sum(counts.values()) + SEVERAL) > sum(self._tally(column).values())
+            if few and (words := words_of(tuple(sorted(counts.items())))):
+                found[column] = words
+        return found
+
+    def repeats(self, column: int) -> bool:
+        """Whether some text comes twice in a column, as it does in one of votes."""
+        return max(self._tally(column).values(), default=0) > 1
+
+    def _pooled(self, columns: Collection[int]) -> dict[str, int]:
+        pooled: Counter[str] = Counter()
+        for column in self._spread(columns):
+            pooled.update(self._counts(column))
+        return pooled
+
+    @cached_property
+    def _recurring(self) -> list[int]:
+        """The few texts that fill most cells of many columns, whatever they mean."""
+        frequent = [code for code, _ in self._overall.most_common(thresholds.COMMONEST)]
+        tallies = list(map(self._tally, self._spread(range(self.grid.shape[1]))))
+        spread = {code: sum(code in held for held in tallies) for code in frequent}
+        least = max(2, int(thresholds.FEW * max(spread.values(), default=0)))
+        return [code for code in frequent if spread[code] >= least][:ALPHABET]
+
+    def _grown(self, seed: list[int], words: Words | None) -> Block:
+        """The block of these texts, and of any other that several of its columns hold among them."""
+        block = Block(list(range(self.grid.shape[1])), np.zeros(len(self.table.texts), np.bool_), words)
+        block.known[seed] = True
+        rows = block.known[self.grid].any(axis=1)
+        for _ in range(2):
+            columns = np.flatnonzero(block.holds_votes(self.grid[rows].T))
+            rows = block.holds_votes(self.grid[:, columns])
+            inner = self.grid[rows][:, columns]
+            others = Counter(tally(inner[~block.known[inner]])).most_common(ALPHABET)
+            block.known[[code for code, _ in others if (inner == code).any(axis=0).sum() > 1]] = True
+        return replace(block, columns=np.flatnonzero(block.holds_votes(self.grid[rows].T)).tolist())
+
+    def _texts(self) -> dict[int, str]:
+        return {code: self.table.texts[code] for code, _ in self._overall.most_common(thresholds.GLANCE)}
+
+    def column_of_votes(self) -> Block | None:
+        """The fullest column that says yes and no. Where votes are codes, any that recurs there is a vote."""
+        if not self.worded:
+            return None
+        column = max(self.worded, key=lambda column: np.count_nonzero(self.grid[:, column]))
+        words, known = self.worded[column], np.zeros(len(self.table.texts), np.bool_)
+        for code, times in self.table.tally(column).items():
+            known[code] = bool(words.of_cell(self.table.texts[code])) or (words.coded and times > 1)
+        return Block([column], known, words)
+
+    def yes_and_no(self) -> Block | None:
+        """The block of cells that say yes and no, in the language that explains most."""
+        texts = self._texts()
+        letters = {text: self._overall[code] for code, text in texts.items() if len(text) == 1}
+        if not (words := Words.of(self._pooled(self.worded) or letters, self._options)):
+            return None
+        seed = [code for code, text in texts.items() if words.of_cell(text)]
+        if not any(words.of_cell(texts[code]) in SIDES for code in seed):
+            return None
+        block = self._grown(
+            seed + self._recurring * (words.given and (words.coded or not words.language)), words
+        )
+        if not (again := Words.of_votes(self._pooled(block.columns), self._options)):
+            return None
+        sided = {code for code in seed if again.of_cell(texts[code]) in SIDES}
+        near = range(max(block.columns[0] - 1, 0), min(block.columns[-1] + 2, self.grid.shape[1]))
+        rows = self.grid[block.holds_votes(self.grid[:, block.columns])]
+
+        def seldom_votes(column: int) -> bool:
+            """A chair may have a word or two of her own in most rounds, and a vote in a few."""
+            held = tally(rows[:, column]).keys()
+            return not again.coded and bool(held & sided) and sum(not block.known[code] for code in held) <= 2
+
+        inside = set(block.columns)
+        return Block([c for c in near if c in inside or seldom_votes(c)], block.known, again)
+
+    def widened(self, block: Block, first_row: int) -> Block | None:
+        """The block with all that shares its values, unless that may as well hold any candidates."""
+        grid, known = self.grid[first_row:], block.known.copy()
+        cells = grid[:, block.columns]
+        known[cells[block.known[cells].any(axis=1)]], known[0] = True, False
+        wider = replace(block, known=known)
+        columns = sorted({*block.columns, *np.flatnonzero(wider.holds_votes(grid.T)).tolist()})
+        cells = grid[:, columns]
+        counts = contents.frequent(self.table.texts, cells[known[cells].any(axis=1)])
+        fits = block.words is not None and values.is_yes_no(counts, block.words, wary=True)
+        return replace(wider, columns=columns) if fits else None
+
+    def any_values(self) -> Block | None:
+        """The block of a few values that recur, such as codes, if it is large or half of the table."""
+        block = self._grown(self._recurring, None)
+        enough = 2 * len(block.columns) >= self.grid.any(axis=0).sum() or len(block.columns) >= SEVERAL
+        return block if len(block.columns) > 1 and enough else None
+
+    def likeliest(self) -> tuple[int, dict[str, int]] | None:
+        """The column in which a few texts recur most evenly, as votes do, with those texts."""
+        found = [(c, self._counts(c)) for c in self._spread(range(self.grid.shape[1])) if self.repeats(c)]
+        changes = np.count_nonzero(np.diff(self.grid, axis=0), axis=0)
+        found = [(column, counts) for column, counts in found if 1 < len(counts) <= ALPHABET]
+        return max(found, key=lambda pair: changes[pair[0]] / len(pair[1]) ** 2, default=None)

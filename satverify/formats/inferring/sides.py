@@ -1,0 +1,237 @@
+"""Tables that have a column for each side: with lists of names under `Ayes` and `Noes`, or with a mark."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cache
+from itertools import chain
+
+import numpy as np
+
+from satverify.formats import thresholds
+from satverify.formats.applying.given import Given
+from satverify.formats.applying.recipe import Frame, Recipe
+from satverify.formats.applying.values import Words
+from satverify.formats.inferring import header, long, matrix
+from satverify.formats.inferring.sample import Sample
+from satverify.formats.options import ReadOptions, Remembered
+from satverify.formats.tables import cells
+from satverify.formats.tables.building import from_lines
+from satverify.formats.tables.table import Codes, Table, tally
+from satverify.formats.words import contents, headers, vocabulary
+from satverify.formats.words.contents import Contents
+from satverify.formats.words.vocabulary import SIDES, Meaning
+from satverify.support import limits
+from satverify.support.bits import Bools
+from satverify.support.errors import InputError, quote
+from satverify.support.logs import doubt, notes
+
+_COUNT = re.compile(r"^\(?\d+\)?\s*[-–:]\s*|(?<!\s)\s*[-–:]\s*\d+\.?$|(?<!\s)\s*\(\d+\)\.?$|^\(\d+\)\s*")
+# No new name begins at a comma before `Jr`, or between a surname and its initials.
+_COMMA = re.compile(
+    r",(?! ?(?:Jr|Sr|II|III)\b)(?:(?<![a-z][a-z],)|(?! ?[A-Z](?:\.(?: ?[A-Z]\.)*)?(?:,|$| and )))"
+)
+_UNMARKED = {"", "0", "-", "false", "no"}
+
+
+@cache
+def _and() -> re.Pattern[str]:
+    return re.compile(rf"(?:^|\s)(?:{'|'.join(vocabulary.listed('and'))})\s")
+
+
+def infer(table: Table, given: Given) -> tuple[Frame, Recipe] | None:
+    """The recipe, if a header names both sides and the cells under it are names or marks."""
+    named = [*given.options.get("yea", ()), *given.options.get("nay", ())]
+    for row, texts in table.head():
+        said = {c: Words(None, given.options).sense(text) for c, text in enumerate(texts) if text in named}
+        sides = {c: sense for c, text in enumerate(texts) if (sense := headers.side(text))} | said
+        distinct = len({texts[column] for column in sides}) == len(sides) and given.header_row in (None, row)
+        if set(SIDES) <= set(sides.values()) and distinct and row + 1 < len(table):
+            if (found := _below(table, row, sides, given)) is not None:
+                return found
+            break
+    if given.layout is not None:
+        raise InputError(
+            f"no header names both sides above {given.layout}; name the two with --yea and --nay"
+        )
+    return None
+
+
+def _lone(table: Table) -> list[int]:
+    return list(np.flatnonzero(np.count_nonzero(table.codes, axis=1) == 1).tolist())
+
+
+def _below(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> tuple[Frame, Recipe] | None:
+    grid = table.codes[row + 1 :][: thresholds.GLANCE]
+    grid = grid[np.count_nonzero(grid, axis=1) > 1]
+    held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
+    marks = {text for column in sides for text in held[column].counts if text.casefold() not in _UNMARKED}
+    if 0 < len(marks) <= 2 and max(map(len, marks)) <= thresholds.MARK and given.layout != "lists":
+        marked = np.array(
+            [0 < len(text) <= thresholds.MARK and text.casefold() not in _UNMARKED for text in table.texts]
+        )
+        single = marked[grid[:, [column for column, sense in sides.items() if sense in SIDES]]].sum(axis=1)
+        return (
+            _marks(table, row, sides, marked, given)
+            if single.max() == 1 and 2 * single.sum() > len(grid)
+            else None
+        )
+    listed = {c: sense for c, sense in sides.items() if not held[c].numbers}
+    yes = Contents.among(text for c in listed if listed[c] == Meaning.YES for text in held[c].counts)
+    several = yes.share(
+        lambda t: bool(re.search(r"[,;|\n]", t) or _and().search(t)) and not contents.may_be_a_vote(t)
+    )
+    if (2 * several >= 1 or given.layout == "lists") and set(SIDES) <= set(listed.values()):
+        return _lists(table, row, listed, given)
+    return None
+
+
+def _with_sides(titles: list[str], sides: dict[int, Meaning], options: ReadOptions) -> ReadOptions:
+    """The options under which the headers themselves are the votes."""
+    yea, nay = ([Remembered(titles[c]) for c in sides if sides[c] == side] for side in SIDES)
+    neither = [titles[column] for column, sense in sides.items() if sense not in SIDES]
+    return {**options, "yea": yea, "nay": nay, "no_vote": [*options.get("no_vote", ()), *neither]}
+
+
+def _marks(
+    table: Table, row: int, sides: dict[int, Meaning], marked: Bools, given: Given
+) -> tuple[Frame, Recipe] | None:
+    """The same table with one column of votes in place of the marks."""
+    scraps = (r for r in _lone(table) if r > row and table.codes[r, list(sides)].any())
+    table = header.without_scraps(table, scraps, given.options)
+    codes, first = table.codes.copy(), min(sides)
+    codes[:, list(sides)] = 0
+    for column in sorted(sides, key=lambda column: sides[column] in SIDES):
+        codes[marked[table.codes[:, column]], first] = table.codes[row, column]
+    codes[row, first] = len(table.texts)
+    options: ReadOptions = {
+        **_with_sides(table.row(row), sides, given.options),
+        "candidate_column": "marked side",
+    }
+    table = replace(table, texts=[*table.texts, "marked side"], codes=codes)
+    found = long.infer(Sample(table, options), Given(options, given.layout and "long", row))
+    return found and (found[0], replace(found[1], unfolded="marks"))
+
+
+def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> tuple[Frame, Recipe]:
+    """The same table with a column for each name, in which the header of her list is her vote."""
+    header.tell_of_title(table, row)
+    body = header.loose_body(table, row, np.count_nonzero(table.codes[:, list(sides)], axis=1) > 0)
+    body, columns = header.without_scraps(body, _lone(body), given.options), sorted(sides)
+    lists = [body.texts[code] for code in body.codes[:, columns].ravel().tolist()]
+    names = _names(set(lists), given.options)
+    index = {
+        name: place
+        for place, name in enumerate(dict.fromkeys(chain.from_iterable(map(names.__getitem__, lists))))
+    }
+    limits.at_most(len(body) * len(index), limits.SHEET_CELLS, "rounds × names")
+    listed = np.zeros((len(body), len(index)), np.int32)  # a bit for each list that she is in
+    for place, text in enumerate(lists):
+        listed[place // len(columns), list(map(index.__getitem__, names[text]))] |= 1 << place % len(columns)
+    _doubt_odd_names(
+        body, list(index), listed, sum(1 << bit for bit, c in enumerate(columns) if sides[c] in SIDES)
+    )
+    kinds = np.array(sorted(tally(listed)), np.int32)
+    texts = [
+        "|".join(body.header[c] for bit, c in enumerate(columns) if kind >> bit & 1)
+        for kind in kinds.tolist()
+    ]
+    codes = np.hstack(
+        [body.codes, np.where(listed, len(body.texts) + np.searchsorted(kinds, listed), 0).astype(np.int32)]
+    )
+    codes[:, columns], width = 0, len(body.header)
+    options: ReadOptions = {**_with_sides(body.header, sides, given.options), "separator": "|"}
+    titles = [*("" if c in sides else title for c, title in enumerate(body.header)), *index]
+    body = replace(
+        body, texts=body.texts + texts, codes=codes, widths=body.widths + len(index), header=titles
+    )
+    given, frame = Given(options, "transposed", row), Frame(body, int(table.lines[row]))
+    describing = set(range(width)) - given.claimed(body)
+    frame, recipe = matrix.of_frame(frame, "transposed", describing, Words(None, options), given, guess=True)
+    return frame, replace(recipe, unfolded="lists", seats=False)
+
+
+def _names(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]:
+    """The names in each cell. A comma parts them only if nothing else does, since it may follow a surname."""
+    commas = thresholds.FEW * sum("," in text for text in texts)
+    mark = options.get("separator") or next(
+        (m for m in ";|\n" if sum(m in text for text in texts) > commas), ","
+    )
+    silent = {"0", *(text.casefold() for text in options.get("no_vote", ()))}
+
+    @cache
+    def within(piece: str) -> list[str]:
+        found = (cells.clean(part) for part in _and().split(_COUNT.sub("", piece.replace("\0", ",").strip())))
+        found = (name.removesuffix(".") if re.search(r"\w{3}\.$", name) else name for name in found)
+        return [
+            name for name in found if name and not contents.is_nobody(name) and name.casefold() not in silent
+        ]
+
+    def pieces(text: str) -> list[str]:
+        if mark != ",":
+            return text.split(mark)
+        return _COMMA.split(
+            re.sub(r"\([^(),]{0,200},[^()]{0,200}\)", lambda found: found[0].replace(",", "\0"), text)
+        )
+
+    found = {text: list(chain.from_iterable(map(within, pieces(text)))) for text in texts}
+    bare = {name: _without_title(name) for name in set(chain.from_iterable(found.values()))}
+    # In `Councillors Ash, Fir and Oak` only the first has a title.
+    titled = sum(bare[name] != name for some in found.values() for name in some[1:2])
+    uneven = len(set(bare.values())) < len(bare) or not titled
+    return {
+        text: list(dict.fromkeys(map(bare.__getitem__, some) if uneven else some))
+        for text, some in found.items()
+    }
+
+
+def _without_title(name: str) -> str:
+    title, _, rest = name.partition(" ")
+    return rest if rest and headers.hint(title.replace("(s)", "")).is_("voter") else name
+
+
+def one_name_a_row(sample: Sample, options: ReadOptions) -> Table:
+    """A table with a row for each side of each round, as one with a row for each name in that side's list."""
+    table, width = sample.table, sample.grid.shape[1]
+    for column in (
+        c
+        for c in range(min(width, thresholds.COMMONEST))
+        if len(sample.worded) == 1 and c not in sample.worded
+    ):
+        names = _names(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
+        times, sizes = Counter(chain.from_iterable(names.values())), list(map(len, names.values()))
+        several = (
+            2 * sum(size > 1 for size in sizes) > len(sizes)
+            and max(sizes) > 2
+            and times.total() > 2 * len(times)
+        )
+        if several and Contents.among(times).share(contents.is_a_person) > thresholds.NEARLY_ALL:
+            names = _names(table.factorize(column)[0], options)
+            notes.info("column %d is read as lists of voters", column + 1)
+            rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))
+            return from_lines(
+                (line, [*texts[:column], name, *texts[column + 1 :]])
+                for line, texts in rows
+                for name in names[texts[column]]
+            )
+    return table
+
+
+def _doubt_odd_names(body: Table, names: list[str], listed: Codes, sides: int) -> None:
+    """A word such as `Unanimous` stands alone in its rows, and a slip of the pen holds another name."""
+    voting = (listed & sides) > 0
+    for entry in np.flatnonzero(voting.any(axis=0) & ~voting[voting.sum(axis=1) > 1].any(axis=0))[:1]:
+        doubt(
+            f"{quote(names[entry])} is read as a voter, but never votes beside another. If it stands for "
+            "several, write their names, or leave its rows out, as with --ignore-row "
+            f"{body.lines[voting[:, entry].argmax()]}"
+        )
+    for entry in np.argsort(np.count_nonzero(listed, axis=0), kind="stable")[: thresholds.COMMONEST]:
+        for other, name in enumerate(names):
+            if names[entry].endswith(f" {name}") and not listed[listed[:, entry] > 0, other].any():
+                return doubt(
+                    f"{quote(names[entry])} and {quote(name)} are read as two voters. If they are one, "
+                    "spell them alike; --separator says what stands between names"
+                )
+    return None

@@ -1,0 +1,1 @@
+"""Our own formats, and any table of candidates whose layout is stated."""

@@ -1,0 +1,179 @@
+"""The responses to a Google or Microsoft form: columns about the response, then one for each question."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from satverify.formats import thresholds
+from satverify.formats.applying import values
+from satverify.formats.applying.given import Given
+from satverify.formats.applying.recipe import Columns, Frame, Recipe
+from satverify.formats.applying.values import Split, Words
+from satverify.formats.inferring import header, matrix, strays
+from satverify.formats.inferring.sample import Block
+from satverify.formats.options import TABLES, ReadOptions, used_by
+from satverify.formats.tables import cells
+from satverify.formats.tables.table import HEAD_ROWS, Table
+from satverify.formats.words import contents
+from satverify.formats.words.contents import Contents
+from satverify.formats.words.headers import hint
+from satverify.formats.words.vocabulary import has
+from satverify.support.errors import quote
+from satverify.support.logs import doubt, notes
+
+_TIME = re.compile(r"\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}\.?,?[ T]\D{0,3}\d{1,2}[:.]\d\d.{0,25}")
+_QUIZ_COLUMN = re.compile(r"(?:points|feedback) - .*|.*\[(?:score|feedback)\]", re.IGNORECASE | re.DOTALL)
+_ADDRESS = re.compile(r"anonymous|[^@\s]+@[^@\s]+")
+_SEMICOLON = re.compile(";")
+_COMMA = re.compile(r", (?![^()]{0,200}\))")
+
+
+def recognise(table: Table, options: ReadOptions) -> int | None:
+    """The header's row: it begins with a time stamp, or with an ID and two times."""
+    if table.find_header("voter") is not None or table.find_header("round") is not None:
+        return None
+    if options.keys() - used_by("forms", TABLES):
+        return None
+    for row, texts in table.head():
+        below = table.row(row + 1) if row + 1 < len(table) else []
+        times = [bool(_TIME.fullmatch(text)) for text in below[:3]]
+        timed = times[:1] == [True] or times == [False, True, True]
+        if (timed or _has_known_headers(texts)) and not any(map(_TIME.fullmatch, texts)):
+            return row
+    return None
+
+
+def _has_known_headers(texts: list[str]) -> bool:
+    """Whether a header is that of Google or Microsoft, in one of their languages."""
+    return any(has("timestamp", text) for text in texts) or sum(has("form_times", text) for text in texts) > 1
+
+
+def infer(table: Table, given: Given) -> tuple[Frame, Recipe]:
+    """A response is a voter, named by her name, her address or her number, whichever tells all apart."""
+    options = given.options
+    body = strays.without_units(header.plain_body(table, given.header_row, options), None, options)
+    named = given.key(body, "voter") if "voter_column" in options else ()
+    claimed = given.claimed(body, "forms") - (set() if named else set(given.key(body, "voter")))
+    if not _has_known_headers(body.header) and not options.keys() & {"format", "voter_column"}:
+        doubt(
+            "rows that begin with a time are read as a form's responses; if each is a round, use --transpose"
+        )
+    about = _about_the_response(body) - given.kept(body) - given.ignored(body) - set(given.declared(body))
+    if about:
+        notes.info("columns about the response: %s; --keep-column makes one a round", body.titles(about))
+    if not named:
+        named = _voter(body, about)
+    elif _holds_times(body, named[0]) and not body.tells_apart(named[0]):
+        named = ()  # two responses may well arrive in the same minute
+    questions = [
+        c
+        for c, title in enumerate(body.header)
+        if c not in about | claimed and (title or body.codes[:, c].any())
+    ]
+    titles = matrix.column_titles(body, questions, "round")
+    counts = contents.frequent(body.texts, body.codes[contents.sample(body)][:, questions])
+    words = Words.of_votes(counts, options, wary=True)
+    recipe = matrix.of_columns(
+        body, "forms", titles, words and words.opened(), given, _splits(body, questions, options)
+    )
+    described = tuple(sorted(given.described(body)))
+    return Frame(body), replace(recipe, voter=named, count=given.count(body), about_voters=described)
+
+
+def rounds_are_timed(table: Table, block: Block, row: int) -> bool:
+    """Whether rows that begin with a time are no responses: they have results, or the columns are people."""
+    rows, titles = table.codes[row + 1 :], table.padded(row, table.codes.shape[1])
+    beside = set(range(len(titles))) - set(block.columns)
+    if any(Contents.of(table.texts, rows[:, c]).results for c in beside) or any(
+        hint(t).is_("result") for t in titles
+    ):
+        return True
+    names = Contents.among(titles[column] for column in block.columns)
+    people = names.share(contents.is_a_person) > thresholds.MOST and names.roundness < thresholds.PEOPLE
+    described = sum(hint(titles[column]).is_("round", "title", "about_round") for column in beside) > 1
+    return (people or described) and not _has_known_headers(titles)
+
+
+def _holds(body: Table, column: int, pattern: re.Pattern[str]) -> bool:
+    texts = [text for text in body.rows(slice(HEAD_ROWS)).column(column) if text]
+    return bool(texts) and all(map(pattern.fullmatch, texts))
+
+
+def _holds_times(body: Table, column: int) -> bool:
+    return has("timestamp", body.header[column]) or _holds(body, column, _TIME)
+
+
+def _is_a_name(title: str) -> bool:
+    return has("your_name", title.rstrip("0123456789"))
+
+
+def _about_the_response(body: Table) -> set[int]:
+    found = {
+        column
+        for column, title in enumerate(body.header)
+        if _is_a_name(title)
+        or has("response", title)
+        or has("timestamp", title)
+        or _QUIZ_COLUMN.fullmatch(title)
+        or (column < 3 and _holds_times(body, column))
+        or _holds(body, column, _ADDRESS)
+    }
+    # In every language, Microsoft begins with the ID, two times, the address and the name.
+    if len(body.header) > 5 and {1, 2} <= found and _holds_times(body, 1) and 3 in found:
+        found |= {0, 4} if body.column(3)[0] != "anonymous" or not body.codes[:, 4].any() else {0}
+    return found
+
+
+def _voter(body: Table, about: set[int]) -> Columns:
+    columns = sorted(about)
+    named = [column for column in columns if _is_a_name(body.header[column])]
+    addressed = [column for column in columns if _holds(body, column, _ADDRESS)]
+    for column in addressed or named:
+        given = Counter(text.casefold() for text in body.column(column) if text not in ("", "anonymous"))
+        if twice := [text for text, times in given.items() if times > 1]:
+            doubt(
+                "%s responded more than once, and each response is a voter; --ignore-row drops one",
+                quote(twice[0]),
+            )
+    numbered = [column for column in columns if cells.key(body.header[column]) == "id"]
+    usable = (column for column in named + addressed + numbered if body.tells_apart(column))
+    return next(((column,) for column in usable), ())
+
+
+def _splits(body: Table, questions: list[int], options: ReadOptions) -> dict[int, Split]:
+    """Both vendors put `;` between ticked boxes, and Google's spreadsheets put a comma.
+
+    An answer may hold commas itself, so they separate only where the parts recur in other cells.
+    """
+    texts = {column: body.factorize(column)[0] for column in questions}
+    everything = {text for column in questions for text in texts[column]}
+    if "separator" in options or any("|" in text for text in everything):
+        return {}
+    if any(";" in text and "; " not in text for text in everything):
+        notes.info("';' is read as standing between ticked answers; --separator names another")
+        parts = values.splitter(options, _SEMICOLON.split)
+        for column in questions:
+            _warn_of_ranking(
+                body.header[column], [list(filter(None, parts(text))) for text in texts[column] if text]
+            )
+        return dict.fromkeys(questions, _SEMICOLON.split)
+    seen = Counter(part for text in everything for part in set(_COMMA.split(text)))
+    lists = {column: [text for text in texts[column] if _COMMA.search(text)] for column in questions}
+    split = [c for c in questions if any(seen[part] > 1 for text in lists[c] for part in _COMMA.split(text))]
+    if split:
+        notes.info(
+            "a comma is read as standing between ticked answers in %s; --separator '|' keeps each cell whole",
+            body.titles(split),
+        )
+    if whole := [text for column in questions if column not in split for text in lists[column]]:
+        doubt("%s is read as one answer; if it is several, use --separator ,", quote(whole[0]))
+    return dict.fromkeys(split, _COMMA.split)
+
+
+def _warn_of_ranking(title: str, ballots: list[list[str]]) -> None:
+    if len(ballots) > 1 and len(ballots[0]) > 1 and len({frozenset(ballot) for ballot in ballots}) == 1:
+        doubt(
+            "in %s everybody lists the same answers, and is read as approving all; "
+            "if it is a ranking, use --ignore-column",
+            quote(title),
+        )

@@ -1,0 +1,210 @@
+"""Which reader a table gets that is in no published format, by its header, the options and its cells."""
+
+from dataclasses import replace
+
+from satverify.formats import thresholds
+from satverify.formats.applying import values
+from satverify.formats.applying.given import Given
+from satverify.formats.applying.recipe import Frame, Recipe
+from satverify.formats.inferring import header, long, matrix, sides, strays
+from satverify.formats.inferring.sample import Block, Sample
+from satverify.formats.options import ReadOptions
+from satverify.formats.own import forms, plain
+from satverify.formats.tables import cells
+from satverify.formats.tables.table import Table, distinct
+from satverify.formats.words import contents
+from satverify.formats.words.contents import Contents
+from satverify.formats.words.headers import hint
+from satverify.support.errors import InputError, quote, unknown
+from satverify.support.logs import notes, tentatively
+
+LAYOUTS = ("long", "transposed", "forms", "wide", "lists", "marks")
+_ROLES = {"long": ("voter", "round", "candidate"), "transposed": ("round",), "wide": ("voter",)}
+_OF_LONG = {"candidate_column", "score_column", "min_score", "top"}
+_OF_WIDE = {"header", "voter_column", "count_column"}
+# These name no layout. Only where none can be found do they mean that each row is a voter.
+_OF_ANY = {"ignore_columns", "keep_columns", "attribute_columns", "no_vote"}
+
+
+def header_of(layout: str, table: Table, options: ReadOptions) -> int | None:
+    """The row whose headers are those of a layout, or those that the options give in their place."""
+    if layout == "forms":
+        return forms.recognise(table, options)
+    if layout not in _ROLES or "header" in options or (layout == "transposed" and "transpose" not in options):
+        return None
+    titles = [str(options.get(f"{role}_column", role)) for role in _ROLES[layout]]
+    row = table.find_header(*titles)
+    # A column's number may well stand in a cell further down.
+    return None if any(map(str.isdigit, titles)) and row != header.first(table) else row
+
+
+def is_laid_out(options: ReadOptions) -> bool:
+    """Whether the options speak of a table's rows and columns."""
+    return bool(options.keys() & {"format", "transpose", "round_column", *_OF_WIDE, *_OF_LONG, *_OF_ANY})
+
+
+def interpret(table: Table, found: tuple[str, int] | None, options: ReadOptions) -> tuple[Frame, Recipe]:
+    """`found` is the layout whose header the table has, and its row."""
+    counted = options.keys() & _OF_ANY and cells.key(table.row(header.first(table))[0]) == "count"
+    presumed, row = found or ("wide" if counted or options.keys() & _OF_WIDE else None, None)
+    layout = options.get("format") or ("transposed" if "transpose" in options else None)
+    layout = layout or ("long" if presumed == "long" or options.keys() & _OF_LONG else None)
+    ours = found is not None and presumed in _ROLES and layout in (None, presumed)
+    ours = ours and all(cells.key(str(options.get(f"{r}_column", r))) == r for r in _ROLES[presumed or ""])
+    stated, sided = header.stated(table, options), options.keys() & {"yea", "nay"}
+    given = Given(
+        options, layout, row if stated is None else stated, ours or bool((layout or presumed) and not sided)
+    )
+    frame, recipe = _interpret(table, given, presumed, ours)
+    if recipe.values.sides is None:
+        if sided:
+            named = [*options.get("yea", ()), *options.get("nay", ())]
+            raise unknown(f"--{max(sided)} value", named[0], recipe.values.counts)
+        candidates = [text for text in recipe.values.counts if recipe.values.approved([text], -1)]
+        if not values.doubt_codes(recipe.values, options, any_words=frame.guessed):
+            if frame.guessed and "as_is" not in options:
+                notes.info("no words for yes and no were found, so each value is a candidate")
+            strays.warn_of_abstentions(candidates)
+        if "separator" not in options:
+            strays.warn_of_lists(candidates)
+    return frame, recipe
+
+
+def _interpret(table: Table, given: Given, presumed: str | None, ours: bool) -> tuple[Frame, Recipe]:
+    options, layout = given.options, given.layout
+    if layout == "forms":
+        return forms.infer(table, given)
+    if ours and layout == "long" and table.widths.min() == table.widths.max():
+        return plain.by_vote(table, given)
+    # What a form or a wide table only seems to be says nothing of the header of another layout.
+    afresh = given if layout else Given(options, None, header.stated(table, options))
+    open_ = layout is None and not _names_each_row(table, given, presumed)
+    if (
+        (open_ or layout in ("lists", "marks"))
+        and "as_is" not in options
+        and (found := sides.infer(table, afresh))
+    ):
+        return found
+    sample = Sample(table, options)
+    if (
+        not ours
+        and layout in (None, "long")
+        and (longer := sides.one_name_a_row(sample, options)) is not table
+    ):
+        table, sample = longer, Sample(longer, options)
+    if layout == "long" and (found := long.infer(sample, given, ours=ours)):
+        return found
+    if open_ and (found := _as_long(sample, afresh, presumed)):
+        return replace(found[0], guessed=presumed is None), found[1]
+    said = is_laid_out(options) and not options.keys() & {"yea", "nay"}
+    block = _yes_and_no(
+        sample, given, wary=ours or (said and presumed != "forms"), only=ours or presumed == "wide"
+    )
+    if presumed == "forms":
+        if block is None or not forms.rounds_are_timed(table, block, given.header_row or 0):
+            return forms.infer(table, given)
+        given = afresh
+    elif presumed == "wide" and layout is None and (given.header_row is not None or "header" in options):
+        given = replace(given, layout="wide")
+    if block is not None:
+        if ours:
+            return plain.of_yes_and_no(table, block, given)
+        return matrix.around(table, block, plain.with_rounds_kept(table, block, given) if said else given)
+    block = None if ours or (said and presumed) else sample.any_values()
+    if block is not None and (not said or _only_labels_beside(sample, block)):
+        frame, recipe = matrix.around(table, block, given)
+        return replace(frame, guessed=layout is None), recipe
+    if given.layout or presumed or options.keys() & _OF_ANY:
+        return plain.by_line(table, replace(given, documented=ours or said))
+    raise _refusal(sample)
+
+
+def _refusal(sample: Sample) -> InputError:
+    table, seen = sample.table, ""
+    if likeliest := sample.likeliest():
+        title = table.padded(header.first(table), likeliest[0] + 1)[-1]
+        held = values.counted(likeliest[1].items())
+        seen = f" Column {likeliest[0] + 1}, {quote(title)}, may hold them: {held}."
+    return InputError(
+        f"line {table.lines[0]}: cannot tell the format from {quote(', '.join(table.row(0)))}, and found no "
+        f"votes such as yes and no.{seen} Name their values with --yea and --nay. For other candidates, "
+        "name the columns with --voter-column, and with --round-column and --candidate-column if a row is "
+        "one vote; or use --transpose, --no-header or --format"
+    )
+
+
+def _names_each_row(table: Table, given: Given, presumed: str | None) -> bool:
+    """Whether there is a column of voters in which hardly any comes twice."""
+    if presumed != "wide" or given.header_row is None:
+        return False
+    titles = list(map(cells.key, table.row(given.header_row)))
+    wanted = cells.key(str(given.options.get("voter_column", "voter")))
+    if wanted not in titles or "round" in titles:
+        return False
+    codes = table.codes[given.header_row + 1 :, titles.index(wanted)]
+    return distinct(codes) > thresholds.MOST * len(codes)
+
+
+def _as_long(sample: Sample, given: Given, presumed: str | None) -> tuple[Frame, Recipe] | None:
+    """The reading with a row for each vote, if it fits. Against a presumption, a header must speak for it."""
+    with tentatively() as keep:
+        if (found := long.infer(sample, given)) is None:
+            return None
+        (frame, recipe), options = found, given.options
+        sided = (words := recipe.values.words) and values.is_yes_no(recipe.values.counts, words, wary=True)
+        wary = presumed is not None or (not recipe.values.sides and options.keys() & _OF_ANY)
+        if (
+            wary
+            and not hint(frame.body.header[recipe.votes[0]]).is_("vote")
+            and (not sided or presumed == "forms")
+        ):
+            return None
+        keep()
+    return found
+
+
+def _yes_and_no(sample: Sample, given: Given, *, wary: bool, only: bool) -> Block | None:
+    """The block of yes and no, unless those are a few flags or questions beside other votes.
+
+    Options may speak of a table of any candidates, so with them one is `wary`. If they state its layout,
+    that is the `only` test.
+    """
+    block, row = sample.yes_and_no(), given.header_row or 0
+    if (
+        block is not None
+        and wary
+        and (wider := sample.widened(block, row + given.options.get("header", True)))
+    ):
+        titles, inside = sample.table.padded(row, sample.grid.shape[1]), set(wider.columns)
+        others = (title for c, title in enumerate(titles) if c not in inside and sample.repeats(c))
+        if len(inside) >= sum(not hint(title).sure for title in others) or (
+            block.words and block.words.given
+        ):
+            return wider if only or len(inside) < thresholds.SEVERAL else block
+    if block is None or (block.words is not None and block.words.given):
+        return block
+    if wary and (only or len(block.columns) < thresholds.SEVERAL - 1):
+        return None
+    coded = sample.any_values()
+    return (
+        block
+        if (len(block.columns) > thresholds.FEW * len(coded.columns) if coded else len(block.columns) > 1)
+        else None
+    )
+
+
+def _only_labels_beside(sample: Sample, block: Block) -> bool:
+    """Whether names stand beside a block of any values, and nothing that could be a round or a voter."""
+    table, row = sample.table, header.above(sample.table, block)[0]
+    titles, below = table.padded(row or 0, table.codes.shape[1]), sample.grid[(row or 0) + 1 :]
+    held = {
+        column: Contents.of(table.texts, below[:, column])
+        for column in set(range(len(titles))) - set(block.columns)
+    }
+    own = {column for column in held if held[column].counts and not sample.repeats(column)}
+    coded = Contents(contents.frequent(table.texts, below[:, block.columns])).numbers
+    tidy = row == header.first(table) and block.holds_votes(below[:, block.columns]).all()
+    if row is None or not own or not (tidy or len(block.columns) >= thresholds.SEVERAL):
+        return False
+    labels = all(not held[c].counts or contents.describes(titles[c], held[c]) for c in held.keys() - own)
+    return labels and (coded or any(contents.describes(titles[column]) for column in own))

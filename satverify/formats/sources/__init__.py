@@ -1,0 +1,1 @@
+"""What a path or an object holds, and what cannot be read."""

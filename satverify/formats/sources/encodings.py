@@ -1,0 +1,42 @@
+"""A text that is not UTF-8 is in the encoding that it declares, or in that of the language of its votes."""
+
+import re
+from collections import Counter
+
+from satverify.formats import thresholds
+from satverify.formats.options import ReadOptions
+from satverify.formats.words import vocabulary
+from satverify.support import files
+from satverify.support.logs import notes
+
+_USUAL = "cp1252"
+
+
+def utf8(data: bytes, options: ReadOptions) -> bytes:
+    """The text as `files.utf8` gives it."""
+    if "encoding" in options or not files.is_in_a_code_page(data):
+        return files.utf8(data, options.get("encoding"))
+    if declared := re.match(rb"""\s*<\?xml[^>]{0,60}encoding=["'](?!utf)([\w-]+)""", data, re.IGNORECASE):
+        return files.utf8(data, declared[1].decode())
+    if encoding := _of_the_votes(data[: thresholds.SAMPLE_CELLS]):
+        notes.info(
+            "the text is not UTF-8, and by its language was read as %s; --encoding names another", encoding
+        )
+    return files.utf8(data, encoding)
+
+
+def _of_the_votes(data: bytes) -> str | None:
+    cells = Counter(cell.strip(b'" ') for cell in re.split(rb"[,;\t|\r\n]", data))
+    explained = {}
+    for encoding in dict.fromkeys(
+        [_USUAL, *(name for each in vocabulary.languages() for name in each.encodings)]
+    ):
+        counts = {
+            cell.decode(encoding, "replace"): times for cell, times in cells.most_common(thresholds.GLANCE)
+        }
+        if (language := vocabulary.choose(counts)) is not None and encoding in language.encodings:
+            explained[encoding] = sum(
+                times for text, times in counts.items() if vocabulary.sense(text, language)
+            )
+    best = max(explained, key=explained.__getitem__, default=_USUAL)
+    return None if best == _USUAL else best

@@ -1,0 +1,99 @@
+"""Files that people may well try, but that hold no election which satverify reads. Each is named."""
+
+import re
+from typing import Any
+
+from satverify.formats.tables.table import Table
+from satverify.support.errors import InputError
+
+_TEXTS = (
+    (r"<!doctype html|<html", "a web page; download the file itself, not the page that shows it"),
+    (
+        r"<[^\n]*(?:\n[^\n]*){0,5}CastVoteRecordReport",
+        "a NIST cast vote record report in XML, which is not read",
+    ),
+    (
+        r"META\s*\nkey\s*;\s*value",
+        "a Pabulib file. It holds one vote on a budget, not an election over rounds",
+    ),
+    (
+        r"(?:#.*\n)*(?:%YAML|---\s*\n|(?:(?:[\w-]+:(?: .*)?|\s*- .*|\s+[\w-]+:(?: .*)?)\n){2})",
+        "a YAML file, which is not read; write the election as JSON",
+    ),
+)
+_AS_CSV = "export the votes as CSV"
+_BINARY = (
+    (
+        rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]",
+        "data that R saved; load it in R, and export the votes with write.csv",
+    ),
+    (
+        rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01\0",
+        "a Stata data set; export it with Stata's export delimited",
+    ),
+    (rb"\$FL[23]", f"an SPSS data set; {_AS_CSV} with Save As"),
+    (rb"\0{12}\xc2\xea\x81\x60", "a SAS data set; export it with PROC EXPORT"),
+    (rb"SQLite format 3\0", f"an SQLite database; {_AS_CSV} with sqlite3 -csv -header"),
+    (rb"\0\x01\0\0Standard (?:Jet|ACE) DB", f"an Access database; {_AS_CSV}"),
+    (rb"ARROW1\0|FEA1\0", f"an Arrow or Feather file; {_AS_CSV} or Parquet"),
+    (rb"\x89HDF|MATLAB \d\.\d MAT|\x93NUMPY", f"an HDF5, MATLAB or NumPy file; {_AS_CSV}"),
+    (rb"\x80[\x02-\x05]", f"a Python pickle, which is never opened; {_AS_CSV} with to_csv"),
+    (rb"%PDF-", "a PDF document; export the ballots as a table"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture; type the votes into a spreadsheet"),
+    (
+        rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]",
+        "a 7z, RAR, Zstandard or tar archive; unpack it",
+    ),
+)
+_TABLES = (
+    (("participant", "n-important"), "Polis's marks of importance; the votes are in participants-votes.csv"),
+    (
+        ("comment-id", "comment-body"),
+        "Polis's statements, for --round-info; the votes are in participants-votes.csv",
+    ),
+    (("icpsr", "bioname"), "Voteview's members, for --voter-info; the votes are in NAME_votes.csv"),
+    (("rollnumber", "yea_count"), "Voteview's roll calls, for --outcome; the votes are in NAME_votes.csv"),
+)
+
+
+def refuse_binary(data: bytes) -> None:
+    """Name a file by its first bytes."""
+    for pattern, what in _BINARY:
+        if re.match(pattern, data, re.DOTALL):
+            raise InputError(f"this is {what}")
+
+
+def refuse_text(data: bytes) -> None:
+    """Name a text by its first lines, if it looks like something other than a table."""
+    start = "\n".join(line[:500] for line in first_lines(data)).lstrip() + "\n"
+    for pattern, what in _TEXTS:
+        if re.match(pattern, start, re.IGNORECASE):
+            raise InputError(f"this is {what}")
+
+
+def first_lines(data: bytes) -> list[str]:
+    """Those that are not empty."""
+    return [line for line in data[:100_000].decode(errors="ignore").split("\n") if line.strip()][:20]
+
+
+def refuse_table(table: Table) -> None:
+    """Name a table that is published beside the votes."""
+    for headers, what in _TABLES:
+        row = table.find_header(*headers)
+        if row is not None and row not in (table.find_header("cast_code"), table.find_header("voter-id")):
+            raise InputError(f"this table holds {what}")
+
+
+def refuse_json(document: dict[str, Any]) -> None:
+    """Name a JSON document of another program."""
+    if "Sessions" in document or {"Version", "List"} <= document.keys():
+        raise InputError(
+            "this is one file of a Dominion JSON export, which needs its manifests; "
+            "give the export's zip or folder"
+        )
+    if "CVR" in document or "CastVoteRecordReport" in str(document.get("@type")):
+        raise InputError("this is a NIST cast vote record report in JSON, which is not read")
+    if document.get("format") == "satverify certificate":
+        raise InputError(
+            "this is a certificate; give its election first, as in: satverify check FILE CERTIFICATE"
+        )

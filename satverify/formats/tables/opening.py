@@ -1,0 +1,97 @@
+"""The one way from a file's bytes to a table, for ballots, outcomes and edge lists alike."""
+
+import io
+from collections.abc import Callable
+from typing import TypeVar
+
+from satverify.formats import thresholds
+from satverify.formats.options import ReadOptions
+from satverify.formats.tables import delimited, workbook
+from satverify.formats.tables.building import from_rows
+from satverify.formats.tables.table import Table
+from satverify.support import files, limits
+from satverify.support.errors import InputError, damaged, listing, quote, require
+from satverify.support.logs import notes
+
+T = TypeVar("T")
+
+
+def is_binary(data: bytes) -> bool:
+    """Whether the data is a workbook or a Parquet file."""
+    return workbook.is_workbook(data) or (data.startswith(b"PAR1") and data.endswith(b"PAR1"))
+
+
+def unpacked(raw: bytes, encoding: str | None = None) -> bytes:
+    """A file as `open_table` takes it: a binary table as it is, and text as UTF-8."""
+    data = files.unzipped(raw)
+    return data if is_binary(data) else files.utf8(data, encoding)
+
+
+def open_table(
+    data: bytes,
+    options: ReadOptions,
+    recognise: Callable[[Table], T | None],
+    votes_in: Callable[[Table], int] | None = None,
+) -> tuple[Table, T | None]:
+    """The table in data that comes from `unpacked`, and what `recognise` made of its first rows."""
+    if workbook.is_workbook(data):
+        table = only_sheet(workbook.sheets(data, options.get("sheet")), recognise).checked()
+    elif "sheet" in options:
+        raise InputError("--sheet applies only to workbooks")
+    elif is_binary(data):
+        table = _parquet(data, options)
+    else:
+        delimiter, strays = delimiter_of(data, options, recognise, votes_in)
+        table = delimited.read(data, delimiter, strays=votes_in is not None and (strays or delimiter == "\t"))
+    return table, recognise(table)
+
+
+def delimiter_of(
+    data: bytes,
+    options: ReadOptions,
+    recognise: Callable[[Table], object],
+    votes_in: Callable[[Table], int] | None,
+) -> tuple[str, bool]:
+    """One under which the header is recognised, or that shows far more votes, or that is beyond doubt.
+
+    The second value says that it was the votes.
+    """
+    heads = delimited.heads(data, options.get("delimiter"))
+    best, *others = heads
+    if known := next((mark for mark, head in heads.items() if recognise(head) is not None), None):
+        return known, False
+    even = {mark: delimited.evenness(head) for mark, head in heads.items()}
+    if votes_in is not None:
+        # Between the candidates of a ballot, the bar is no delimiter.
+        bars = delimited.head(data, "|")
+        if others and delimited.evenness(bars) > max(even[best], thresholds.MOST * len(bars)):
+            heads["|"] = bars
+        (most, mark), *rest = sorted(((votes_in(head), mark) for mark, head in heads.items()), reverse=True)
+        if most > thresholds.FAR_AHEAD * max(rest, default=(0,))[0]:
+            return mark, True
+    if others and best != "\t" and 0 < even[others[0]] == even[best]:
+        raise InputError(
+            f"the cells may be separated by {best!r} or by {others[0]!r}; say which with --delimiter"
+        )
+    return best, False
+
+
+def only_sheet(sheets: dict[str, workbook.Sheet], recognise: Callable[[Table], object]) -> workbook.Sheet:
+    """The one sheet, or the one whose header is recognised."""
+    known = [name for name, sheet in sheets.items() if recognise(sheet.table) is not None] or list(sheets)
+    if len(known) > 1:
+        raise InputError(f"the workbook has the sheets {listing(map(quote, known))}; choose one with --sheet")
+    if len(sheets) > 1:
+        notes.info("only the sheet %s was read", quote(known[0]))
+    return sheets[known[0]]
+
+
+def _parquet(data: bytes, options: ReadOptions) -> Table:
+    arrow, rows = require("arro3.io", "parquet", "reading Parquet"), list[tuple[object, ...]]()
+    with damaged("this is not a readable Parquet file"):
+        reader = arrow.read_parquet(io.BytesIO(data))
+        header = ["" if title.startswith("__index_level_") else title for title in reader.schema.names]
+        for batch in reader:
+            limits.at_most((len(rows) + batch.num_rows) * len(header), limits.SHEET_CELLS, "rows × columns")
+            rows += zip(*(column.to_pylist() for column in batch.columns), strict=True)
+    return from_rows([header, *rows] if options.get("header", True) else rows)

@@ -1,0 +1,221 @@
+"""A tree by levels. A level has all that stands at one path, with a column for each of its plain values."""
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from satverify.formats.applying.values import Words
+from satverify.formats.tables.building import Builder, text_of
+from satverify.formats.tables.table import Codes
+from satverify.formats.thresholds import COMMONEST
+from satverify.formats.words.contents import may_be_a_vote
+from satverify.formats.words.headers import hint, rank, side_word
+from satverify.formats.words.vocabulary import SIDES
+from satverify.support import limits
+from satverify.support.bits import Ints
+
+Title = tuple[str, ...]  # the keys that lead to a value; none for the item itself
+KEY, SIDE = ("key",), ("vote cast",)
+_NOTHING: dict[str, Any] = {}
+
+
+class Level:
+    """Item i stands in item `parent[i]` of the level `above`, under the keys of `title`."""
+
+    def __init__(
+        self, title: Title, above: "Level | None", parent: Ints, builder: Builder, words: Words
+    ) -> None:
+        self.title, self.above, self.parent, self.builder, self.words = title, above, parent, builder, words
+        self.fields: dict[Title, Codes] = {}
+        self.lists: dict[Title, list[Any]] = {}
+        self.below: list[Level] = []
+        self.listed = True  # whether its items were in lists, and not one under each side
+        self._naming: dict[Title, list[Any]] = {}
+        self._maps: list[tuple[Title, list[dict[str, Any]], dict[str, str], Title]] = []
+
+    def __len__(self) -> int:
+        return len(self.parent)
+
+    @cached_property
+    def path(self) -> Title:
+        """The keys from the root. A star stands for those of a map."""
+        return self.title if self.above is None else (*self.above.path, *self.title)
+
+    def upwards(self) -> Iterator[tuple["Level", Ints]]:
+        """This level and those above it, each with the item in which each of this level's stands."""
+        yield self, np.arange(len(self))
+        for level, which in () if self.above is None else self.above.upwards():
+            yield level, which[self.parent]
+
+    def walk(self) -> Iterator["Level"]:
+        """This level and all below it."""
+        yield self
+        for level in self.below:
+            yield from level.walk()
+
+    def coded(self, values: list[Any]) -> Codes:
+        """Plain values as cells."""
+        texts = values if set(map(type, values)) == {str} else map(text_of, values)
+        return np.fromiter(map(self.builder.code.__getitem__, texts), np.int32, len(values))
+
+    def fill(self, items: list[Any], depth: int = 0) -> "Level":
+        """Take in the items, and grow the levels below."""
+        self._add((), items, depth)
+        for title, values in list(self.lists.items()):
+            self._name_by_position(title, values, depth)
+        for title, values in self.lists.items():
+            self._grow(title, np.arange(len(self)), values, depth)
+        for title, objects, keys, label in self._maps:
+            held = [
+                (place, keys[k], value)
+                for place, one in enumerate(objects)
+                for k, value in one.items()
+                if k in keys
+            ]
+            places, names, values = map(list, zip(*held, strict=True))
+            # What is listed under a key is one thing, unless it is names under a side.
+            whole = label == KEY and not any(
+                isinstance(v, list) and v and isinstance(v[0], dict) for v in values
+            )
+            level, entry = self._grow(
+                (*title, "*"), np.array(places), [[v] for v in values] if whole else values, depth
+            )
+            labels = {label: self.coded(names)[entry]}
+            level.fields = labels | level.fields if label == KEY else level.fields | labels
+        return self
+
+    def _grow(self, title: Title, places: Ints, values: list[Any], depth: int) -> tuple["Level", Ints]:
+        """One thing stands for a list of one, as in XML, and null for nothing."""
+        lists = [value if isinstance(value, list) else [value] for value in values]
+        lists = [[item for item in some if item is not None] if None in some else some for some in lists]
+        entry = np.repeat(np.arange(len(lists)), list(map(len, lists)))
+        level = Level(title, self, places[entry], self.builder, self.words)
+        level.listed = list in map(type, values)
+        if len(level):
+            self.below.append(level.fill(list(chain.from_iterable(lists)), depth + len(title) + (not title)))
+        return level, entry
+
+    def _add(self, title: Title, values: list[Any], depth: int) -> None:
+        limits.at_most(depth + len(title), limits.JSON_DEPTH, "the depth of the JSON")
+        kinds = set(map(type, values))
+        if list in kinds:
+            self.lists[title] = self._naming[title] = values
+        elif dict in kinds:
+            if kinds != {dict}:
+                values = [v if isinstance(v, dict) else _NOTHING if v is None else {"": v} for v in values]
+            self._naming |= {title: values} if title else {}
+            self._add_objects(title, values, depth)
+        else:
+            self.fields[title] = self.coded(values)
+
+    def _add_objects(self, title: Title, objects: list[dict[str, Any]], depth: int) -> None:
+        """A key names a field, or a side, or is itself a value: a member's name or a motion's number."""
+        last: dict[str, Any] = {}
+        for one in objects:
+            last.update(one)
+        inner = {key: value for key, value in last.items() if value is None or isinstance(value, dict | list)}
+        sides = {
+            key: (self.words.sense(key), key) if self.words.is_said(key) else side_word(key) for key in inner
+        }
+        sides = {
+            k: v
+            for k, v in sides.items()
+            if v[0] and any(isinstance(one.get(k), dict | list) for one in objects)
+        }
+        if not any(sense in SIDES for sense, _ in sides.values()):
+            sides = {}
+        entries = _entries({key: value for key, value in inner.items() if value and key not in sides})
+        for keys, label in ({key: word for key, (_, word) in sides.items()}, SIDE), (entries, KEY):
+            if keys:
+                self._maps.append((title, objects, keys, label))
+        plain = [key for key in last if key not in sides and key not in entries]
+        limits.at_most((len(self.fields) + len(plain)) * len(self), limits.TABLE_CELLS, "records × fields")
+        for key in plain:
+            self._add((*title, key) if key else title, [one.get(key) for one in objects], depth + (not key))
+
+    def _name_by_position(self, title: Title, values: list[Any], depth: int) -> None:
+        """A row of plain values, or a list of votes, gets its names from a list of the same length."""
+        rows = [place for place, value in enumerate(values) if isinstance(value, list) and value]
+        sample = [item for place in rows[:COMMONEST] for item in values[place]]
+        if not rows or any(isinstance(item, dict | list) for item in sample):
+            return
+        votes = sum(self.words.is_said(text) or may_be_a_vote(text) for text in map(text_of, sample))
+        if title and 2 * votes < len(sample) - sample.count(None):
+            return
+        names: dict[int, list[str]] = {}
+        for level, which in self.upwards():
+            for other, held in level._naming.items():
+                if (
+                    held is not values
+                    and not 2 * len(names) > len(rows)
+                    and _fit(held, which, values, rows[:COMMONEST])
+                ):
+                    names = _fit(held, which, values, rows)
+                    level.fields = {t: codes for t, codes in level.fields.items() if t[: len(other)] != other}
+        if not names and title:
+            return
+        numbered = [f"column {place + 1}" for place in range(max(len(values[row]) for row in rows))]
+        names = names or dict.fromkeys(rows, numbered)
+        self.lists[title] = [None if place in names else value for place, value in enumerate(values)]
+        named = [
+            dict(zip(names[p], v, strict=False)) if p in names else _NOTHING for p, v in enumerate(values)
+        ]
+        self._add_objects((), named, depth + 1)
+
+
+def _fit(held: list[Any], which: Ints, values: list[Any], rows: list[int]) -> dict[int, list[str]]:
+    """The names for each of these rows that has as many values, if most have."""
+    alike = [
+        row
+        for row in rows
+        if isinstance(other := held[which[row]], dict | list) and len(other) == len(values[row])
+    ]
+    names = {item: _names(held[item]) for item in set(which[alike].tolist())}
+    found = {row: names[which[row]] for row in alike if names[which[row]]}
+    return found if 2 * len(found) > len(rows) else {}
+
+
+def _names(held: Any) -> list[str]:
+    """The keys of an object, the texts of a list, or the field that names the objects of a list."""
+    choices = [list(held.values()) if isinstance(held, dict) else held]
+    if isinstance(held, list) and all(isinstance(item, dict) for item in held):
+        fields = sorted(held[0], key=lambda key: -rank(hint(key).role, "voter name title", "round id"))
+        choices = [[item.get(key) for item in held] for key in fields]
+    for choice in choices:
+        names = list(held) if isinstance(held, dict) else list(map(text_of, choice))
+        plain = not any(isinstance(item, dict | list) for item in choice)
+        if plain and len(set(names) - {""}) == len(names) and 2 * sum(map(may_be_a_vote, names)) < len(names):
+            return names
+    return []
+
+
+def _entries(inner: dict[str, Any]) -> dict[str, str]:
+    """The keys that are values: what they hold is alike, and they do not look like the names of fields."""
+    unknown = [key for key in inner if not hint(key).role or re.search(r"\d", key)]
+    for keys, least in (
+        ([key for key in unknown if not re.fullmatch(r"[a-z_@$][A-Za-z_-]*", key)], 2),
+        (unknown, 3),
+    ):
+        first = [value[0] if isinstance(value, list) else value for value in map(inner.__getitem__, keys)]
+        if (
+            len(keys) >= least
+            and len({(type(inner[k]), isinstance(v, dict)) for k, v in zip(keys, first, strict=True)}) == 1
+        ):
+            fields = [set(value) if isinstance(value, dict) else {""} for value in first]
+            shared = sum(2 * len(own & other) >= len(own) for own, other in pairwise(fields))
+            if 2 * shared > len(keys) - 1:
+                return {
+                    key: key
+                    for key in (
+                        inner
+                        if 2 * len(keys) > len(inner) > 2
+                        and least == 2
+                        and len(set(map(type, inner.values()))) == 1
+                        else keys
+                    )
+                }
+    return {}

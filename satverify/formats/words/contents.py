@@ -1,0 +1,152 @@
+"""What the columns and rows of a table hold, judged from a sample: votes, dates, numbers, names or text."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from satverify.election.details import Details
+from satverify.formats import thresholds
+from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
+from satverify.formats.thresholds import GLANCE, LEANINGS, MOST, RUNS
+from satverify.formats.words import dates, headers, results, vocabulary
+from satverify.support.bits import Ints
+
+NUMBER = re.compile(r"[-+−]?\d[\d.,' ]*(?:[eE][-+]?\d+)? ?%?")
+
+
+def sample(table: Table, most: int = thresholds.SAMPLE_ROWS) -> Ints:
+    """The rows to look at: all of a small table, and of a large one some runs, its first and last among them.
+
+    Runs keep together the rows of one round, which a sorted file has side by side.
+    """
+    rows = max(min(most, thresholds.SAMPLE_CELLS // max(table.codes.shape[1], 1)), HEAD_ROWS * RUNS)
+    if len(table) <= rows:
+        return np.arange(len(table))
+    starts = np.arange(RUNS) * (len(table) - rows // RUNS) // (RUNS - 1)
+    return (starts[:, None] + np.arange(rows // RUNS)).ravel()
+
+
+def frequent(texts: Sequence[str], codes: Codes, most: int = GLANCE) -> dict[str, int]:
+    """The commonest texts, with their counts."""
+    return {texts[code]: times for code, times in Counter(tally(codes)).most_common(most)}
+
+
+def may_be_a_vote(text: str) -> bool:
+    """Whether any language has this word for a vote."""
+    return any(vocabulary.meanings(text))
+
+
+def is_a_person(text: str) -> bool:
+    """Whether a text is shaped like a name: a few words with capitals, and no digit outside brackets."""
+    if len(text) > 2 * thresholds.BRIEF:
+        return False
+    words = re.sub(r"\(.*?\)|\[.*?\]", " ", text.partition("\n")[0]).replace(",", " ").split()
+    shaped = all(
+        word[0].isupper() or vocabulary.has("particle", word) or word[:2] in ("d'", "-") for word in words
+    )
+    return 0 < len(words) <= thresholds.NAME_WORDS and shaped and not re.search(r"[\d?:/]", "".join(words))
+
+
+def is_nobody(text: str) -> bool:
+    """Whether a name stands for an empty seat, as dots or `VACANT 12` do."""
+    return bool(text) and (
+        not re.search(r"\w", text) or vocabulary.has("nobody", " ".join(headers.words_of(text)) or "?")
+    )
+
+
+def _roundness(text: str) -> float:
+    """From 1 for what looks like a motion or its number, to −1 for what looks like a person."""
+    hint, words = headers.hint(text), text.split()
+    if dates.is_date(text) or text.endswith("?") or (hint.sure and hint.role in headers.OF_A_ROUND):
+        return 1
+    if re.fullmatch(r"0x[0-9a-fA-F]{40}|\S+@\S+", text) or hint.is_("voter"):
+        return -1
+    if is_a_person(text):
+        titled = headers.hint(words[0]).role == "voter" or re.search(r"\b[^\W\d]\.|,|\(", text)
+        return (
+            -1
+            if titled
+            else 0
+            if hint.role in headers.OF_A_ROUND
+            else LEANINGS["name" if len(words) > 1 else "word"]
+        )
+    if len(words) > 1:
+        return 1
+    return LEANINGS["number"] if text.isdigit() else LEANINGS["numbered"] if re.search(r"\d", text) else 0
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What one column or row holds: some of its texts, each with how often it occurs."""
+
+    counts: Mapping[str, int]
+
+    @classmethod
+    def of(cls, texts: Sequence[str], codes: Codes) -> "Contents":
+        """From its cells."""
+        return cls(frequent(texts, codes[:: max(len(codes) // GLANCE, 1)], thresholds.COMMONEST))
+
+    @classmethod
+    def among(cls, texts: Iterable[str | None]) -> "Contents":
+        """From plain texts."""
+        return cls(dict(Counter(text for text in texts if text).most_common(thresholds.COMMONEST)))
+
+    def share(self, measure: Callable[[str], float | bool]) -> float:
+        """The mean of a measure over the cells."""
+        total = sum(self.counts.values())
+        return sum(times * measure(text) for text, times in self.counts.items()) / total if total else 0
+
+    @property
+    def distinct(self) -> bool:
+        """Whether it holds labels, of which none comes more than twice."""
+        return 0 < max(self.counts.values(), default=0) <= 2
+
+    @cached_property
+    def numbers(self) -> bool:
+        """Whether it holds numbers or percentages."""
+        return self.share(lambda text: bool(NUMBER.fullmatch(text))) >= MOST
+
+    @cached_property
+    def dates(self) -> bool:
+        """Whether it holds dates."""
+        return self.share(dates.is_date) >= MOST
+
+    @cached_property
+    def results(self) -> bool:
+        """Whether it holds words such as `Carried`, and little else."""
+        return not self.numbers and self.share(lambda text: results.said(text)[1]) >= MOST
+
+    @cached_property
+    def links(self) -> bool:
+        """Whether it holds addresses on the web."""
+        return self.share(lambda text: text.startswith(("http://", "https://", "www."))) >= 0.5
+
+    @cached_property
+    def roundness(self) -> float:
+        """From 1 if its texts look like motions, to −1 if they look like people."""
+        return self.share(_roundness)
+
+
+def describes(title: str, held: Contents | None = None) -> bool:
+    """Whether a line that holds no votes plainly holds something else."""
+    hint = headers.hint(title)
+    numbered = re.search(r"\d", title) and not hint.is_("total", "result", "date")  # as `Ward 3` and `Item 4`
+    named = (hint.sure and not numbered) or headers.side(title)
+    return bool(named or (held is not None and (held.dates or held.results or held.links)))
+
+
+def votes_in(table: Table) -> int:
+    """How many cells of a table's sample say yes or no. It tells the right sheet, separator or encoding."""
+    counts = frequent(table.texts, table.codes[sample(table, GLANCE)])
+    return sum(times for text, times in counts.items() if vocabulary.side_anywhere(text)) or sum(
+        times for text, times in counts.items() if len(text) == 1 and vocabulary.meanings(text)[1]
+    )
+
+
+def contents_of(details: Details) -> dict[str, Contents]:
+    """What each attribute holds."""
+    return {title: Contents.among(values[:GLANCE]) for title, values in details.attributes.items()}
