@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import groupby
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from satverify.election.lists import WHOLE_COUNTS
 from satverify.formats.applying import ballots, scores
 from satverify.formats.applying.recipe import Columns, Frame, Recipe, joined, numbered, told_apart, voters_of
 from satverify.formats.options import ReadOptions
-from satverify.formats.tables.table import Codes, Table, tally
+from satverify.formats.tables.table import Table, tally
+from satverify.formats.thresholds import COMMONEST, SAMPLE_CELLS
 from satverify.formats.words import amounts, dates
 from satverify.formats.words.headers import hint
 from satverify.support import bits
@@ -26,7 +28,7 @@ Key = tuple[Ints, Ints]  # the first row of each voter or round, and each row's 
 
 def apply(frame: Frame, recipe: Recipe, options: ReadOptions) -> Election:
     """The election, with every describing column and row as an attribute."""
-    election, rolls = (_long if recipe.layout == "long" else _matrix)(frame, recipe, options)
+    election, rolls = _long(frame, recipe, options) if recipe.layout == "long" else _matrix(frame, recipe)
     if named := [quote(election.rounds[t]) for t in sorted(recipe.values.named)]:
         notes.info(
             "the votes are for names, which stay candidates, in %s: %s",
@@ -72,66 +74,55 @@ def _seated(number: Sequence[int] | Ints) -> Details:
     return Details(origin={"seated": Attribute.of(list(map(str, number)))})
 
 
-def _matrix(frame: Frame, recipe: Recipe, options: ReadOptions) -> tuple[Election, list[int]]:
-    body, turned = frame.body, recipe.layout == "transposed"
-    kind, naming, about = (
-        ("round", recipe.round, recipe.about_rounds)
-        if turned
-        else ("voter", recipe.voter, recipe.about_voters)
-    )
-    lines: Sequence[Codes] = [body.codes[:, column] for column in recipe.votes]
+def _matrix(frame: Frame, recipe: Recipe) -> tuple[Election, list[int]]:
+    body, turned, values = frame.body, recipe.layout == "transposed", recipe.values
+    kind, naming = ("round", recipe.round) if turned else ("voter", recipe.voter)
     if not naming:
         names = [str(row + 1) for row in range(len(body))] if turned else ballots.numbered(len(body))
-    elif recipe.repeats == "apart" or len(naming) > 1:
+    elif recipe.repeats == "apart" or len(naming) > 1 or (turned and recipe.repeats == "latest"):
         names = told_apart(_names(body, naming, np.arange(len(body)), kind))
-    elif recipe.repeats == "latest":
-        body, lines = _merged(body, recipe)
-        names = Distinct(body.column(naming[0]))
     else:
+        body = _merged(body, recipe) if recipe.repeats == "latest" else body
         names = Distinct(body.labels(naming[0], kind, unique=True)[0])
-    if turned:
-        lines = list(np.ascontiguousarray(body.codes[:, list(recipe.votes)]))
-    rounds, (voters, titles) = (
-        ballots.ByRounds(),
-        (recipe.titles, names) if turned else (names, recipe.titles),
+    voters, titles = (recipe.titles, names) if turned else (names, recipe.titles)
+    rounds, seated = ballots.ByRounds(), list[int]()
+    # Rounds that are read alike, and have few values, are taken in together.
+    most = max(SAMPLE_CELLS // max(len(voters), 1), 1) if len(values.counts) <= COMMONEST else 1
+    ways = (
+        (recipe.splits[recipe.votes[0 if turned else t]], t in values.named, t in values.rolls, t // most)
+        for t in range(len(titles))
     )
-    for t, (title, line) in enumerate(zip(titles, lines, strict=True)):
-        split = recipe.splits[recipe.votes[0 if turned else t]]
-        held = (
-            () if t in recipe.values.rolls else tally(line) if turned else frame.body.tally(recipe.votes[t])
-        )
-        rounds.add(title, {code: recipe.values.approved(split(body.texts[code]), t) for code in held}, line)
+    for (split, _, roll, _), run in groupby(ways):
+        t, end = len(seated), len(seated) + len(list(run))
+        cells = body.codes[t:end, list(recipe.votes)] if turned else body.codes.T[list(recipe.votes[t:end])]
+        held = () if roll else tally(cells) if turned or end > t + 1 else body.tally(recipe.votes[t])
+        rounds.add(titles[t:end], {code: values.approved(split(body.texts[code]), t) for code in held}, cells)
+        seated += map(np.count_nonzero, cells)
     counts = None if recipe.count is None else body.numbers(recipe.count, ballots.count).tolist()
-    election = rounds.election(voters, counts, drop_empty=False, quiet=recipe.values.rolls)
+    election = rounds.election(voters, counts, drop_empty=False, quiet=values.rolls)
+    about = recipe.about_rounds if turned else recipe.about_voters
     down = ballots.details(body, [column for column in recipe.declared if (column,) != recipe.round])
     down = down.updated(_attributes(body, about, map(body.attribute, about)))
-    margins = {
-        title: [body.texts[codes[column]] for column in recipe.votes]
-        for title, codes in frame.margins.items()
-    }
+    margins = {title: [body.texts[row[c]] for c in recipe.votes] for title, row in frame.margins.items()}
     across = Details(None, {title: Attribute.of(texts) for title, texts in margins.items() if any(texts)})
     election = election.described(voters=across if turned else down, rounds=down if turned else across)
-    seated = (
-        _seated([int(np.count_nonzero(line)) for line in lines])
-        if recipe.values.sides and all(recipe.values.sides) and recipe.seats
-        else None
-    )
-    return election.described(rounds=seated), sorted(recipe.values.rolls)
+    # Where votes are ticks, an empty cell is no empty seat.
+    listed = recipe.seats and values.sides and all(values.sides)
+    return election.described(rounds=_seated(seated) if listed else None), sorted(values.rolls)
 
 
-def _merged(body: Table, recipe: Recipe) -> tuple[Table, list[Codes]]:
+def _merged(body: Table, recipe: Recipe) -> Table:
     """One row for each name. In each round her last row that approves anything counts."""
     first, which = joined(body, recipe.voter)
-    lines = []
+    merged = body.rows(np.isin(np.arange(len(body)), first))
     for t, column in enumerate(recipe.votes):
-        codes, line = body.codes[:, column], np.zeros(len(first), np.int32)
+        codes = body.codes[:, column]
         cast = np.isin(
             codes, [code for code in tally(codes) if recipe.values.approved([body.texts[code]], t)]
         )
         for rows in codes != 0, cast:
-            line[which[rows]] = codes[rows]
-        lines.append(line)
-    return body.rows(np.isin(np.arange(len(body)), first)), lines
+            merged.codes[which[rows], column] = codes[rows]
+    return merged
 
 
 def _long(frame: Frame, recipe: Recipe, options: ReadOptions) -> tuple[Election, list[int]]:

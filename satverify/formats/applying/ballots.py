@@ -17,18 +17,7 @@ from satverify.support.errors import InputError, listing, plural, quote
 from satverify.support.logs import notes
 from satverify.support.names import Distinct
 
-LABELS = (
-    "label",
-    "name",
-    "fullname",
-    "title",
-    "question",
-    "statement",
-    "text",
-    "motion",
-    "bill",
-    "description",
-)
+LABELS = "label name fullname title question statement text motion bill description".split()  # noqa: SIM905
 
 
 class ByRounds:
@@ -39,36 +28,31 @@ class ByRounds:
 
     def __init__(self, listed: Sequence[str] = ()) -> None:
         self._rounds: list[str] = []
-        self._supporters: dict[tuple[int, str], Bits] = {}
-        self._first_seen = {(-1, candidate): (-1, 0, place) for place, candidate in enumerate(listed)}
+        self._supporters: list[tuple[Ints, str, Bits]] = []
+        self._first_seen = {candidate: (-1, 0, place) for place, candidate in enumerate(listed)}
+        self._pairs = 0
 
-    def add(
-        self, name: str, ballots: Sequence[Sequence[str]] | Mapping[int, Sequence[str]], which: Ints | Codes
-    ) -> None:
-        """Add a round in which the voter of row i cast `ballots[which[i]]`, if there is such a ballot."""
+    def add(self, names: Sequence[str], ballots: Mapping[int, Sequence[str]], which: Ints | Codes) -> None:
+        """Add rounds, in the t-th of which voter i cast `ballots[which[t, i]]`, if there is such a ballot."""
         holding: dict[str, list[int]] = {}
-        for place, ballot in ballots.items() if isinstance(ballots, Mapping) else enumerate(ballots):
+        for place, ballot in ballots.items():
             for candidate in ballot:
                 holding.setdefault(candidate, []).append(place)
-        pairs = len(self._supporters) + len(holding)
-        limits.check_approvals(pairs * len(which))
-        t = len(self._rounds)
+        start, voters = len(self._rounds), which.shape[1]
+        self._pairs += len(holding) * len(names)
+        limits.check_approvals(self._pairs * voters)
         for candidate, places in holding.items():
-            if len(places) < 4:
-                approves = np.logical_or.reduce([which == place for place in places])
-            else:
-                held = np.zeros(max(int(which.max()), *places) + 1, np.bool_)
-                held[places] = True
-                approves = held.take(which)
-            self._supporters[t, candidate] = bits.pack(approves)
-            row = int(approves.argmax())
-            ballot = ballots[int(which[row]) if approves[row] else places[0]]
-            self._first_seen[t, candidate] = (
-                (row if approves[row] else len(which)),
-                t,
-                list(ballot).index(candidate),
+            approves = which == places[0] if len(places) == 1 else np.isin(which, places)
+            rounds = np.flatnonzero(approves.any(axis=1))
+            self._supporters.append((start + rounds, candidate, bits.pack(approves)[rounds]))
+            row, t = divmod(int(approves.T.argmax()), len(names)) if len(rounds) else (voters, 0)
+            seen = (
+                row,
+                start + t,
+                list(ballots[int(which[t, row]) if len(rounds) else places[0]]).index(candidate),
             )
-        self._rounds.append(name)
+            self._first_seen[candidate] = min(seen, self._first_seen.get(candidate, seen))
+        self._rounds += names
 
     def election(
         self,
@@ -79,19 +63,18 @@ class ByRounds:
         quiet: Collection[int] = (),
     ) -> Election:
         """The finished election."""
-        seen = sorted(self._first_seen, key=self._first_seen.__getitem__)
-        candidates = list(dict.fromkeys(candidate for _, candidate in seen))
+        candidates = sorted(self._first_seen, key=self._first_seen.__getitem__)
         index = {candidate: c for c, candidate in enumerate(candidates)}
-        rows = {(t, index[c]): row for (t, c), row in self._supporters.items()}
-        return finish(
-            Columns.of(rows, len(voters)),
-            voters,
-            self._rounds,
-            candidates,
-            counts,
-            drop_empty=drop_empty,
-            quiet=quiet,
-        )
+        columns = Columns.of({}, len(voters))
+        if self._supporters:
+            rounds, names, rows = zip(*self._supporters, strict=True)
+            round, candidate = (
+                np.concatenate(rounds),
+                np.repeat([index[name] for name in names], list(map(len, rounds))),
+            )
+            order = np.lexsort((candidate, round))
+            columns = Columns(round[order], candidate[order], np.concatenate(rows)[order])
+        return finish(columns, voters, self._rounds, candidates, counts, drop_empty=drop_empty, quiet=quiet)
 
 
 def details(table: Table, columns: Iterable[int]) -> Details:

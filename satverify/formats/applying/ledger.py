@@ -184,7 +184,7 @@ class _Books:
                 reading = spelt(
                     "candidate_column" if recipe.layout == "long" else "keep_columns", body.name(column)
                 )
-                remedy = f"{reading} reads them as votes, and {spelt('ignore_columns', body.name(column))} drops them"
+                remedy = f"{reading} reads them, and {spelt('ignore_columns', body.name(column))} drops them"
                 yield _Entry(
                     "left_out" if column in excluded else "other" if other else "unexplained",
                     number,

@@ -40,7 +40,7 @@ def above(table: Table, block: Block) -> tuple[int | None, list[int]]:
     """Of the full rows right above the first vote, the header, and those over it that describe columns."""
     head, single = table.codes[: HEAD_ROWS + 1], len(block.columns) == 1
     cells, side = head[:, block.columns], np.delete(head, block.columns, axis=1)
-    beside = head if single else side
+    beside = (head if single else side)[:, : thresholds.COMMONEST]
     titled = np.array([sum(hint(table.texts[code]).sure for code in row) for row in beside.tolist()])
     distinct = np.array([len(set(row) - {0}) for row in cells.tolist()])
     voting = block.holds_votes(cells)

@@ -30,7 +30,8 @@ from satverify.support.logs import doubt, notes
 def infer(sample: Sample, given: Given, *, ours: bool = False) -> tuple[Frame, Recipe] | None:
     """The recipe, or None if the table was not said to be long and does not look so."""
     said, worded = given.layout == "long", sample.worded
-    if len(worded) > thresholds.LOOKALIKES and not said and not any(words.coded for words in worded.values()):
+    coded = any(words.coded for words in worded.values())  # then any column of small numbers looks alike
+    if not said and len(worded) > (thresholds.COMMONEST if coded else thresholds.LOOKALIKES):
         return None
     frame = selected(_frame(sample, given), given)
     body = frame.body

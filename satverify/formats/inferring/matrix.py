@@ -131,11 +131,11 @@ def _spread(row: Codes, block: Block, merged: bool) -> Codes:
 def _orientation(frame: Frame, block: Block) -> str:
     evidence = edges.rows_are_rounds(frame.body, block, frame.margins)
     if abs(evidence) < edges.CONVINCING:
-        ways = [("voter", "--format wide"), ("round", "--transpose")]
-        (taken, confirming), (other, turning) = ways[::-1] if evidence > 0 else ways
+        taken, other = ("round", "voter") if evidence > 0 else ("voter", "round")
+        turning, confirming = ("--format wide", "transposed") if evidence > 0 else ("--transpose", "wide")
         doubt(
             f"the labels do not say which way the table runs, so each row is read as a {taken}. If it is a "
-            f"{other}, use {turning}; {confirming} confirms this reading"
+            f"{other}, use {turning}; --format {confirming} confirms this reading"
         )
     return "transposed" if evidence > 0 else "wide"
 
@@ -231,7 +231,7 @@ def of_frame(
         said = f"--keep-column makes one a {across}, and --{rows}-column says what names the {rows}s"
         notes.info("columns about the %ss: %s; %s", rows, body.titles(describing), said)
     if not naming and f"{rows}_column" not in options:
-        naming = keys.of_rows(body, sorted(describing), rows, first="transpose" in options and not guess)
+        naming = keys.of_rows(body, sorted(describing), rows, first="transpose" in options)
     headed = options.get("header", True) and (not guess or frame.header_line is not None)
     titles = dict(frame.titles or column_titles(body, _remaining(body, others), across, headed=headed))
     recipe = of_columns(body, layout, titles, words, given)

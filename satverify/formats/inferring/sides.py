@@ -42,10 +42,12 @@ def _and() -> re.Pattern[str]:
 
 def infer(table: Table, given: Given) -> tuple[Frame, Recipe] | None:
     """The recipe, if a header names both sides and the cells under it are names or marks."""
-    named = [*given.options.get("yea", ()), *given.options.get("nay", ())]
+    said = dict.fromkeys(given.options.get("yea", ()), Meaning.YES) | dict.fromkeys(
+        given.options.get("nay", ()), Meaning.NO
+    )
     for row, texts in table.head():
-        said = {c: Words(None, given.options).sense(text) for c, text in enumerate(texts) if text in named}
-        sides = {c: sense for c, text in enumerate(texts) if (sense := headers.side(text))} | said
+        first = enumerate(texts[: thresholds.COMMONEST])
+        sides = {c: sense for c, text in first if (sense := said.get(text) or headers.side(text))}
         distinct = len({texts[column] for column in sides}) == len(sides) and given.header_row in (None, row)
         if set(SIDES) <= set(sides.values()) and distinct and row + 1 < len(table):
             if (found := _below(table, row, sides, given)) is not None:

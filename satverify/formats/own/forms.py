@@ -45,7 +45,8 @@ def recognise(table: Table, options: ReadOptions) -> int | None:
 
 def _has_known_headers(texts: list[str]) -> bool:
     """Whether a header is that of Google or Microsoft, in one of their languages."""
-    return any(has("timestamp", text) for text in texts) or sum(has("form_times", text) for text in texts) > 1
+    first = texts[: thresholds.COMMONEST]
+    return any(has("timestamp", text) for text in first) or sum(has("form_times", text) for text in first) > 1
 
 
 def infer(table: Table, given: Given) -> tuple[Frame, Recipe]:

@@ -106,7 +106,7 @@ class Contests:
         if number > 1:
             notes.info("another contest is titled %s, and is named %s", quote(title), quote(name))
         self._names.add(name)
-        self._rounds.add(name, choices, which)
+        self._rounds.add([name], dict(enumerate(choices)), which[None])
 
     def skip(self, title: str, reason: str) -> None:
         """Leave out a contest that does not fit the model."""

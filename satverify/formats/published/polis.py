@@ -37,10 +37,10 @@ def read_matrix(table: Table, header_row: int | None, options: ReadOptions) -> E
     rounds = ballots.ByRounds(_CANDIDATES)
     for column, title in enumerate(body.header):
         if cells.whole_number(title) is not None:
-            rounds.add(
-                title,
-                *body.parse(column, lambda text: [_CANDIDATES[_vote(text)]] if _vote(text) >= 0 else []),
+            cast, which = body.parse(
+                column, lambda text: [_CANDIDATES[_vote(text)]] if _vote(text) >= 0 else []
             )
+            rounds.add([title], dict(enumerate(cast)), which[None])
         elif cells.key(title) not in _ABOUT_THE_VOTER and body.codes[:, column].any():
             doubt("ignored the column %s, which has no statement's number", quote(title or column + 1))
     election = rounds.election(
