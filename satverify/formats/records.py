@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from satverify.formats import thresholds
 from satverify.formats.applying import values
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe
@@ -12,6 +11,7 @@ from satverify.formats.options import ReadOptions
 from satverify.formats.own import forms, plain
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table, distinct
+from satverify.formats.thresholds import FEW, MOST, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import hint
@@ -79,41 +79,37 @@ def _interpret(table: Table, given: Given, presumed: str | None, ours: bool) -> 
     # What a form or a wide table only seems to be says nothing of the header of another layout.
     afresh = given if layout else Given(options, None, header.stated(table, options))
     open_ = layout is None and not _names_each_row(table, given, presumed)
-    if (
-        (open_ or layout in ("lists", "marks"))
-        and "as_is" not in options
-        and (found := sides.infer(table, afresh))
-    ):
+    may_have_sides = (open_ or layout in ("lists", "marks")) and "as_is" not in options
+    if may_have_sides and (found := sides.infer(table, afresh)):
         return found
     sample = Sample(table, options)
-    if (
-        not ours
-        and layout in (None, "long")
-        and (longer := sides.one_name_a_row(sample, options)) is not table
-    ):
-        table, sample = longer, Sample(longer, options)
+    if not ours and layout in (None, "long"):
+        sample = sides.one_name_a_row(sample, options)
     if layout == "long" and (found := long.infer(sample, given, ours=ours)):
         return found
     if open_ and (found := _as_long(sample, afresh, presumed)):
         return replace(found[0], guessed=presumed is None), found[1]
-    said = is_laid_out(options) and not options.keys() & {"yea", "nay"}
-    block = _yes_and_no(
-        sample, given, wary=ours or (said and presumed != "forms"), only=ours or presumed == "wide"
-    )
     if presumed == "forms":
+        block = _yes_and_no(sample, given, wary=False)
         if block is None or not forms.rounds_are_timed(table, block, given.header_row or 0):
             return forms.infer(table, given)
-        given = afresh
-    elif presumed == "wide" and layout is None and (given.header_row is not None or "header" in options):
+        return matrix.around(table, block, afresh)
+    if presumed == "wide" and layout is None and (given.header_row is not None or "header" in options):
         given = replace(given, layout="wide")
-    if block is not None:
+    return _as_matrix(sample, given, presumed, ours)
+
+
+def _as_matrix(sample: Sample, given: Given, presumed: str | None, ours: bool) -> tuple[Frame, Recipe]:
+    table, options = sample.table, given.options
+    said = is_laid_out(options) and not options.keys() & {"yea", "nay"}
+    if block := _yes_and_no(sample, given, wary=ours or said, only=ours or presumed == "wide"):
         if ours:
             return plain.of_yes_and_no(table, block, given)
         return matrix.around(table, block, plain.with_rounds_kept(table, block, given) if said else given)
-    block = None if ours or (said and presumed) else sample.any_values()
+    block = None if ours or (said and (presumed or "transpose" in options)) else sample.any_values()
     if block is not None and (not said or _only_labels_beside(sample, block)):
         frame, recipe = matrix.around(table, block, given)
-        return replace(frame, guessed=layout is None), recipe
+        return replace(frame, guessed=given.layout is None), recipe
     if given.layout or presumed or options.keys() & _OF_ANY:
         return plain.by_line(table, replace(given, documented=ours or said))
     raise _refusal(sample)
@@ -142,7 +138,7 @@ def _names_each_row(table: Table, given: Given, presumed: str | None) -> bool:
     if wanted not in titles or "round" in titles:
         return False
     codes = table.codes[given.header_row + 1 :, titles.index(wanted)]
-    return distinct(codes) > thresholds.MOST * len(codes)
+    return distinct(codes) > MOST * len(codes)
 
 
 def _as_long(sample: Sample, given: Given, presumed: str | None) -> tuple[Frame, Recipe] | None:
@@ -163,34 +159,25 @@ def _as_long(sample: Sample, given: Given, presumed: str | None) -> tuple[Frame,
     return found
 
 
-def _yes_and_no(sample: Sample, given: Given, *, wary: bool, only: bool) -> Block | None:
+def _yes_and_no(sample: Sample, given: Given, *, wary: bool, only: bool = False) -> Block | None:
     """The block of yes and no, unless those are a few flags or questions beside other votes.
 
     Options may speak of a table of any candidates, so with them one is `wary`. If they state its layout,
     that is the `only` test.
     """
-    block, row = sample.yes_and_no(), given.header_row or 0
-    if (
-        block is not None
-        and wary
-        and (wider := sample.widened(block, row + given.options.get("header", True)))
-    ):
-        titles, inside = sample.table.padded(row, sample.grid.shape[1]), set(wider.columns)
-        others = (title for c, title in enumerate(titles) if c not in inside and sample.repeats(c))
-        if len(inside) >= sum(not hint(title).sure for title in others) or (
-            block.words and block.words.given
-        ):
-            return wider if only or len(inside) < thresholds.SEVERAL else block
-    if block is None or (block.words is not None and block.words.given):
-        return block
-    if wary and (only or len(block.columns) < thresholds.SEVERAL - 1):
+    if (block := sample.yes_and_no()) is None or block.words is None:
         return None
+    row, size = given.header_row or 0, len(block.columns)
+    titles = sample.table.padded(row, sample.grid.shape[1])
+    if wary and (wider := sample.widened(block, row + given.options.get("header", True))):
+        others = (titles[c] for c in set(range(len(titles))) - set(wider.columns) if sample.repeats(c))
+        if block.words.given or len(wider.columns) >= sum(not hint(title).sure for title in others):
+            return wider if only or len(wider.columns) < SEVERAL else block
+    if block.words.given or (size == 1 and hint(titles[block.columns[0]]).is_("vote") and not wary):
+        return block
     coded = sample.any_values()
-    return (
-        block
-        if (len(block.columns) > thresholds.FEW * len(coded.columns) if coded else len(block.columns) > 1)
-        else None
-    )
+    enough = size > FEW * len(coded.columns) if coded else size > 1
+    return block if enough and not (wary and (only or size < SEVERAL - 1)) else None
 
 
 def _only_labels_beside(sample: Sample, block: Block) -> bool:
@@ -204,7 +191,7 @@ def _only_labels_beside(sample: Sample, block: Block) -> bool:
     own = {column for column in held if held[column].counts and not sample.repeats(column)}
     coded = Contents(contents.frequent(table.texts, below[:, block.columns])).numbers
     tidy = row == header.first(table) and block.holds_votes(below[:, block.columns]).all()
-    if row is None or not own or not (tidy or len(block.columns) >= thresholds.SEVERAL):
+    if row is None or not own or not (tidy or len(block.columns) >= SEVERAL):
         return False
     labels = all(not held[c].counts or contents.describes(titles[c], held[c]) for c in held.keys() - own)
     return labels and (coded or any(contents.describes(titles[column]) for column in own))

@@ -1,7 +1,7 @@
 """The books on a reading, which do not depend on its guesses.
 
 Every yes and no in the source is counted, replaced, left out by an option, or plainly something other than a
-vote. Any that is none of these is a doubt. And every voter and round must rest on a yes, a no or an absence.
+vote. Any that is none of these is a doubt.
 """
 
 from collections import Counter
@@ -13,15 +13,16 @@ import numpy as np
 
 from satverify.election import Election
 from satverify.formats import thresholds
+from satverify.formats.applying import evidence
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe, joined, numbered, voters_of
-from satverify.formats.applying.values import Words, counted
+from satverify.formats.applying.values import Words
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Codes, Table, distinct, tally, together
 from satverify.formats.words import results
-from satverify.formats.words.contents import NUMBER, Contents, describes, frequent, is_a_person
-from satverify.formats.words.headers import OF_A_ROUND, hint
-from satverify.formats.words.vocabulary import SIDES, fold, has
+from satverify.formats.words.contents import NUMBER, Contents, describes, frequent
+from satverify.formats.words.headers import hint
+from satverify.formats.words.vocabulary import SIDES, has
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, listing, plural, quote
 from satverify.support.logs import doubt
@@ -86,7 +87,7 @@ def check(
         doubt(f"the votes do not include {found}: {where}")
     if recipe.values.sides is None:
         return None
-    books.doubt_evidence(election)
+    evidence.check(frame.body, recipe, words, election, options)
     return totals
 
 
@@ -287,81 +288,3 @@ class _Books:
                 "rows that name no voter or no round",
                 "--voter-column and --round-column name other columns",
             )
-
-    def doubt_evidence(self, election: Election) -> None:
-        """Point out a voter or a round that rests on nothing, or on a line that holds something else."""
-        body, recipe, words = self.body, self.recipe, self.words
-        evident, strange = np.zeros((2, len(body.texts)), np.bool_)
-        held = Counter(code for column in recipe.votes for code in body.tally(column))
-        for code in held:
-            text = body.texts[code]
-            evident[code], strange[code] = (
-                words.is_evidence(text),
-                not words.of_cell(text) and text.casefold() not in words.kept,
-            )
-        if recipe.layout == "long":
-            first, voter = voters_of(body, recipe)
-            vote, round = body.codes[:, recipe.votes[0]], joined(body, recipe.round)[1]
-            odd = strange[vote] & ~np.isin(round, list(recipe.values.named))
-            idle = first[(np.bincount(voter, evident[vote]) == 0) & (np.bincount(voter, odd) > 0)]
-            for row in idle[: 0 if words.open or words.given else 1].tolist():
-                name, value = (
-                    body.texts[body.codes[row, column]] for column in (recipe.voter[-1], recipe.votes[0])
-                )
-                doubt(
-                    f"{quote(name)} on {body.place(row)} is read as a voter, but has no yes, no or absence. "
-                    f"If {quote(value)} is an absence, use {spelt('no_vote', value)}"
-                )
-            return
-        kinds = ("voter", "round") if recipe.layout != "transposed" else ("round", "voter")
-        kept, people = (
-            self.given.kept(body),
-            {word for name in election.voters[: thresholds.GLANCE] for word in fold(name).split()},
-        )
-        for column in () if recipe.unfolded or words.open else recipe.votes:
-            codes, title = body.tally(column), body.header[column]
-            own = [code for code in codes if strange[code] and held[code] == 1]
-            foreign = 2 * sum(map(codes.__getitem__, own)) > sum(codes.values())
-            if column in kept or (
-                not foreign
-                and (
-                    any(evident[code] for code in codes)
-                    or not describes(title)
-                    or (hint(title).role in OF_A_ROUND and kinds[1] == "round")
-                )
-            ):
-                continue
-            names = (
-                all(is_a_person(body.texts[code]) for code in own)
-                and 2 * len(own) <= len(body)
-                and not describes(title)
-            )
-            elected = (
-                any(people & set(fold(body.texts[code]).split()) for code in own)
-                or any(evident[code] for code in codes)
-                or Contents.among([title]).roundness > 0
-            )
-            if not (kinds[1] == "round" and foreign and names and elected):
-                found = counted(frequent(body.texts, body.codes[:, column]).items(), 3) or "nothing"
-                doubt(
-                    f"column {body.titles([column])} is read as a {kinds[1]}, but holds {found}. If those "
-                    f"are no votes, use {spelt('attribute_columns', body.name(column))}; "
-                    f"{spelt('keep_columns', body.name(column))} confirms this reading"
-                )
-        for row in (
-            ()
-            if words.open or words.given
-            else body.rows_without(evident, recipe.votes)[: thresholds.GLANCE].tolist()
-        ):
-            cells, line = body.codes[row, list(recipe.votes)], int(body.lines[row])
-            named = (
-                strange[cells][[t not in recipe.values.named for t in range(len(cells))]]
-                if kinds[0] == "voter"
-                else strange[cells] & (row not in recipe.values.named)
-            )
-            if named.any() and line not in self.options.get("keep_rows", ()):
-                return doubt(
-                    f"{body.place(row)} is read as a {kinds[0]}, but has no yes, no or absence. "
-                    f"--ignore-row {line} leaves it out, and --keep-row {line} confirms this reading"
-                )
-        return None

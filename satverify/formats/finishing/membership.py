@@ -62,7 +62,9 @@ def doubt_size(election: Election) -> None:
     seated, entries = election.round_details.origin.get("seated"), len(election.voters)
     if seated is None or _doubt_parts(election):
         return
-    typical = statistics.median_low(int(text or 0) for text in seated)
+    typical = statistics.median_low(
+        [int(text) for text in seated if text not in (None, "0") and text] or [entries]
+    )
     if typical < MOST * entries and election.seats is None:
         doubt(
             "a typical round lists %s, but the file holds %s, and shares are taken of all. If members "

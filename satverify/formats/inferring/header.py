@@ -17,9 +17,9 @@ from satverify.support.logs import notes
 
 
 def stated(table: Table, options: ReadOptions) -> int | None:
-    """The row that --header-row names."""
+    """The row that --header-row names. A table that was made of a tree has its header on line 0."""
     if "header_row" not in options:
-        return None
+        return None if table.lines[0] else 0
     if options["header_row"] not in table.lines:
         raise InputError(f"--header-row: no row of the table begins on line {options['header_row']}")
     return int(np.searchsorted(table.lines, options["header_row"]))

@@ -13,7 +13,7 @@ import numpy as np
 from satverify.formats import thresholds
 from satverify.formats.applying.recipe import Columns, joined
 from satverify.formats.inferring import edges
-from satverify.formats.tables.table import Table, distinct
+from satverify.formats.tables.table import Table, distinct, together
 from satverify.formats.thresholds import BRIEF, FEW, MERITS, MOST, NEARLY_ALL, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
@@ -108,7 +108,7 @@ def find(body: Table, excluded: Collection[int], voter: Columns = (), round: Col
     fill = sample.together(one, other) / (sample.sizes[one] * sample.sizes[other])
     free = [c for c in columns if not sample.follows(c, who) and not sample.follows(c, when)]
     return Keys(
-        voter or _voter(body, sample, who, usable),
+        voter or _voter(body, sample, who, when, usable),
         round or _round(body, sample, when, usable),
         abs(evidence),
         fill,
@@ -128,29 +128,25 @@ def _naming(role: str, held: Contents) -> float:
     ) - held.roundness
 
 
-def _voter(body: Table, sample: _Sample, key: int, usable: list[int]) -> Columns:
+def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]) -> Columns:
     """A name is better to read than a number, unless the numbers tell other people apart."""
-    alike, hints = _alike(sample, key, usable, 1 / (1 - FEW)), {c: hint(body.header[c]) for c in sample.codes}
-    best = max(alike, key=lambda c: _naming(hints[c].role, sample.held[c]) + (c == key) / 4)
-    naming: Columns = (best,)
-    first = next((c for c in usable if hints[c].is_("first_name")), None)
-    # Where first names are nearly enough, surnames do not follow from them.
-    halved = hints[key].is_("first_name")
-    last = [
-        c
-        for role in ("last_name", "name")
-        for c in usable
-        if hints[c].is_(role) and (halved or sample.follows(c, key))
-    ]
-    whole = hints[best].is_("voter", "name") and sample.held[best].roundness < PEOPLE
-    if first is not None and last and not whole:
-        naming = (first, last[0])
+    hints = {column: hint(body.header[column]) for column in sample.codes}
+    own = [column for column in usable if not sample.follows(column, round)]
+    people = [c for c in own if hints[c].is_("voter", "name") and sample.held[c].roundness < PEOPLE]
+    # A seat's number is a better key than the names of those who held it, but it is no voter.
+    seated = [c for c in people if sample.together(c, round) >= NEARLY_ALL * sample.together(key, round)]
+    alike = sorted({*_alike(sample, key, usable, 1 / (1 - FEW)), *seated})
+    naming: Columns = (max(alike, key=lambda c: _naming(hints[c].role, sample.held[c]) + (c == key) / 4),)
+    first, *last = ([c for c in own if hints[c].is_(role)] for role in ("first_name", "last_name", "name"))
+    if first and any(last) and naming[0] not in people:
+        naming = first[0], (last[0] + last[1])[0]
     first_rows, which = joined(body, naming)
-    for column in alike:
-        if "id" in hints[column].kinds and hints[column].is_("voter", "id") and column not in naming:
-            both = distinct(which << 32 | body.codes[:, column])
-            if both > min(len(first_rows), distinct(body.codes[:, column])):
-                return (column,)
+    for column in (c for c in alike if "id" in hints[c].kinds and c not in naming):
+        both = distinct(together(which, body.codes[:, column]))
+        if hints[column].role in ("voter", "id", "body") and both > min(
+            len(first_rows), len(body.tally(column))
+        ):
+            return (column,)
     return naming
 
 

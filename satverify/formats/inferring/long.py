@@ -153,9 +153,9 @@ def _likely_votes(body: Table, worded: dict[int, Words], taken: Collection[int])
     return [
         column
         for column, title in enumerate(body.header)
-        if column not in taken and distinct(rows[:, column]) <= thresholds.COMMONEST
-        if (column in worded and not (worded[column].coded and hint(title).is_("round", "voter", "id")))
-        or hint(title).is_("vote")
+        if column not in taken and (size := distinct(rows[:, column])) <= thresholds.COMMONEST
+        for numbering in [size > thresholds.ALPHABET or hint(title).is_("round", "voter", "id")]
+        if (column in worded and not (worded[column].coded and numbering)) or hint(title).is_("vote")
     ]
 
 

@@ -130,6 +130,17 @@ def _spread(row: Codes, block: Block, merged: bool) -> Codes:
 
 def _orientation(frame: Frame, block: Block) -> str:
     evidence = edges.rows_are_rounds(frame.body, block, frame.margins)
+    if len(block.columns) == 1:  # the roll of one vote, or a long table whose keys were not found
+        if (
+            Contents.of(frame.body.texts, frame.body.codes[:, 0]).roundness > 0
+            or evidence > -edges.CONVINCING
+        ):
+            doubt(
+                f"column {frame.body.titles(block.columns)} is read as the only round, which --format wide "
+                "confirms. If each row is one vote among several rounds, name --voter-column and "
+                "--round-column"
+            )
+        return "wide"
     if abs(evidence) < edges.CONVINCING:
         taken, other = ("round", "voter") if evidence > 0 else ("voter", "round")
         turning, confirming = ("--format wide", "transposed") if evidence > 0 else ("--transpose", "wide")

@@ -193,7 +193,7 @@ def _without_title(name: str) -> str:
     return rest if rest and headers.hint(title.replace("(s)", "")).is_("voter") else name
 
 
-def one_name_a_row(sample: Sample, options: ReadOptions) -> Table:
+def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
     """A table with a row for each side of each round, as one with a row for each name in that side's list."""
     table, width = sample.table, sample.grid.shape[1]
     for column in (
@@ -212,12 +212,13 @@ def one_name_a_row(sample: Sample, options: ReadOptions) -> Table:
             names = _names(table.factorize(column)[0], options)
             notes.info("column %d is read as lists of voters", column + 1)
             rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))
-            return from_lines(
-                (line, [*texts[:column], name, *texts[column + 1 :]])
-                for line, texts in rows
-                for name in names[texts[column]]
+            longer = (
+                (line, [*row[:column], name, *row[column + 1 :]])
+                for line, row in rows
+                for name in names[row[column]]
             )
-    return table
+            return Sample(from_lines(longer), options)
+    return sample
 
 
 def _doubt_odd_names(body: Table, names: list[str], listed: Codes, sides: int) -> None:

@@ -1,7 +1,7 @@
 """A tree by levels. A level has all that stands at one path, with a column for each of its plain values."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import Builder, text_of
 from satverify.formats.tables.table import Codes
-from satverify.formats.thresholds import COMMONEST
+from satverify.formats.thresholds import COMMONEST, GLANCE
 from satverify.formats.words.contents import may_be_a_vote
 from satverify.formats.words.headers import hint, rank, side_word
 from satverify.formats.words.vocabulary import SIDES
@@ -70,20 +70,13 @@ class Level:
         for title, values in self.lists.items():
             self._grow(title, np.arange(len(self)), values, depth)
         for title, objects, keys, label in self._maps:
-            held = [
-                (place, keys[k], value)
-                for place, one in enumerate(objects)
-                for k, value in one.items()
-                if k in keys
-            ]
+            held = [(p, keys[key], one[key]) for p, one in enumerate(objects) for key in one if key in keys]
             places, names, values = map(list, zip(*held, strict=True))
-            # What is listed under a key is one thing, unless it is names under a side.
-            whole = label == KEY and not any(
-                isinstance(v, list) and v and isinstance(v[0], dict) for v in values
-            )
-            level, entry = self._grow(
-                (*title, "*"), np.array(places), [[v] for v in values] if whole else values, depth
-            )
+            # Plain lists of one length under names are rows, as in "Ann": ["Green", "Yes"].
+            shapes = {len(v) if isinstance(v, list) and _is_plain(v) else None for v in values if v}
+            if label == KEY and len(shapes) == 1 and None not in shapes and "*" not in self.path:
+                values = [[value] for value in values]
+            level, entry = self._grow((*title, "*"), np.array(places), values, depth)
             labels = {label: self.coded(names)[entry]}
             level.fields = labels | level.fields if label == KEY else level.fields | labels
         return self
@@ -117,18 +110,15 @@ class Level:
         last: dict[str, Any] = {}
         for one in objects:
             last.update(one)
-        inner = {key: value for key, value in last.items() if value is None or isinstance(value, dict | list)}
+        for key in [key for key in last if not last[key]][:COMMONEST]:
+            last[key] = next((one[key] for one in objects[:GLANCE] if one.get(key)), last[key])
+        inner = {key: value for key, value in last.items() if isinstance(value, dict | list)}
         sides = {
             key: (self.words.sense(key), key) if self.words.is_said(key) else side_word(key) for key in inner
         }
-        sides = {
-            k: v
-            for k, v in sides.items()
-            if v[0] and any(isinstance(one.get(k), dict | list) for one in objects)
-        }
-        if not any(sense in SIDES for sense, _ in sides.values()):
-            sides = {}
-        entries = _entries({key: value for key, value in inner.items() if value and key not in sides})
+        voting = any(sense in SIDES for sense, _ in sides.values())
+        sides = {key: side for key, side in sides.items() if side[0] and voting}
+        entries = {key: key for key in _entries({k: v for k, v in inner.items() if v and k not in sides})}
         for keys, label in ({key: word for key, (_, word) in sides.items()}, SIDE), (entries, KEY):
             if keys:
                 self._maps.append((title, objects, keys, label))
@@ -141,7 +131,7 @@ class Level:
         """A row of plain values, or a list of votes, gets its names from a list of the same length."""
         rows = [place for place, value in enumerate(values) if isinstance(value, list) and value]
         sample = [item for place in rows[:COMMONEST] for item in values[place]]
-        if not rows or any(isinstance(item, dict | list) for item in sample):
+        if not rows or not _is_plain(sample):
             return
         votes = sum(self.words.is_said(text) or may_be_a_vote(text) for text in map(text_of, sample))
         if title and 2 * votes < len(sample) - sample.count(None):
@@ -187,35 +177,35 @@ def _names(held: Any) -> list[str]:
         choices = [[item.get(key) for item in held] for key in fields]
     for choice in choices:
         names = list(held) if isinstance(held, dict) else list(map(text_of, choice))
-        plain = not any(isinstance(item, dict | list) for item in choice)
+        plain = _is_plain(choice)
         if plain and len(set(names) - {""}) == len(names) and 2 * sum(map(may_be_a_vote, names)) < len(names):
             return names
     return []
 
 
-def _entries(inner: dict[str, Any]) -> dict[str, str]:
-    """The keys that are values: what they hold is alike, and they do not look like the names of fields."""
+def _is_plain(values: Iterable[Any]) -> bool:
+    return not any(isinstance(value, dict | list) for value in values)
+
+
+def _entries(inner: dict[str, Any]) -> list[str]:
+    """The keys that are values: what they hold is alike, and they do not look like the names of fields.
+
+    Lists of rounds are alike whatever they are called, such as those of bills and of amendments.
+    """
+    first = {key: value[0] if isinstance(value, list) else value for key, value in inner.items()}
+    fields = {key: set(value) if isinstance(value, dict) else {""} for key, value in first.items()}
     unknown = [key for key in inner if not hint(key).role or re.search(r"\d", key)]
+    names = [key for key in unknown if not re.fullmatch(r"[a-z_@$][A-Za-z_-]*", key)]
+    rounds = [
+        k for k, v in first.items() if v is not inner[k] and isinstance(v, dict) and not _is_plain(v.values())
+    ]
     for keys, least in (
-        ([key for key in unknown if not re.fullmatch(r"[a-z_@$][A-Za-z_-]*", key)], 2),
+        (list(inner) if 2 * len(names) > len(inner) else [], 3),
+        (names, 2),
         (unknown, 3),
+        (rounds, 2),
     ):
-        first = [value[0] if isinstance(value, list) else value for value in map(inner.__getitem__, keys)]
-        if (
-            len(keys) >= least
-            and len({(type(inner[k]), isinstance(v, dict)) for k, v in zip(keys, first, strict=True)}) == 1
-        ):
-            fields = [set(value) if isinstance(value, dict) else {""} for value in first]
-            shared = sum(2 * len(own & other) >= len(own) for own, other in pairwise(fields))
-            if 2 * shared > len(keys) - 1:
-                return {
-                    key: key
-                    for key in (
-                        inner
-                        if 2 * len(keys) > len(inner) > 2
-                        and least == 2
-                        and len(set(map(type, inner.values()))) == 1
-                        else keys
-                    )
-                }
-    return {}
+        shared = sum(2 * len(fields[one] & fields[other]) > len(fields[one]) for one, other in pairwise(keys))
+        if len(keys) >= least and len({type(inner[key]) for key in keys}) == 1 and 2 * shared >= len(keys):
+            return keys
+    return []
