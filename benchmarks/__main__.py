@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import everyday, frontier, hard, records, research, small
+from benchmarks import everyday, frontier, hard, records, research, small, trees
 from benchmarks.measure import TRIVIAL, Bench
 from satverify.engines.search import native
 from satverify.support.clock import Clock
@@ -29,6 +29,7 @@ _PARTS = (
     research.counterexamples,
     research.comparisons,
     records.records,
+    trees.trees,
 )
 _NAMES = [part.__name__ for part in _PARTS]
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)

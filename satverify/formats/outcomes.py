@@ -147,11 +147,8 @@ def _from_file(path: files.PathLike, election: Election, winners: _Spellings) ->
 def _from_results(data: bytes, table: Table, election: Election) -> Outcome | None:
     """The outcome in a table that could serve as --round-info, if its header says that it holds results."""
     titles = table.row(header.first(table))
-    if (
-        len(titles) < 2
-        or titles[0] in election.all_rounds
-        or not any(hint(t).role == "result" for t in titles)
-    ):
+    headed = any(hint(title).role == "result" for title in titles)
+    if len(titles) < 2 or titles[0] in election.all_rounds or not headed:
         return None
     before = election.with_outcome(None)
     joined = side_tables.with_round_info(before, Source("the table", data), {})

@@ -137,12 +137,8 @@ def _warn_of_lookalikes(election: Election, format: str) -> None:
     listed = format in ("long", "lists", "marks", "tsoi")
     for kind, texts in (named | {"voters": election.voters} if listed else named).items():
         for one, other in names.lookalikes(texts)[:5]:
-            doubt(
-                "the %s %s and %s differ only in case, spacing or a full stop, and are kept apart",
-                kind,
-                quote(one),
-                quote(other),
-            )
+            both = f"{quote(one)} and {quote(other)}"
+            doubt(f"the {kind} {both} differ only in case, spacing or a full stop, and are kept apart")
 
 
 def save_recipe(source: Any, path: files.PathLike, **options: Unpack[ReadOptions]) -> None:

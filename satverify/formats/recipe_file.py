@@ -100,10 +100,7 @@ def settled(reading: Reading, options: ReadOptions) -> dict[str, Any]:
         found = {"format": reading.format} | _roles(reading.frame, reading.recipe, options)
         if reading.recipe.unfolded is None:
             found |= _values(reading.recipe.values, reading.election.doubts)
-    found |= {
-        "result_column": None if "result_row" in options else reading.result,
-        **reading.settled,
-    }
+    found |= {"result_column": None if "result_row" in options else reading.result, **reading.settled}
     given: Any = options
     lists = ("attribute_columns", "ignore_rows", "no_vote")
     found |= given | {key: list(dict.fromkeys([*given.get(key, ()), *found.get(key, ())])) for key in lists}
@@ -114,10 +111,8 @@ def _roles(frame: Frame, recipe: Recipe, options: ReadOptions) -> dict[str, Any]
     header, name = frame.body.header, frame.body.name
     roles = {"voter": recipe.voter, "round": recipe.round}
     if recipe.layout == "long":
-        roles |= {
-            "candidate": () if recipe.unfolded else recipe.votes,
-            "namesake": () if recipe.namesake is None else (recipe.namesake,),
-        }
+        roles["candidate"] = () if recipe.unfolded else recipe.votes
+        roles["namesake"] = () if recipe.namesake is None else (recipe.namesake,)
     found: dict[str, Any] = {f"{role}_column": "+".join(map(name, key)) for role, key in roles.items() if key}
     if recipe.layout != "long":
         found["attribute_columns"] = list(map(name, (*recipe.about_voters, *recipe.about_rounds)))
@@ -125,10 +120,8 @@ def _roles(frame: Frame, recipe: Recipe, options: ReadOptions) -> dict[str, Any]
         found["header"] = False
     if recipe.values.sides is None and frame.header_line is not None and (frame.margins or frame.left_out):
         # Only words for yes and no show which rows hold votes.
-        found |= {
-            "header_row": frame.header_line,
-            "ignore_rows": [] if "result_row" in options else list(frame.left_out),
-        }
+        found["header_row"] = frame.header_line
+        found["ignore_rows"] = [] if "result_row" in options else list(frame.left_out)
     return found
 
 
@@ -136,22 +129,10 @@ def _values(values: Values, doubts: Sequence[str]) -> dict[str, Any]:
     if values.sides is None:
         return {}
     usual = [text for text in values.counts if text in values.stands_for or not values.named]
-    by_meaning = {
-        m: [text for text in usual if values.meaning(text) == m]
-        for m in ("yes", "no", "no vote", "candidate")
-    }
-    silent = [
-        text
-        for text in by_meaning["no vote"]
-        if not any(quote(text) in doubt for doubt in doubts)
-        and vocabulary.meanings(text)[0] != Meaning.PRESENT
-    ]
-    return {
-        "yea": by_meaning["yes"],
-        "nay": by_meaning["no"],
-        "no_vote": silent,
-        "keep_values": by_meaning["candidate"],
-    }
+    meanings = {"yea": "yes", "nay": "no", "no_vote": "no vote", "keep_values": "candidate"}
+    found = {key: [text for text in usual if values.meaning(text) == word] for key, word in meanings.items()}
+    sure = (text for text in found["no_vote"] if not any(quote(text) in doubt for doubt in doubts))
+    return found | {"no_vote": [text for text in sure if vocabulary.meanings(text)[0] != Meaning.PRESENT]}
 
 
 def write(settings: Mapping[str, Any], doubts: Sequence[str], path: files.PathLike) -> None:
@@ -166,10 +147,8 @@ def _lines(settings: Mapping[str, Any], doubts: Sequence[str], home: Path) -> It
         value = _from(home, settings[key]) if key in SIDE_TABLES else settings[key]
         yield from ("", f"# {HELP[key]}", f"{key} = {_toml(value)}")
     for text in doubts:
-        yield from (
-            "",
-            *(f"# {line}" for line in textwrap.wrap(names.printable(f"Still in doubt: {text}."), 100)),
-        )
+        wrapped = textwrap.wrap(names.printable(f"Still in doubt: {text}."), 100)
+        yield from ("", *(f"# {line}" for line in wrapped))
 
 
 def _from(home: Path, path: files.PathLike) -> str:

@@ -168,19 +168,13 @@ def _recognise(table: Table, options: ReadOptions) -> tuple[str, int] | None:
     Any table may have a time stamp, so that of a form counts only if nothing else is known.
     """
     own = options.keys() - used_by(TABLES)
-    found = [
-        (
-            not own <= {*taken, *used_by(name)},
-            name == "forms" and "voter_column" not in options,
-            row,
-            place,
-            name,
-        )
-        for place, (name, (recognise, taken)) in enumerate(_HEADERS.items())
-        if options.get("format", name) == name and (row := recognise(table, options)) is not None
+    found = []
+    for place, (name, (recognise, taken)) in enumerate(_HEADERS.items()):
+        row = recognise(table, options) if options.get("format", name) == name else None
         # A lone cell is a title, even if it reads "Voter".
-        if name == "dominion" or sum(map(bool, table.row(row))) > 1
-    ]
+        if row is not None and (name == "dominion" or sum(map(bool, table.row(row))) > 1):
+            timed = name == "forms" and "voter_column" not in options
+            found.append((not own <= {*taken, *used_by(name)}, timed, row, place, name))
     if not found:
         return None
     *_, row, _, name = min(found)
@@ -222,7 +216,7 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
         t for t in options.get("where", {}) if recipe.layout == "long" and frame.body.find(t) is not None
     ]
     election = apply(frame, recipe, options)
-    books = ledger.check(source, others.unread, frame, recipe, election, options)
+    books = ledger.check(ledger.Whole(source, others.unread), frame, recipe, election, options)
     return Reading(election, format, frame, recipe, selected, ledger=books)
 
 

@@ -11,7 +11,7 @@ from satverify.formats.options import ReadOptions
 from satverify.formats.own import forms, plain
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table, distinct
-from satverify.formats.thresholds import FEW, MOST, SEVERAL
+from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import hint
@@ -149,11 +149,8 @@ def _as_long(sample: Sample, given: Given, presumed: str | None) -> tuple[Frame,
         (frame, recipe), options = found, given.options
         sided = (words := recipe.values.words) and values.is_yes_no(recipe.values.counts, words, wary=True)
         wary = presumed is not None or (not recipe.values.sides and options.keys() & _OF_ANY)
-        if (
-            wary
-            and not hint(frame.body.header[recipe.votes[0]]).is_("vote")
-            and (not sided or presumed == "forms")
-        ):
+        headed = hint(frame.body.header[recipe.votes[0]]).is_("vote")
+        if wary and not headed and (not sided or presumed == "forms"):
             return None
         keep()
     return found
@@ -173,7 +170,10 @@ def _yes_and_no(sample: Sample, given: Given, *, wary: bool, only: bool = False)
         others = (titles[c] for c in set(range(len(titles))) - set(wider.columns) if sample.repeats(c))
         if block.words.given or len(wider.columns) >= sum(not hint(title).sure for title in others):
             return wider if only or len(wider.columns) < SEVERAL else block
-    if block.words.given or (size == 1 and hint(titles[block.columns[0]]).is_("vote") and not wary):
+    named = (Contents.of(sample.table.texts, line[1:]) for line in sample.grid.T[:COMMONEST])
+    headed = hint(titles[block.columns[0]]).is_("vote")
+    people = (held.distinct and held.roundness < PEOPLE and not sample.any_values() for held in named)
+    if block.words.given or (size == 1 and not wary and (headed or any(people))):  # the roll of one vote
         return block
     coded = sample.any_values()
     enough = size > FEW * len(coded.columns) if coded else size > 1
@@ -184,10 +184,7 @@ def _only_labels_beside(sample: Sample, block: Block) -> bool:
     """Whether names stand beside a block of any values, and nothing that could be a round or a voter."""
     table, row = sample.table, header.above(sample.table, block)[0]
     titles, below = table.padded(row or 0, table.codes.shape[1]), sample.grid[(row or 0) + 1 :]
-    held = {
-        column: Contents.of(table.texts, below[:, column])
-        for column in set(range(len(titles))) - set(block.columns)
-    }
+    held = {c: Contents.of(table.texts, below[:, c]) for c in set(range(len(titles))) - set(block.columns)}
     own = {column for column in held if held[column].counts and not sample.repeats(column)}
     coded = Contents(contents.frequent(table.texts, below[:, block.columns])).numbers
     tidy = row == header.first(table) and block.holds_votes(below[:, block.columns]).all()

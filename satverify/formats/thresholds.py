@@ -22,7 +22,6 @@ DENIAL = 12  # `not` denies a result that begins within so many letters
 LEANINGS = {"numbered": 0.6, "number": 0.2, "word": -0.3, "name": -0.8}
 PEOPLE = -0.5  # labels that lean this far are names of people
 WEIGHTS = {"unsure title": 0.3, "labels": 1.5, "dates": 1.5, "results": 3}  # a known header weighs 1
-MOST_EVIDENCE = 4  # many columns of one kind say little more than a few
 ORDER_OF_ROWS = 0.2  # files tend to go round by round, which settles only a tie
 MERITS = {"people": 1.5, "rounds": 1.3, "facts": 0.7, "figures": 0.4}  # as a key; any other column has 1
 

@@ -29,7 +29,7 @@ READING = """
     keep_rows transpose separator no_vote round_column candidate_column score_column min_score top where
     rounds ignore_weights attribute_columns voter_info round_info recipe yea nay keep_values as_is header_row
     repeats namesake_column result_column result_row carried lost weight_column label_columns date_column
-    date_order order voter_key round_key"""
+    date_order order voter_key round_key ignore_parts hidden"""
 # Other names for the question, and the options that say where an answer goes and how it is shown.
 EVERYWHERE = "election file source axioms outcomes rule rules options as_json report out path title"
 # What only one command or call has. Before you list an option, think whether it changes the question. If it

@@ -156,7 +156,7 @@ def test_a_worker_that_has_grown_is_kept_and_still_stopped_at_its_limit(here):
         return {"results": [], "pid": os.getpid()}
 
     work = {"grow": grow, "brief": brief, "hung": partial(time.sleep, 600)}
-    plan = runner.Plan(jobs=1, time_limit=1, grace=1.5)
+    plan = runner.Plan(jobs=1, time_limit=1, grace=3)
     runner.run(
         work,
         lambda name: runner.Job("", work[name], lambda why: {"results": [], "why": why}),

@@ -30,11 +30,8 @@ def apply(frame: Frame, recipe: Recipe, options: ReadOptions) -> Election:
     """The election, with every describing column and row as an attribute."""
     election, rolls = _long(frame, recipe, options) if recipe.layout == "long" else _matrix(frame, recipe)
     if named := [quote(election.rounds[t]) for t in sorted(recipe.values.named)]:
-        notes.info(
-            "the votes are for names, which stay candidates, in %s: %s",
-            plural(len(named), "round"),
-            listing(named, 4),
-        )
+        rounds = plural(len(named), "round")
+        notes.info("the votes are for names, which stay candidates, in %s: %s", rounds, listing(named, 4))
     if rolls:
         notes.info(
             "left out %s in which nobody says yes or no, as in a roll of attendance: %s",
@@ -88,10 +85,8 @@ def _matrix(frame: Frame, recipe: Recipe) -> tuple[Election, list[int]]:
     rounds, seated = ballots.ByRounds(), list[int]()
     # Rounds that are read alike, and have few values, are taken in together.
     most = max(SAMPLE_CELLS // max(len(voters), 1), 1) if len(values.counts) <= COMMONEST else 1
-    ways = (
-        (recipe.splits[recipe.votes[0 if turned else t]], t in values.named, t in values.rolls, t // most)
-        for t in range(len(titles))
-    )
+    splits = [recipe.splits[recipe.votes[0 if turned else t]] for t in range(len(titles))]
+    ways = ((split, t in values.named, t in values.rolls, t // most) for t, split in enumerate(splits))
     for (split, _, roll, _), run in groupby(ways):
         t, end = len(seated), len(seated) + len(list(run))
         cells = body.codes[t:end, list(recipe.votes)] if turned else body.codes.T[list(recipe.votes[t:end])]
@@ -140,11 +135,7 @@ def _long(frame: Frame, recipe: Recipe, options: ReadOptions) -> tuple[Election,
         ]
     rounds = told_apart(_names(body, recipe.round, round[0], "round"))
     texts, _, which = body.factorize(recipe.votes[0])
-    counting = (
-        _latest(body, recipe, voter, round, options)
-        if recipe.repeats == "latest"
-        else np.ones(len(body), np.bool_)
-    )
+    counting = _latest(body, recipe, voter, round, options)
     if recipe.score is not None:
         real = np.array([bool(values.approved([text], -1)) for text in texts])
         counting &= scores.approved(
@@ -156,11 +147,9 @@ def _long(frame: Frame, recipe: Recipe, options: ReadOptions) -> tuple[Election,
     # A cell is a text in a kind of round: one of yes and no, one of names, or a roll of attendance.
     kinds = np.zeros(int(original.max()) + 1, np.int64)
     kinds[list(values.named)], kinds[list(values.rolls)] = 1, 2
-    first, cell = (
-        numbered(kinds[original] * len(texts) + which)
-        if kinds.any()
-        else (body.factorize(recipe.votes[0])[1], which)
-    )
+    first, cell = body.factorize(recipe.votes[0])[1], which
+    if kinds.any():
+        first, cell = numbered(kinds[original] * len(texts) + which)
     index: dict[str, int] = {}
     split = recipe.splits[recipe.votes[0]]
     approved = [
@@ -209,7 +198,9 @@ def _apart(voter: Key, round: Key) -> tuple[Key, Key]:
 
 
 def _latest(body: Table, recipe: Recipe, voter: Key, round: Key, options: ReadOptions) -> Bools:
-    """The last row of each voter in each round, by its time if there is one."""
+    """The last row of each voter in each round, by its time if there is one. Or else all rows."""
+    if recipe.repeats != "latest":
+        return np.ones(len(body), np.bool_)
     pair = voter[1] << 32 | round[1]
     twice = np.flatnonzero(np.bincount(place := numbered(pair)[1])[place] > 1)
     rank = np.zeros(len(twice), np.int64)

@@ -46,11 +46,8 @@ class ByRounds:
             rounds = np.flatnonzero(approves.any(axis=1))
             self._supporters.append((start + rounds, candidate, bits.pack(approves)[rounds]))
             row, t = divmod(int(approves.T.argmax()), len(names)) if len(rounds) else (voters, 0)
-            seen = (
-                row,
-                start + t,
-                list(ballots[int(which[t, row]) if len(rounds) else places[0]]).index(candidate),
-            )
+            ballot = ballots[int(which[t, row]) if len(rounds) else places[0]]
+            seen = row, start + t, list(ballot).index(candidate)
             self._first_seen[candidate] = min(seen, self._first_seen.get(candidate, seen))
         self._rounds += names
 
@@ -68,10 +65,8 @@ class ByRounds:
         columns = Columns.of({}, len(voters))
         if self._supporters:
             rounds, names, rows = zip(*self._supporters, strict=True)
-            round, candidate = (
-                np.concatenate(rounds),
-                np.repeat([index[name] for name in names], list(map(len, rounds))),
-            )
+            round = np.concatenate(rounds)
+            candidate = np.repeat([index[name] for name in names], list(map(len, rounds)))
             order = np.lexsort((candidate, round))
             columns = Columns(round[order], candidate[order], np.concatenate(rows)[order])
         return finish(columns, voters, self._rounds, candidates, counts, drop_empty=drop_empty, quiet=quiet)

@@ -10,7 +10,7 @@ from satverify.formats.applying.recipe import Recipe, joined, voters_of
 from satverify.formats.applying.values import Words, counted
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Table
-from satverify.formats.thresholds import GLANCE, RARE
+from satverify.formats.thresholds import FEW, GLANCE, RARE
 from satverify.formats.words.contents import Contents, describes, is_a_person
 from satverify.formats.words.headers import OF_A_ROUND, hint
 from satverify.formats.words.vocabulary import fold
@@ -19,8 +19,8 @@ from satverify.support.logs import doubt
 
 
 def check(body: Table, recipe: Recipe, words: Words, election: Election, options: ReadOptions) -> None:
-    """Point out one that rests on something else. One whose cells are all empty takes no vote from anybody."""
-    if words.open or recipe.unfolded:
+    """Point out one that rests on something else. Empty cells are no such thing."""
+    if words.open:
         return
     lines = Counter(code for column in recipe.votes for code in body.tally(column))
     evident, strange = np.zeros((2, len(body.texts)), np.bool_)
@@ -30,16 +30,16 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
     if recipe.layout != "long":
         people = {word for name in election.voters[:GLANCE] for word in fold(name).split()}
         for column in sorted(set(recipe.votes) - Given(options).kept(body)):
-            own = [code for code in body.tally(column) if strange[code] and lines[code] == 1]
-            _check_column(
-                body, column, own, any(evident[code] for code in body.tally(column)), people, recipe
-            )
+            own = [
+                code
+                for code in body.tally(column)
+                if strange[code] and lines[code] - 1 < FEW * len(recipe.votes)
+            ]
+            _check_column(body, column, own, any(map(evident.item, body.tally(column))), people, recipe)
     # A frequent value that nobody knows has a doubt of its own, and beside stated sides it is no vote.
     rare = RARE * sum(recipe.values.counts.values())
-    strange[
-        [code for code in lines if words.given or recipe.values.counts.get(body.texts[code], 0) >= rare]
-    ] = False
-    if not strange.any():
+    strange[[code for code in lines if recipe.values.counts.get(body.texts[code], 0) >= rare]] = False
+    if words.given or not strange.any():
         return
     named, cells = list(recipe.values.named), body.codes[:, list(recipe.votes)]
     odd, turned = strange[cells], recipe.layout == "transposed"
@@ -62,24 +62,18 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
 def _check_column(
     body: Table, column: int, own: list[int], evident: bool, people: set[str], recipe: Recipe
 ) -> None:
-    """`own` are its unknown values that no other column has. In a round, they may be those who stood."""
-    title, counts, kind = (
-        body.header[column],
-        body.tally(column),
-        "round" if recipe.layout != "transposed" else "voter",
-    )
+    """`own` are its unknown values that few other columns have. In a round, they may be those who stood."""
+    title, counts, name = body.header[column], body.tally(column), body.name(column)
+    kind = "voter" if recipe.layout == "transposed" else "round"
     if 2 * sum(map(counts.__getitem__, own)) <= sum(counts.values()):
         if evident or not describes(title) or (kind == "round" and hint(title).role in OF_A_ROUND):
             return
-    elif kind == "round" and not describes(title) and 2 * len(own) <= len(body):
+    elif kind == "round" and not hint(title).is_("about_voter") and 2 * len(own) <= len(body):
         names = [body.texts[code] for code in own]
-        members = not people.isdisjoint(word for name in names for word in fold(name).split())
+        members = not people.isdisjoint(fold(" ".join(names)).split())
         if all(map(is_a_person, names)) and (members or evident or Contents.among([title]).roundness > 0):
             return
-    found, name = (
-        counted(Contents.of(body.texts, body.codes[:, column]).counts.items(), 3) or "nothing",
-        body.name(column),
-    )
+    found = counted(Contents.of(body.texts, body.codes[:, column]).counts.items(), 3) or "nothing"
     doubt(
         f"column {body.titles([column])} is read as a {kind}, but holds {found}. If those are no votes, use "
         f"{spelt('attribute_columns', name)}; {spelt('keep_columns', name)} confirms this reading"

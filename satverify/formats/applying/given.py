@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from satverify.election.details import Details
 from satverify.formats.applying.recipe import Columns
 from satverify.formats.options import ReadOptions, Remembered
 from satverify.formats.tables import cells
@@ -73,7 +74,7 @@ class Given:
         found = {*named, *self.ignored(body), *self.declared(body), *self.described(body)}
         return found if count is None else found | {count}
 
-    def result_rows(self, body: Table) -> list[int]:
+    def result_rows(self, body: Table, *, needed: bool = True) -> list[int]:
         """The row that --result-row names, by the text that it begins with or else by its line."""
         if "result_row" not in self.options:
             return []
@@ -81,7 +82,7 @@ class Given:
         edge = sorted({*range(len(body))[:HEAD_ROWS], *range(len(body))[-HEAD_ROWS:]})
         rows = [r for r in edge if not text.isdigit() and cells.key(text) in map(cells.key, body.row(r))]
         rows = rows or [row for row in edge if str(body.lines[row]) == text]
-        if not rows:
+        if needed and not rows:
             raise InputError(
                 f"--result-row: no row below the header begins with {quote(text)}, or on such a line"
             )
@@ -91,6 +92,13 @@ class Given:
         """The title by which a later step finds the row of results, if this is it."""
         wanted = "result_row" in self.options and bool(table.header) and [row] == self.result_rows(table)
         return result_title(self.options) if wanted else ""
+
+
+def attribute_of(rounds: Details, title: str | None) -> str | None:
+    """The attribute that an option names. One that a recipe remembers may be missing."""
+    if not title:
+        return None
+    return rounds.look_up(title) if isinstance(title, Remembered) else rounds.find(title, "round")
 
 
 def result_title(options: ReadOptions) -> str:

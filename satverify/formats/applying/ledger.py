@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from satverify.election import Election
-from satverify.formats import thresholds
 from satverify.formats.applying import evidence
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe, joined, numbered, voters_of
 from satverify.formats.applying.values import Words
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Codes, Table, distinct, tally, together
+from satverify.formats.thresholds import GLANCE, NEARLY_ALL, SAMPLE_ROWS
 from satverify.formats.words import results
 from satverify.formats.words.contents import NUMBER, Contents, describes, frequent
 from satverify.formats.words.headers import hint
@@ -28,6 +28,7 @@ from satverify.support.errors import InputError, listing, plural, quote
 from satverify.support.logs import doubt
 
 ENTRIES = ("counted", "replaced", "left_out", "other", "unexplained")
+Totals = dict[str, int]
 
 
 class Part(NamedTuple):
@@ -45,45 +46,39 @@ class _Entry(NamedTuple):
     remedy: str = ""
 
 
+class Whole(NamedTuple):
+    """All that a file holds: the table that was read, and the parts beside it."""
+
+    table: Table
+    parts: Sequence[Part] = ()
+
+
 def check(
-    source: Table,
-    parts: Sequence[Part],
-    frame: Frame,
-    recipe: Recipe,
-    election: Election,
-    options: ReadOptions,
-) -> dict[str, int] | None:
+    source: Whole, frame: Frame, recipe: Recipe, election: Election, options: ReadOptions
+) -> Totals | None:
     """The sum of each entry, if the record is one of yes and no. `election` is what `apply` made of it."""
-    words = recipe.values.words
+    words, (table, parts) = recipe.values.words, source
     if words is None and frame.guessed:  # yes and no elsewhere show that the wrong values were taken
-        beside = np.delete(
-            source.codes[: thresholds.GLANCE], [c for c in recipe.votes if c < source.codes.shape[1]], axis=1
-        )
+        beside = table.codes[:GLANCE, np.setdiff1d(np.arange(table.codes.shape[1]), recipe.votes)]
         words = Words.of(
-            sum((Counter(part.counts) for part in parts), Counter(frequent(source.texts, beside))), options
+            sum((Counter(p.counts) for p in parts), Counter(frequent(table.texts, beside))), options
         )
     if words is None:
         return None
     books = _Books(frame, recipe, words, options)
-    entries = [*books.of_votes(election), *books.of_columns(), *books.of_rows(source)]
+    entries = [*books.of_votes(election), *books.of_columns(), *books.of_rows(table)]
     for name, counts, kind in parts:
-        entries.append(
-            _Entry(
-                kind,
-                books.among(counts),
-                quote(name),
-                f"{spelt('ignore_parts', name)} confirms that they are no votes",
-            )
-        )
+        remedy = f"{spelt('ignore_parts', name)} confirms that they are no votes"
+        entries.append(_Entry(kind, books.among(counts), quote(name), remedy))
     totals = {kind: sum(entry.number for entry in entries if entry.kind == kind) for kind in ENTRIES}
-    if odd := sorted(
-        (e for e in entries if e.kind == "unexplained" and e.number), key=lambda entry: -entry.number
-    ):
-        read = totals["counted"] + totals["replaced"] if recipe.values.sides else 0
+    if odd := sorted((e for e in entries if e.kind == "unexplained" and e.number), key=lambda e: -e.number):
+        read = totals["counted"] + totals["replaced"] if recipe.values.sides else sum(books.cells.values())
         found = f"{plural(totals['unexplained'], 'word')} for yes or no"
         where = f"{listing((f'{entry.number:,} in {entry.place}' for entry in odd), 4)}. {odd[0].remedy}"
-        if totals["unexplained"] > read + thresholds.SEVERAL:
-            raise InputError(f"only {read:,} votes can be read, and {found} cannot be explained: {where}")
+        if totals["unexplained"] > read:
+            raise InputError(
+                f"only {plural(read, 'vote')} can be read, and {found} cannot be explained: {where}"
+            )
         doubt(f"the votes do not include {found}: {where}")
     if recipe.values.sides is None:
         return None
@@ -94,7 +89,7 @@ def check(
 class _Books:
     def __init__(self, frame: Frame, recipe: Recipe, words: Words, options: ReadOptions) -> None:
         self.frame, self.body, self.recipe, self.words = frame, frame.body, recipe, words
-        self.options, self.given = options, Given(options)
+        self.options, self.given, self.long = options, Given(options), recipe.layout == "long"
         split = recipe.splits[recipe.votes[0]] if recipe.votes else lambda text: [text]
         self.votes = cache(lambda text: len({words.sense(part) for part in split(text)} & set(SIDES)))
         cells = Counter[int]()
@@ -108,7 +103,7 @@ class _Books:
 
     def within(self, texts: Sequence[str], codes: Codes) -> int:
         """The votes in some cells. A long line in whose sample there are none is taken to have none."""
-        if codes.size > thresholds.SAMPLE_ROWS and not self.among(Contents.of(texts, codes.ravel()).counts):
+        if codes.size > SAMPLE_ROWS and not self.among(Contents.of(texts, codes.ravel()).counts):
             return 0
         return self.among(frequent(texts, codes))
 
@@ -118,94 +113,70 @@ class _Books:
         if recipe.values.sides is None:
             return
         sided = np.array([name in recipe.values.sides for name in election.candidates], np.bool_)
-        read = int(np.bitwise_count(columns.bits[sided[columns.candidate]]).sum())
-        yield _Entry("counted", read)
+        yield _Entry("counted", read := int(np.bitwise_count(columns.bits[sided[columns.candidate]]).sum()))
         missing, place = self.among(self.cells) - read, f"column {body.titles(recipe.votes, 3)}"
         if missing < 0:
             doubt(
                 f"{plural(-missing, 'vote')} more were read than {place} has words for; name those with "
                 "--yea and --nay"
             )
-        elif missing and recipe.layout == "long":
-            voter, round = voters_of(body, recipe)[1], joined(body, recipe.round)[1]
-            first, pair = numbered(together(voter, round))
-            again = min(missing, len(body) - len(first))
-            column = None if "repeats" in self.options else self._telling(pair, first, (voter, round))
-            if column is not None:
-                remedy = spelt("round_column", "+".join(map(body.name, (*recipe.round, column))))
-                remedy = f"{remedy} makes them rounds, and --repeats latest confirms that votes were changed"
-                yield _Entry(
-                    "unexplained",
-                    again,
-                    f"rows that differ from the voter's other row in {body.titles([column])}",
-                    remedy,
-                )
-            else:
-                yield _Entry("replaced", again)
-            missing -= again
-        kind = "replaced" if recipe.layout != "long" and recipe.repeats == "latest" else "unexplained"
+        elif missing and self.long:
+            yield (entry := self._repeated(missing))
+            missing -= entry.number
+        kind = "replaced" if not self.long and recipe.repeats == "latest" else "unexplained"
         yield _Entry(kind, max(missing, 0), place, "Say what they mean with --yea and --nay")
 
-    def _telling(self, pair: Ints, first: Ints, keys: tuple[Ints, Ints]) -> int | None:
-        """A column in which the repeats differ, if they are half of some round's or some voter's rows."""
-        body, vote = self.body, self.body.codes[:, self.recipe.votes[0]]
-        sizes = [(np.bincount(key[first]), np.bincount(key)) for key in keys]
-        if not any(((rows > entries + 1) & (2 * rows >= 3 * entries)).any() for entries, rows in sizes):
-            return None
-        for column, codes in enumerate(body.codes.T):
-            excused = hint(body.header[column]).role in ("weight", "remarks") or column in (
-                self.recipe.time,
-                *self.given.ignored(body),
-            )
+    def _repeated(self, missing: int) -> _Entry:
+        """A voter's further rows in a round. Many that differ in a column may be more rounds."""
+        body, recipe, vote = self.body, self.recipe, self.body.codes[:, self.recipe.votes[0]]
+        keys = voters_of(body, recipe)[1], joined(body, recipe.round)[1]
+        first, pair = numbered(together(*keys))
+        again, sizes = len(body) - len(first), [(np.bincount(key[first]), np.bincount(key)) for key in keys]
+        many = any(((rows > entries + 1) & (2 * rows >= 3 * entries)).any() for entries, rows in sizes)
+        spare = set(range(len(body.header))) - {recipe.time} - self.given.ignored(body)
+        for column in sorted(spare) if many and "repeats" not in self.options else ():
+            codes, excused = body.codes[:, column], hint(body.header[column]).role in ("weight", "remarks")
             own = distinct(codes) == len(body) or distinct(together(vote, codes)) == distinct(vote)
-            if (
-                not excused
-                and not own
-                and 2 * (distinct(together(pair, codes)) - len(first)) > len(body) - len(first)
-            ):
-                return column
-        return None
+            if not excused and not own and 2 * (distinct(together(pair, codes)) - len(first)) > again:
+                remedy = spelt("round_column", "+".join(map(body.name, (*recipe.round, column))))
+                remedy += " makes them rounds, and --repeats latest confirms that votes were changed"
+                place = f"rows that differ from the voter's other row in {body.titles([column])}"
+                return _Entry("unexplained", min(missing, again), place, remedy)
+        return _Entry("replaced", min(missing, again))
 
     def of_columns(self) -> Iterator[_Entry]:
         """The other columns of the body."""
         body, recipe = self.body, self.recipe
-        excluded, spoken = (
-            self.given.ignored(body) | set(self.given.declared(body)),
-            self.given.described(body),
-        )
-        spoken -= {body.find(title) for title in self.options.get("attribute_columns", ())}
-        for column in set(range(len(body.header))) - set(recipe.votes):
+        excluded = self.given.ignored(body) | set(self.given.declared(body))
+        # What a recipe remembers of another file is checked like a guess.
+        spoken = self.given.described(body) - set(map(body.find, self.options.get("attribute_columns", ())))
+        for column in sorted(set(range(len(body.header))) - set(recipe.votes)):
             if number := self.within(body.texts, codes := body.codes[:, column]):
                 other = column in spoken or column == recipe.count or not self._is_of_votes(codes)
-                other = other or (
-                    self._is_a_fact(column)
-                    if recipe.layout == "long"
-                    else self._is_titled(body.header[column], codes, column in (*recipe.voter, *recipe.round))
+                numbering = (
+                    self.words.coded and column in (*recipe.voter, *recipe.round) and body.tells_apart(column)
                 )
-                reading = spelt(
-                    "candidate_column" if recipe.layout == "long" else "keep_columns", body.name(column)
+                other = (
+                    other
+                    or numbering
+                    or (self._is_a_fact(column) if self.long else self._is_titled(body.header[column], codes))
                 )
+                reading = spelt("candidate_column" if self.long else "keep_columns", body.name(column))
                 remedy = f"{reading} reads them, and {spelt('ignore_columns', body.name(column))} drops them"
-                yield _Entry(
-                    "left_out" if column in excluded else "other" if other else "unexplained",
-                    number,
-                    f"column {body.titles([column])}",
-                    remedy,
-                )
+                kind = "left_out" if column in excluded else "other" if other else "unexplained"
+                yield _Entry(kind, number, f"column {body.titles([column])}", remedy)
 
     def _is_of_votes(self, codes: Codes) -> bool:
         """A name or a title may be `No` by chance."""
         held = Contents.of(self.body.texts, codes)
         return 2 * held.share(lambda text: text in self.cells or bool(self.words.of_cell(text))) > 1
 
-    def _is_titled(self, title: str, codes: Codes, naming: bool = False) -> bool:
+    def _is_titled(self, title: str, codes: Codes) -> bool:
         """Whether a line of a matrix says that it is no voter and no round, or spells its own yes and no."""
         of_a_round = hint(title).role == "result" or results.said(title)[1] or has("flag", title)
-        fact = describes(title) and (
-            self.recipe.layout != "wide" or hint(title).role not in ("round", "vote", "title")
-        )
-        numbering = naming and self.words.coded and distinct(codes) == len(codes)
-        return of_a_round or fact or numbering or not np.isin(codes, self.cast).any()
+        round = self.recipe.layout == "wide" and hint(title).role in ("round", "vote", "title")
+        apart = bool(self.cast) and not np.isin(codes, self.cast).any()
+        return of_a_round or (describes(title) and not round) or apart
 
     def _is_a_fact(self, column: int) -> bool:
         """Whether a column of a long table goes with the vote, the voter, the round, or her party in it."""
@@ -213,78 +184,58 @@ class _Books:
         vote, round = body.codes[:, recipe.votes[0]], joined(body, recipe.round)[1]
 
         def follows(key: Ints | Codes) -> bool:
-            return thresholds.NEARLY_ALL * distinct(together(key, codes)) <= distinct(key) < len(body)
+            return NEARLY_ALL * distinct(together(key, codes)) <= distinct(key) < len(body)
 
-        headed = [hint(body.header[c]).is_("vote") for c in (recipe.votes[0], column)]
+        ours, its = (hint(body.header[c]).is_("vote") for c in (recipe.votes[0], column))
         if column in (*recipe.voter, *recipe.round):
-            return self.words.coded and not headed[1]
-        if follows(vote) or (headed == [True, False]) or follows(round):
+            return self.words.coded and not its
+        if follows(vote) or follows(round):
             return True
+        if ours != its:
+            return ours
         parties = (numbered(together(round, body.codes[:, c]))[1] for c in recipe.about_voters)
-        chosen = "candidate_column" in self.options
-        return headed != [False, True] and (
-            chosen or follows(voters_of(body, recipe)[1]) or any(map(follows, parties))
-        )
+        return "candidate_column" in self.options or any(map(follows, (voters_of(body, recipe)[1], *parties)))
 
     def of_rows(self, source: Table) -> Iterator[_Entry]:
         """The rows of the source that are not in the body."""
         body, frame, recipe = self.body, self.frame, self.recipe
-        rest = source.rows(~np.isin(source.lines, body.lines))
-        excluded = np.isin(rest.lines, [*self.options.get("ignore_rows", ()), *frame.unselected])
-        yield _Entry("left_out", self.within(rest.texts, rest.codes[excluded]))
-        rest, columns = (
-            rest.rows(~excluded),
-            [column for column in recipe.votes if column < rest.codes.shape[1]],
+        lines = [*self.options.get("ignore_rows", ()), *frame.unselected]
+        yield _Entry("left_out", self.within(source.texts, source.codes[np.isin(source.lines, lines)]))
+        source = frame.source or source
+        inside, columns = (
+            np.isin(source.lines, body.lines),
+            [c for c in recipe.votes if c < source.codes.shape[1]],
         )
+        rest = source.rows(~inside & ~np.isin(source.lines, lines))
         cast = [code for code in tally(rest.codes) if self.votes(rest.texts[code])]
-        header = Counter(filter(None, body.header))
         for row in np.flatnonzero(np.isin(rest.codes, cast).any(axis=1)).tolist():
-            texts, line, cells = (
-                list(filter(None, rest.row(row))),
-                int(rest.lines[row]),
-                rest.codes[row, columns],
+            line, cells = int(rest.lines[row]), rest.codes[row, columns]
+            voting = np.isin(cells, cast).any() and self._is_of_votes(cells)
+            kind = "unexplained" if voting and not self._is_no_ballot(rest, row, columns) else "other"
+            remedy = f"--keep-row {line} reads them as votes, and " * (line in frame.left_out)
+            remedy += f"--ignore-row {line} confirms that they are no votes"
+            yield _Entry(kind, self.within(rest.texts, rest.codes[row]), rest.place(row), remedy)
+        if self.long and inside.sum() > len(body):  # a record may give several rows
+            lost = max(
+                self.within(source.texts, source.codes[inside][:, columns]) - self.among(self.cells), 0
             )
-            voting = (
-                recipe.unfolded is None
-                and np.isin(cells, cast).any()
-                and self._is_of_votes(cells)
-                and len(texts) > 1
-            )
-            above = line <= (frame.header_line or 0) or Counter(texts) == header
-            if recipe.layout == "long":  # as `Yes,12` or `Result,Yes`
-                named = recipe.voter[-1] < rest.codes.shape[1] and rest.codes[
-                    row, recipe.voter[-1]
-                ] in body.tally(recipe.voter[-1])
-                other = not named and (
-                    above
-                    or any(
-                        NUMBER.fullmatch(text) or describes(text) for text in texts if not self.votes(text)
-                    )
-                )
-            else:
-                stated = "result_row" in self.options and line in frame.left_out and len(frame.left_out) == 1
-                titles = [text for text in rest.padded(row, columns[0] if columns else 0) if text] or [""]
-                other = (
-                    stated
-                    or (above and distinct(cells) == len(cells))
-                    or any(self._is_titled(t, cells) for t in titles)
-                )
-            remedy = f"--ignore-row {line} confirms that they are no votes"
-            if recipe.layout != "long" and line in frame.left_out:
-                remedy = f"--keep-row {line} reads them as votes, and {remedy}"
-            yield _Entry(
-                "unexplained" if voting and not other else "other",
-                self.within(rest.texts, rest.codes[row]),
-                rest.place(row),
-                remedy,
-            )
-        if recipe.layout == "long" and len(source) - len(excluded) > len(body) and not recipe.unfolded:
-            kept = source.rows(np.isin(source.lines, body.lines))  # several rows may come from one record
-            lost = self.within(kept.texts, kept.codes[:, columns]) - self.among(self.cells)
-            kind = "left_out" if "where" in self.options else "unexplained"
-            yield _Entry(
-                kind,
-                max(lost, 0),
+            kind, place = (
+                "left_out" if "where" in self.options else "unexplained",
                 "rows that name no voter or no round",
-                "--voter-column and --round-column name other columns",
             )
+            yield _Entry(kind, lost, place, "--voter-column and --round-column name other columns")
+
+    def _is_no_ballot(self, rest: Table, row: int, columns: list[int]) -> bool:
+        """Whether a row with yes or no among the votes is a title, a header, totals or results."""
+        texts, cells, line = list(filter(None, rest.row(row))), rest.codes[row, columns], rest.lines[row]
+        above = line <= (self.frame.header_line or 0) or texts == list(filter(None, self.body.header))
+        if self.long:  # as `Yes,12` or `Result,Yes`
+            voter = self.recipe.voter[-1]
+            named = voter < rest.codes.shape[1] and rest.codes[row, voter] in self.body.tally(voter)
+            titled = any(NUMBER.fullmatch(text) or describes(text) for text in texts if not self.votes(text))
+            return len(texts) == 1 or (not named and (above or titled))
+        stated = "result_row" in self.options and self.given.result_rows(rest, needed=False) == [row]
+        left = rest.padded(row, columns[0])
+        names = [left[c] for c in (*self.recipe.voter, *self.recipe.round) if c < len(left) and left[c]]
+        titled = any(self._is_titled(title, cells) for title in names or [*left, ""])
+        return len(texts) == 1 or stated or titled or (above and distinct(cells) == len(cells))

@@ -18,6 +18,7 @@ class Frame:
 
     `margins` are the rows that describe the columns, by title, and `left_out` the lines of all other rows.
     `titles` name the columns where their headers cannot. `unselected` are the lines that --where excludes.
+    The `source` has all rows, if marks or lists of names were first turned into votes.
     If the layout was `guessed`, nothing said that the table holds an election at all.
     """
 
@@ -28,6 +29,7 @@ class Frame:
     titles: Mapping[int, str] = field(default_factory=dict)
     unselected: Sequence[int] = ()
     guessed: bool = False
+    source: Table | None = None
 
 
 @dataclass(frozen=True)

@@ -173,13 +173,9 @@ def of(
             stands_for.pop(text, None)
             strange.pop(text, None)
     stands_for |= {text: side[0] for side in (yes, no) for text in side}
-    sure = (
-        t
-        for t in counts
-        if senses[t] in (Meaning.NEITHER, Meaning.PRESENT) and t.casefold() not in words.kept
-    )
+    sure = (text for text in counts if senses[text] in (Meaning.NEITHER, Meaning.PRESENT))
     sides = (yes[0] if yes else None, no[0] if no else None)
-    silent = no_votes(options) - words.kept | _folded(sure)
+    silent = (no_votes(options) | _folded(sure)) - words.kept
     values = Values(counts, silent, stands_for, sides, named, rolls, words)
     _tell(values, yes, no, words)
     _doubt_strangers(strange, usual.total(), yes, no, words)
@@ -206,10 +202,7 @@ def _other_rounds(
         by_sense = [0] * len(Meaning)
         for text, times in held.items():
             by_sense[senses.get(text, Meaning.NEITHER)] += times
-        if (
-            by_sense[Meaning.UNKNOWN]
-            > by_sense[Meaning.YES] + by_sense[Meaning.NO] + by_sense[Meaning.PRESENT]
-        ):
+        if by_sense[Meaning.UNKNOWN] > sum(by_sense[sense] for sense in (*SIDES, Meaning.PRESENT)):
             named.add(t)
         elif by_sense[Meaning.PRESENT] and not by_sense[Meaning.YES] + by_sense[Meaning.NO]:
             rolls.add(t)
@@ -245,11 +238,9 @@ def _doubt_strangers(
         if (times >= RARE * total and not words.final) or vocabulary.mentions_a_side(text, words.language)
     ]
     if odd:
-        first, verbs = (
-            odd[0][0],
-            "is not known as a vote, and approves"
-            if len(odd) == 1
-            else "are not known as a vote, and approve",
+        first = odd[0][0]
+        verbs = "{} not known as a vote, and {}".format(
+            *("are", "approve") if odd[1:] else ("is", "approves")
         )
         as_yes = f"{spelt('yea', [*yes, first])} {spelt('nay', no)}".strip()
         as_no = f"{spelt('yea', yes)} {spelt('nay', [*no, first])}".strip()

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 from satverify.election import Election, parts
 from satverify.election.details import Attribute, Details
-from satverify.formats.options import ReadOptions, Remembered, spelt
+from satverify.formats.applying.given import attribute_of
+from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables import cells
 from satverify.formats.words import dates
 from satverify.formats.words.contents import Contents
@@ -19,13 +20,7 @@ def dated(election: Election, options: ReadOptions) -> tuple[Election, dict[str,
     details, given = election.round_details, options.get("date_column")
     if not (given or details.attributes or len(election.rounds[0]) > 5):
         return election, {}
-    chosen = (
-        None
-        if not given
-        else details.look_up(given)
-        if isinstance(given, Remembered)
-        else details.find(given, "round")
-    )
+    chosen = attribute_of(details, given)
     # The rounds' own names may be dates. Most are plainly not, and then no language needs to be loaded.
     named = {"": Attribute.of(election.rounds)} if re.search(r"\d\D+\d\d", election.rounds[0]) else {}
     columns = {**details.attributes, **named}

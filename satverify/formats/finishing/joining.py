@@ -76,11 +76,8 @@ def _joins(
         for spelling in _SPELLINGS:
             for key in keys:
                 if names is known or spelling is not _number:
-                    yield Join(
-                        key,
-                        rows_of(_texts(body, key), names, spelling),
-                        names is known and spelling is cells.clean,
-                    )
+                    plain = names is known and spelling is cells.clean
+                    yield Join(key, rows_of(_texts(body, key), names, spelling), plain)
 
 
 def find(body: Table, known: Sequence[str], details: Details, kind: str, given: str | None) -> Join:
@@ -103,24 +100,15 @@ def find(body: Table, known: Sequence[str], details: Details, kind: str, given: 
     if 2 * _matched(joins[0]) > _matched(best) > 0 and best.columns != joins[0].columns:
         best = joins[0]
     check_no_duplicates(body, best.columns, kind)
-    rival = next(
-        (
-            j
-            for j in joins
-            if j.plain == best.plain and _matched(j) == _matched(best) > 0 and (j.rows != best.rows).any()
-        ),
-        None,
-    )
+    rivals = (j for j in joins if j.plain == best.plain and _matched(j) == _matched(best) > 0)
+    rival = next((join for join in rivals if (join.rows != best.rows).any()), None)
     title, other = (
         "+".join(body.header[c] or str(c + 1) for c in join.columns) for join in (best, rival or best)
     )
     if rival is not None and given is None and not hint(title).is_(kind):
+        remedy = spelt(f"{kind}_key", other)
         doubt(
-            "the %ss are matched by %s, but %s fits as well; %s takes that",
-            kind,
-            quote(title),
-            quote(other),
-            spelt(f"{kind}_key", other),
+            f"the {kind}s are matched by {quote(title)}, but {quote(other)} fits as well; {remedy} takes that"
         )
     elif best is not joins[0] and given is None:
         notes.info("the %ss are matched by the column %s; --%s-key names another", kind, quote(title), kind)

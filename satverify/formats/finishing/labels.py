@@ -55,18 +55,9 @@ def _of_a_round(held: Mapping[str, Contents], names: Contents) -> list[str]:
         return texts.share(lambda text: min(len(text.split()), 2 * NAME_WORDS))
 
     usual = [title for header in ballots.LABELS for title in held if cells.key(title) == header]
-    texts = [
-        t
-        for t, h in held.items()
-        if not (h.results or h.dates or h.links or h.numbers) and words(h) > max(1.5, words(names))
-    ]
-    own = [
-        t
-        for t in texts
-        if hint(t).role in ("title", "round", "name")
-        or (not hint(t).sure and 2 * len(held[t].counts) > len(names.counts))
-    ]
-    return (
-        usual[:1]
-        or sorted(own, key=lambda t: (hint(t).role != "title", -len(held[t].counts), -words(held[t])))[:1]
-    )
+    texts = [t for t, h in held.items() if not (h.results or h.dates or h.links or h.numbers)]
+    texts = [title for title in texts if words(held[title]) > max(1.5, words(names))]
+    varied = {t for t in texts if not hint(t).sure and 2 * len(held[t].counts) > len(names.counts)}
+    own = [title for title in texts if hint(title).role in ("title", "round", "name") or title in varied]
+    own.sort(key=lambda title: (hint(title).role != "title", -len(held[title].counts), -words(held[title])))
+    return (usual or own)[:1]

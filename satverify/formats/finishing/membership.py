@@ -110,18 +110,13 @@ def _doubt_parts(election: Election) -> bool:
     split = _splitting(election.round_details, inside, outside) or _splitting(
         election.voter_details, ours & ~theirs, theirs & ~ours
     )
+    remedy = "Choose one with --where, on a column of this file or of --round-info"
+    if split:
+        remedy = f"{quote(split[0])} tells them apart: choose one, as with {spelt('where', '='.join(split))}"
     doubt(
-        "the file seems to hold two bodies that never vote together: %s in %s, and %s in %d others. "
-        "Shares are taken of all, so every group may demand too little. %s",
-        *(
-            plural(int(ours.sum()), "voter"),
-            plural(int(inside.sum()), "round"),
-            plural(int(theirs.sum()), "voter"),
-            outside.sum(),
-        ),
-        f"{quote(split[0])} tells them apart: choose one, as with {spelt('where', '='.join(split))}"
-        if split
-        else "Choose one with --where, on a column of this file or of --round-info",
+        f"the file seems to hold two bodies that never vote together: {plural(int(ours.sum()), 'voter')} in "
+        f"{plural(int(inside.sum()), 'round')}, and {plural(int(theirs.sum()), 'voter')} in {outside.sum()} "
+        f"others. Shares are taken of all, so every group may demand too little. {remedy}"
     )
     return True
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from satverify.election import Election
 from satverify.election.details import Attribute, Details
-from satverify.formats.applying.given import result_title
+from satverify.formats.applying.given import attribute_of, result_title
 from satverify.formats.applying.values import counted
-from satverify.formats.options import ReadOptions, Remembered, spelt
+from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables import cells
 from satverify.formats.thresholds import BRIEF, FAR_AHEAD, FEW, GLANCE, MOST, NEARLY_ALL, SEVERAL
 from satverify.formats.words import headers, results, vocabulary
@@ -74,13 +74,7 @@ def with_winners(election: Election, options: ReadOptions, *, guess: bool) -> tu
     if not given and not (guess and details.attributes):
         return election, None
     winners = Winners(election, options)
-    title = (
-        None
-        if not given
-        else details.look_up(given)
-        if isinstance(given, Remembered)
-        else details.find(given, "round")
-    )
+    title = attribute_of(details, given)
     if title is None and guess and given != "" and election.outcome is None:
         title = "result" if "winner" in details.origin else _result(election, winners)
     if title is None:
@@ -132,25 +126,17 @@ def _result(election: Election, winners: Winners) -> str | None:
             if headed or all(agrees) or (len(held.counts) > 1 and 2 * sum(agrees) >= len(agrees)):
                 fits[title] = sum(agrees)
                 continue
-        if (
-            winners.sides
-            and held.counts
-            and (headed or held.share(lambda t: len(t) < BRIEF and bool(results.said(t)[0])) >= NEARLY_ALL)
-            and hint(title).role != "title"
-        ):
+        worded = held.share(lambda text: len(text) < BRIEF and bool(results.said(text)[0])) >= NEARLY_ALL
+        if winners.sides and held.counts and (headed or worded) and hint(title).role != "title":
             maybe.append(title)
     if fits:
         return max(fits, key=fits.__getitem__)
     if maybe:
         common = Counter(filter(None, election.round_details.attributes[maybe[0]])).most_common()
-        words = (
-            ""
-            if winners.knows(common[0][0])
-            else f", and say what its values mean, as in {spelt('carried', [common[0][0]])} --lost VALUE"
-        )
+        words = f", and say what its values mean, as in {spelt('carried', [common[0][0]])} and --lost"
         doubt(
-            "%s may say what won, but is not read so: it holds %s. If it does, use %s%s",
-            *(quote(maybe[0]), counted(common, 3), spelt("result_column", maybe[0]), words),
+            f"{quote(maybe[0])} may say what won, but is not read so: it holds {counted(common, 3)}. If it "
+            f"does, use {spelt('result_column', maybe[0])}{words * (not winners.knows(common[0][0]))}"
         )
     return None
 
@@ -169,36 +155,25 @@ def larger_sides(election: Election) -> list[str | None]:
 
 def _doubt_open_rounds(election: Election, title: str, unknown: Mapping[int, str]) -> None:
     if words := Counter(filter(None, unknown.values())).most_common():
+        number, word = sum(times for _, times in words), words[0][0]
         doubt(
-            "%s names no winner in %s, so nobody wins there: %s. Say what a value means with %s or %s, "
-            "or leave its rounds out with %s",
-            *(quote(title), plural(sum(times for _, times in words), "round"), counted(words, 4)),
-            *(
-                spelt("carried", [words[0][0]]),
-                spelt("lost", [words[0][0]]),
-                spelt("only_rounds", f"{title}!={words[0][0]}"),
-            ),
+            f"{quote(title)} names no winner in {plural(number, 'round')}, so nobody wins there: "
+            f"{counted(words, 4)}. Say what a value means with {spelt('carried', [word])} or "
+            f"{spelt('lost', [word])}, or leave its rounds out with "
+            f"{spelt('only_rounds', f'{title}!={word}')}"
         )
     decided = max((t for t, text in enumerate(election.round_attributes[title]) if text), default=0)
     if late := [t for t in unknown if t > decided]:
         doubt(
-            "%s in the last %s, so nobody wins there. `satverify advise` decides them, and %s leaves them "
-            "out",
-            *(
-                NOT_YET_DECIDED,
-                plural(len(election.rounds) - 1 - decided, "round"),
-                spelt("to_round", election.rounds[decided]),
-            ),
+            f"{NOT_YET_DECIDED} in the last {plural(len(election.rounds) - 1 - decided, 'round')}, so "
+            "nobody wins there. `satverify advise` decides them, and "
+            f"{spelt('to_round', election.rounds[decided])} leaves them out"
         )
     if empty := [t for t, text in unknown.items() if not text and t not in late]:
+        rounds = listing((quote(election.rounds[t]) for t in empty), 3)
         doubt(
-            "%s is empty in %s, so nobody wins there: %s. %s leaves them out",
-            *(
-                quote(title),
-                plural(len(empty), "round"),
-                listing((quote(election.rounds[t]) for t in empty), 3),
-            ),
-            spelt("only_rounds", f"{title}!="),
+            f"{quote(title)} is empty in {plural(len(empty), 'round')}, so nobody wins there: {rounds}. "
+            f"{spelt('only_rounds', f'{title}!=')} leaves them out"
         )
 
 
@@ -234,24 +209,17 @@ def check_totals(election: Election) -> None:
             title = min(wrong, key=lambda title: len(wrong[title]))
             t = wrong[title][0]
             doubt(
-                "the totals in %s differ from the votes in %s: in %s the file says %s, and %d were read. "
-                "`info` shows what each value was taken to mean, and --yea and --nay change that",
-                *(
-                    quote(title),
-                    plural(len(wrong[title]), "round"),
-                    quote(election.rounds[t]),
-                    attributes[title][t],
-                    ours[t],
-                ),
+                f"the totals in {quote(title)} differ from the votes in "
+                f"{plural(len(wrong[title]), 'round')}: in {quote(election.rounds[t])} the file says "
+                f"{attributes[title][t]}, and {ours[t]} were read. `info` shows what each value was taken "
+                "to mean, and --yea and --nay change that"
             )
 
 
 def _is_a_count(title: str, attributes: Mapping[str, Attribute]) -> bool:
     """`No` beside no `Yes` is more likely a running number."""
-    return (
-        bool(headers.sides(list(attributes)))
-        and Contents.among(attributes[title][:GLANCE]).share(str.isdecimal) > 0.5
-    )
+    counts = 2 * Contents.among(attributes[title][:GLANCE]).share(str.isdecimal) > 1
+    return counts and bool(headers.sides(list(attributes)))
 
 
 def _differences(theirs: Sequence[str | None], ours: Sequence[int]) -> list[int]:

@@ -11,7 +11,7 @@ from satverify.formats import thresholds
 from satverify.formats.inferring.header import follows
 from satverify.formats.inferring.sample import Block
 from satverify.formats.tables.table import Codes, Table, distinct, tally
-from satverify.formats.thresholds import GLANCE, MOST_EVIDENCE, SEVERAL, WEIGHTS
+from satverify.formats.thresholds import GLANCE, SEVERAL, WEIGHTS
 from satverify.formats.words import contents, headers, results, vocabulary
 from satverify.formats.words.contents import Contents, describes
 from satverify.formats.words.headers import OF_A_ROUND, OF_A_VOTER, hint
@@ -43,32 +43,21 @@ def leaning(lines: Iterable[tuple[str, Contents]]) -> float:
             by_value += WEIGHTS["results" if held.results else "dates"]
         elif shape is None and not held.numbers and not held.links and role not in ("about_round", "body"):
             shape = held.roundness if held.distinct else None
-    return (
-        min(max(by_title, -MOST_EVIDENCE), MOST_EVIDENCE)
-        + min(by_value, MOST_EVIDENCE)
-        + WEIGHTS["labels"] * (shape or 0)
-    )
+    most = SEVERAL - 1  # many columns of one kind say little more than a few
+    return min(max(by_title, -most), most) + min(by_value, most) + WEIGHTS["labels"] * (shape or 0)
 
 
 def rows_are_rounds(body: Table, block: Block, margins: Mapping[str, Codes]) -> float:
     """The evidence that each row is a round, less the evidence that each column is."""
-    rows, beside = (
-        body.codes[contents.sample(body, GLANCE)],
-        np.delete(np.arange(len(body.header)), block.columns),
-    )
+    rows = body.codes[contents.sample(body, GLANCE)]
+    beside = np.delete(np.arange(len(body.header)), block.columns)
     down = leaning((body.header[c], Contents.of(body.texts, rows[:, c])) for c in beside if rows[:, c].any())
     titles = Contents.among(body.header[column] for column in block.columns)
-    across = [
-        ("", titles),
-        *((t, Contents.of(body.texts, codes[block.columns])) for t, codes in margins.items()),
-    ]
+    across = [("", titles)] + [(t, Contents.of(body.texts, row[block.columns])) for t, row in margins.items()]
     # A member's empty cells come in runs, since she holds her seat for a time. That settles only a tie.
     by_row, by_column = (np.count_nonzero(np.diff(rows[:, block.columns] == 0, axis=axis)) for axis in (0, 1))
-    return (
-        down
-        - leaning(across)
-        + thresholds.ORDER_OF_ROWS * (by_column > thresholds.FAR_AHEAD * (by_row + SEVERAL))
-    )
+    runs = by_column > thresholds.FAR_AHEAD * (by_row + SEVERAL)
+    return down - leaning(across) + thresholds.ORDER_OF_ROWS * runs
 
 
 def odd_rows(body: Table, block: Block, voting: Bools) -> tuple[list[int], list[int], list[int]]:
@@ -89,11 +78,8 @@ def odd_rows(body: Table, block: Block, voting: Bools) -> tuple[list[int], list[
         held = Contents.of(body.texts, cells)
         if not cells.any():
             worded = FOOTNOTE.fullmatch(title) and len(always) < 2
-            if (
-                (row > last and (worded or below or not follows(body, row)))
-                or hint(title).is_("total")
-                or not complete
-            ):
+            apart = row > last and (worded or below or not follows(body, row))
+            if apart or hint(title).is_("total") or not complete:
                 scraps.append(row)
                 below = row > last
         elif describes(title, held) or (held.numbers and edge and not block.known[cells].any()):
@@ -115,12 +101,10 @@ def holds_facts(body: Table, column: int) -> bool:
 def could_be_a_round(body: Table, column: int, block: Block) -> bool:
     """Whether such a column stands among the votes, or has a word for absence."""
     held = Contents.of(body.texts, body.codes[:, column])
-    absent = block.words is not None and Meaning.NEITHER in map(block.words.sense, held.counts)
-    return (
-        (absent or block.columns[0] < column < block.columns[-1])
-        and not held.numbers
-        and not holds_facts(body, column)
-    )
+    words = block.words
+    absent = words is not None and Meaning.NEITHER in map(words.sense, filter(words.is_evidence, held.counts))
+    inside = block.columns[0] < column < block.columns[-1]
+    return (absent or inside) and not held.numbers and not holds_facts(body, column)
 
 
 class Line(NamedTuple):

@@ -54,7 +54,7 @@ class _Sample:
 
     def may_name(self, column: int) -> bool:
         named = hint(self.header[column]).is_("voter", "round", "name")
-        full = np.count_nonzero(self.codes[column]) >= NEARLY_ALL * self.rows
+        full = np.count_nonzero(self.codes[column]) + named >= NEARLY_ALL * self.rows
         blank = 2 * self.held[column].share(lambda text: has("blank", text)) > 1
         return bool(full) and not blank and 1 < self.sizes[column] < (1 if named else 1 - FEW) * self.rows
 
@@ -78,11 +78,8 @@ class _Sample:
 
     def leaning(self, key: int, other: int) -> float:
         """The evidence that a key names rounds, from itself and from the columns that only it determines."""
-        own = [
-            c
-            for c in self.codes
-            if c != key and self.sizes[c] > 1 and self.follows(c, key) and not self.follows(c, other)
-        ]
+        own = [c for c in self.codes if c != key and self.sizes[c] > 1 and self.follows(c, key)]
+        own = [column for column in own if not self.follows(column, other)]
         lines = [(self.header[c], Contents(dict.fromkeys(self.held[c].counts, 1))) for c in (key, *own)]
         return edges.leaning(lines)
 
@@ -107,13 +104,8 @@ def find(body: Table, excluded: Collection[int], voter: Columns = (), round: Col
     who, when = (one, other) if evidence > 0 else (other, one)
     fill = sample.together(one, other) / (sample.sizes[one] * sample.sizes[other])
     free = [c for c in columns if not sample.follows(c, who) and not sample.follows(c, when)]
-    return Keys(
-        voter or _voter(body, sample, who, when, usable),
-        round or _round(body, sample, when, usable),
-        abs(evidence),
-        fill,
-        free,
-    )
+    voter = voter or _voter(body, sample, who, when, usable)
+    return Keys(voter, round or _round(body, sample, when, usable), abs(evidence), fill, free)
 
 
 def _alike(sample: _Sample, key: int, usable: list[int], slack: float) -> list[int]:
@@ -155,11 +147,8 @@ def _round(body: Table, sample: _Sample, key: int, usable: list[int]) -> Columns
         held, role = sample.held[column], hint(body.header[column]).role
         brief = max(map(len, held.counts)) < BRIEF and not held.links
         fit = rank(role, "round", "vote id", "title", "date")
-        return (
-            bool(fit) or role in ("", "name") or column == key,
-            distinct(body.codes[:, column]),
-            fit / 2 + 2 * brief - held.dates,
-        )
+        naming = bool(fit) or role in ("", "name") or column == key
+        return naming, distinct(body.codes[:, column]), fit / 2 + 2 * brief - held.dates
 
     if sample.held[key].dates:  # a changed vote has a time of its own, but is no round of its own
         rows = np.unique(sample.codes[key], return_counts=True)[1]
@@ -184,12 +173,8 @@ def of_rows(body: Table, columns: list[int], kind: str, *, first: bool) -> Colum
     )
     pair = (*forename[:1], *(surnames[0] + surnames[1])[:1])
     whole = any(hints[c].is_("voter") and held[c].roundness < PEOPLE for c in apart)
-    if (
-        kind == "voter"
-        and len(pair) == 2
-        and not whole
-        and (len(joined(body, pair)[0]) == len(body) or not apart)
-    ):
+    halved = kind == "voter" and len(pair) == 2 and not whole
+    if halved and (len(joined(body, pair)[0]) == len(body) or not apart):
         return pair
 
     def merit(column: int) -> float:

@@ -16,7 +16,7 @@ from satverify.formats.inferring.keys import Keys
 from satverify.formats.inferring.sample import Sample
 from satverify.formats.options import spelt
 from satverify.formats.tables import cells
-from satverify.formats.tables.table import Table, distinct
+from satverify.formats.tables.table import Table, distinct, together
 from satverify.formats.thresholds import FEW, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
@@ -33,27 +33,23 @@ def infer(sample: Sample, given: Given, *, ours: bool = False) -> tuple[Frame, R
     coded = any(words.coded for words in worded.values())  # then any column of small numbers looks alike
     if not said and len(worded) > (thresholds.COMMONEST if coded else thresholds.LOOKALIKES):
         return None
-    frame = selected(_frame(sample, given), given)
-    body = frame.body
-    voter, round, vote = (given.key(body, role) for role in ("voter", "round", "candidate"))
-    taken = {*vote, *_without_a_role(body, given)}
-    likely = [] if vote else _likely_votes(body, worded, {*taken, *voter, *round})
-    found: Keys | None = Keys(
-        voter, round, np.inf, 1, sorted(set(range(len(body.header))) - {*taken, *voter, *round})
+    whole = _frame(sample, given)
+    frame = selected(whole, given)
+    # What --where leaves may be too little to show the roles.
+    roles = _roles(frame.body, worded, given, ours) or (
+        frame.unselected and _roles(whole.body, worded, given, ours)
     )
-    if not (voter and round):
-        found = keys.find(body, {*taken, *likely}, voter, round)
-        if (found is None or found.fill < FEW**2) and (
-            filled := _filled_down(body, {*taken, *likely})
-        ) is not body:
-            body, found = filled, keys.find(filled, {*taken, *likely}, voter, round)
-    elif vote and not ours and not body.codes[:, [*voter, *round]].all():
-        body = _filled_down(body, taken)
-    if found is None or not (vote := vote or _vote(body, found, likely, worded, said)):
+    if not roles:
         if said:
-            missing = next(role for role in ("candidate", "voter", "round") if not given.key(body, role))
-            raise InputError(f"{unknown('column', missing, body.header)}; name it with --{missing}-column")
+            missing = next(
+                role for role in ("candidate", "voter", "round") if not given.key(frame.body, role)
+            )
+            raise InputError(
+                f"{unknown('column', missing, frame.body.header)}; name it with --{missing}-column"
+            )
         return None
+    body, found, vote = roles
+    body = body if len(body) == len(frame.body) else selected(Frame(body), given).body
     if found.evidence < edges.CONVINCING:
         one, other = ("+".join(map(body.name, key)) for key in found[:2])
         doubt(
@@ -64,14 +60,31 @@ def infer(sample: Sample, given: Given, *, ours: bool = False) -> tuple[Frame, R
         body = _named_rows(body, found.voter, found.round, vote[0], words)
     elif said:
         body = strays.without_units(body, found.voter[0], given.options)
-    return of_keys(
-        replace(frame, body=body),
-        found.voter,
-        found.round,
-        vote[0],
-        words.opened() if words and ours else words,
-        given,
+    words = words.opened() if words and ours else words
+    return of_keys(replace(frame, body=body), found.voter, found.round, vote[0], words, given)
+
+
+def _roles(
+    body: Table, worded: dict[int, Words], given: Given, ours: bool
+) -> tuple[Table, Keys, Columns] | None:
+    """The keys and the column of votes, with the table in which they were found."""
+    voter, round, vote = (given.key(body, role) for role in ("voter", "round", "candidate"))
+    taken = {*vote, *_without_a_role(body, given)}
+    likely = [] if vote else _likely_votes(body, worded, {*taken, *voter, *round})
+    free = sorted(set(range(len(body.header))) - {*taken, *voter, *round})
+    found = (
+        Keys(voter, round, np.inf, 1, free)
+        if voter and round
+        else keys.find(body, {*taken, *likely}, voter, round)
     )
+    if voter and round and vote and not ours and not body.codes[:, [*voter, *round]].all():
+        body = _filled_down(body, taken)
+    elif (found is None or found.fill < FEW**2) and (
+        filled := _filled_down(body, {*taken, *likely})
+    ) is not body:
+        body, found = filled, keys.find(filled, {*taken, *likely}, voter, round)
+    vote = vote or (_vote(body, found, likely, worded, given.layout == "long") if found else ())
+    return (body, found, vote) if found and vote else None
 
 
 def _without_a_role(body: Table, given: Given) -> set[int]:
@@ -125,7 +138,7 @@ def _frame(sample: Sample, given: Given) -> Frame:
     body = header.without_scraps(
         body, np.flatnonzero(np.isin(body.lines, table.lines[lone])).tolist(), options
     )
-    return Frame(body, None if row is None else int(table.lines[row]))
+    return Frame(body, None if row is None else int(table.lines[row]), source=table)
 
 
 def selected(frame: Frame, given: Given) -> Frame:
@@ -140,71 +153,60 @@ def selected(frame: Frame, given: Given) -> Frame:
             ):
                 raise unknown(f"{quote(body.header[column] or column + 1)} value", value, texts)
             body = body.rows(np.isin(which, matches))
-    return (
-        frame
-        if body is frame.body
-        else replace(frame, body=body, unselected=np.setdiff1d(frame.body.lines, body.lines).tolist())
-    )
+    unselected = [] if body is frame.body else np.setdiff1d(frame.body.lines, body.lines).tolist()
+    return replace(frame, body=body, unselected=unselected)
 
 
 def _likely_votes(body: Table, worded: dict[int, Words], taken: Collection[int]) -> list[int]:
     """The columns that say yes and no, and those with few values that are headed like votes."""
     rows = body.codes[contents.sample(body)]
-    return [
-        column
-        for column, title in enumerate(body.header)
-        if column not in taken and (size := distinct(rows[:, column])) <= thresholds.COMMONEST
-        for numbering in [size > thresholds.ALPHABET or hint(title).is_("round", "voter", "id")]
-        if (column in worded and not (worded[column].coded and numbering)) or hint(title).is_("vote")
-    ]
+
+    def is_likely(column: int) -> bool:
+        size, headed = distinct(rows[:, column]), hint(body.header[column])
+        numbering = size > thresholds.ALPHABET or headed.is_("round", "voter", "id")
+        sided = column in worded and not (worded[column].coded and numbering)
+        return size <= thresholds.COMMONEST and (sided or headed.is_("vote"))
+
+    return [column for column in range(len(body.header)) if column not in taken and is_likely(column)]
 
 
 def _vote(
     body: Table, found: Keys, likely: list[int], worded: dict[int, Words], said: bool
 ) -> tuple[int, ...]:
     """The column of votes: one that follows neither key. There is none if many look alike, as in a matrix."""
-    rows = body.codes[contents.sample(body)].astype(np.int64)
+    rows = body.codes[contents.sample(body)]
 
     def varies(column: int) -> bool:
-        return all(
-            distinct(rows[:, key[-1]] << 32 | rows[:, column]) > distinct(rows[:, key[-1]])
-            for key in found[:2]
-        )
+        return all(differs(column, key[-1]) for key in found[:2])
+
+    def differs(column: int, key: int) -> bool:
+        return distinct(together(rows[:, key], rows[:, column])) > distinct(rows[:, key])
 
     def merit(column: int) -> tuple[bool, bool, int, bool, int]:
         words, held = worded.get(column), Contents.of(body.texts, body.codes[:, column])
         senses = {words.of_cell(text) for text in held.counts} if words else set()
         headed = hint(body.header[column])
-        fit = (
-            2 * headed.is_("vote")
-            + ("vote" in headed.kinds)
-            - 2 * headed.is_("result", "about_round", "about_voter")
-        )
+        other = headed.is_("result", "about_round", "about_voter")
+        fit = 2 * (headed.is_("vote") - other) + ("vote" in headed.kinds)
         return column in worded, varies(column), fit, Meaning.NEITHER in senses, len(senses)
 
     free = [c for c in found.free if not hint(body.header[c]).is_("weight", "date", "remarks", "id", "round")]
-    free = [
-        column
-        for column in free
-        if 2 * distinct(rows[:, column]) <= len(rows) or said or len(rows) < 2 * thresholds.ALPHABET
-    ]
+    small = len(rows) < 2 * thresholds.ALPHABET
+    free = [column for column in free if said or small or 2 * distinct(rows[:, column]) <= len(rows)]
     options = likely or (free if len(free) == 1 else [])
     if not options:
         return ()
     best = max(options, key=merit)
-    rivals = [
-        c
-        for c in likely
-        if c != best and varies(c) and distinct(rows[:, c] << 32 | rows[:, best]) > distinct(rows[:, c])
-    ]
-    headed = hint(body.header[best]).is_("vote") and not any(hint(body.header[c]).is_("vote") for c in rivals)
+    rivals = [column for column in likely if varies(column) and differs(best, column)]
+    voted = [hint(body.header[column]).is_("vote") for column in (best, *rivals)]
     person = hint(body.header[found.voter[-1]]).is_("voter", "name", "last_name")
+    headed, motion = voted[0] and not any(voted[1:]), hint(body.header[found.round[-1]]).is_("round")
     loose = len(found.free) > max(SEVERAL - 1, len(body.header) // 2)
-    if not said and (
-        loose or (rivals and not (headed and person)) or (found.fill < FEW and not (headed or person))
-    ):
-        return ()
-    if not said and best not in worded and not (person or hint(body.header[found.round[-1]]).is_("round")):
+    matrix = rivals and not (person and (headed or (voted[0] and motion)))
+    unlikely = (found.fill < FEW and not (headed or person)) or (
+        best not in worded and not (person or motion)
+    )
+    if not said and (loose or matrix or unlikely):
         return ()
     if (rivals and not headed) or not likely:
         remedy = spelt("candidate_column", body.name(best))
@@ -218,9 +220,7 @@ def _filled_down(body: Table, taken: Collection[int]) -> Table:
     """A spreadsheet may name a round only in its first row. The empty cells below then stand for the same."""
     filled = np.count_nonzero(body.codes, axis=0)
     sparse = [
-        c
-        for c in range(len(body.header))
-        if c not in taken and body.codes[0, c] and 1 < filled[c] <= len(body) / 2
+        c for c in np.flatnonzero(body.codes[0]).tolist() if c not in taken and 2 < 2 * filled[c] <= len(body)
     ]
     if not sparse:
         return body
@@ -243,10 +243,8 @@ def _named_rows(body: Table, voter: Columns, round: Columns, vote: int, words: W
             unnamed |= rows & ~np.isin(body.codes[rows, vote], sided).any()
     if not 0 < 2 * unnamed.sum() < len(body):
         return body
-    notes.info(
-        "left out for naming no voter or no round: %s",
-        header.lines_of(body, np.flatnonzero(unnamed).tolist()),
-    )
+    lines = header.lines_of(body, np.flatnonzero(unnamed).tolist())
+    notes.info("left out for naming no voter or no round: %s", lines)
     return body.rows(~unnamed)
 
 
@@ -280,11 +278,8 @@ def _with_attributes(body: Table, recipe: Recipe, others: list[int], given: Give
 
     of_voters, of_rounds, unused = list[int](), list[int](), list[int]()
     for column in others:
-        role, by_voter, by_round = (
-            hint(body.header[column]).role,
-            changes(column, voter),
-            changes(column, round),
-        )
+        role = hint(body.header[column]).role
+        by_voter, by_round = changes(column, voter), changes(column, round)
         weighs = column == weight or (
             role == "weight" and by_round > 0 and Contents.of(body.texts, body.codes[:, column]).numbers
         )

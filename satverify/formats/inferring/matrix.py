@@ -1,5 +1,6 @@
 """The recipe of a table with a row for each voter, or for each round."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -40,16 +41,9 @@ def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
         sources = [(table, row) for row in above] + [(body, row) for row in sorted({*rows, *results})]
         titles = [given.title_of(t, r) or edges.label(t, r, block) or f"row {t.lines[r]}" for t, r in sources]
         lines = [_spread(t.codes[row, : len(body.header)], block, t is table) for t, row in sources]
-        line, gone = (
-            None if header_row is None else int(table.lines[header_row]),
-            sorted({*rows, *dropped, *results}),
-        )
-        return Frame(
-            body.without(gone),
-            line,
-            dict(zip(told_apart(titles), lines, strict=True)),
-            body.lines[gone].tolist(),
-        )
+        line, gone = None if header_row is None else int(table.lines[header_row]), {*rows, *dropped, *results}
+        margins = dict(zip(told_apart(titles), lines, strict=True))
+        return Frame(body.without(list(gone)), line, margins, body.lines[sorted(gone)].tolist())
 
     layout = given.layout or _orientation(frame(sure + maybe), block)
     if layout == "wide":
@@ -58,21 +52,12 @@ def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
     final = frame(sure)
     if final.margins:
         about = "rounds" if layout == "wide" else "voters"
-        notes.info(
-            "rows about the %s: %s; --keep-row LINE reads one as votes",
-            about,
-            listing(map(quote, final.margins)),
-        )
+        titles = listing(map(quote, final.margins))
+        notes.info("rows about the %s: %s; --keep-row LINE reads one as votes", about, titles)
     header.without_scraps(body, set(scraps) - {*sure, *results}, given.options)
     describing = _describing(final.body, block, layout, given)
-    return of_frame(
-        _titled(final, given.claimed(final.body, layout) | describing, layout),
-        layout,
-        describing,
-        block.words,
-        given,
-        guess=True,
-    )
+    final = _titled(final, given.claimed(final.body, layout) | describing, layout)
+    return of_frame(final, layout, describing, block.words, given, guess=True)
 
 
 def _sideless(body: Table, block: Block) -> list[int]:
@@ -89,19 +74,14 @@ def _impostor_rows(body: Table, block: Block, voting: Bools, kept: Collection[in
     def remedies(row: int) -> list[str]:
         return [f"--{option}-row {body.lines[row]}" for option in ("keep", "result", "ignore")]
 
-    lines = [
-        Line(
-            edges.label(body, r, block),
-            body.codes[r, block.columns],
-            partial(remedies, r),
-            body.lines[r] in kept,
-        )
-        for r in rows
-    ]
-    return [
-        rows[p]
-        for p in edges.impostors(lines, body.texts, block, lambda: body.codes[voting][:, block.columns])
-    ]
+    def line(row: int) -> Line:
+        title, cells = edges.label(body, row, block), body.codes[row, block.columns]
+        return Line(title, cells, partial(remedies, row), body.lines[row] in kept)
+
+    found = edges.impostors(
+        list(map(line, rows)), body.texts, block, lambda: body.codes[voting][:, block.columns]
+    )
+    return [rows[place] for place in found]
 
 
 def _within(body: Table, block: Block, given: Given) -> Block:
@@ -130,11 +110,26 @@ def _spread(row: Codes, block: Block, merged: bool) -> Codes:
 
 def _orientation(frame: Frame, block: Block) -> str:
     evidence = edges.rows_are_rounds(frame.body, block, frame.margins)
-    if len(block.columns) == 1:  # the roll of one vote, or a long table whose keys were not found
-        if (
-            Contents.of(frame.body.texts, frame.body.codes[:, 0]).roundness > 0
-            or evidence > -edges.CONVINCING
-        ):
+    body, roles = (
+        frame.body,
+        {"voter": ("voter", "name"), "round": ("round", "title"), "candidate": ("vote",)},
+    )
+    titles = [
+        (c, title)
+        for c, title in enumerate(body.header[: thresholds.COMMONEST])
+        if not re.search(r"\d", title)
+    ]
+    named = {
+        key: [c for c, t in titles if hint(t).is_(*roles[key]) and not body.tells_apart(c)] for key in roles
+    }
+    if all(named.values()) and named["candidate"][0] in block.columns:
+        remedy = " ".join(spelt(f"{key}_column", body.name(columns[0])) for key, columns in named.items())
+        doubt(
+            "the headers are those of a row for each vote, but the rows do not fit them. If they are, use "
+            f"{remedy}"
+        )
+    elif len(block.columns) == 1:  # the roll of one vote, or a long table whose keys were not found
+        if evidence > -edges.CONVINCING:
             doubt(
                 f"column {frame.body.titles(block.columns)} is read as the only round, which --format wide "
                 "confirms. If each row is one vote among several rounds, name --voter-column and "
@@ -153,11 +148,8 @@ def _orientation(frame: Frame, block: Block) -> str:
 
 def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int]:
     """The columns that were not given a role, and that hold no votes."""
-    titles, kept, wide = (
-        Contents.among(body.header[c] for c in block.columns),
-        given.kept(body),
-        layout == "wide",
-    )
+    titles = Contents.among(body.header[column] for column in block.columns)
+    kept, wide = given.kept(body), layout == "wide"
     people, idle = not wide and 2 * titles.share(is_a_person) > 1, set()
     for column in set(_sideless(body.turned(), replace(block, columns=list(range(len(body)))))) & set(
         block.columns
@@ -197,7 +189,7 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
 def _titled(frame: Frame, others: Collection[int], layout: str) -> Frame:
     """With a name of its own for each column of votes. If the header repeats itself, another row may do."""
     body, kind = frame.body, "round" if layout == "wide" else "voter"
-    columns = _remaining(body, others)
+    columns = remaining(body, others)
     titles = [body.header[column] for column in columns]
     if frame.header_line is None or len(set(titles) - {""}) == len(titles):
         return frame
@@ -219,7 +211,8 @@ def _titled(frame: Frame, others: Collection[int], layout: str) -> Frame:
     return replace(frame, titles=dict(zip(columns, named, strict=True)))
 
 
-def _remaining(body: Table, others: Collection[int]) -> list[int]:
+def remaining(body: Table, others: Collection[int]) -> list[int]:
+    """The other columns, but for those that are wholly empty."""
     return [c for c, title in enumerate(body.header) if c not in others and (title or body.codes[:, c].any())]
 
 
@@ -244,8 +237,9 @@ def of_frame(
     if not naming and f"{rows}_column" not in options:
         naming = keys.of_rows(body, sorted(describing), rows, first="transpose" in options)
     headed = options.get("header", True) and (not guess or frame.header_line is not None)
-    titles = dict(frame.titles or column_titles(body, _remaining(body, others), across, headed=headed))
-    recipe = of_columns(body, layout, titles, words, given)
+    titles = dict(frame.titles or column_titles(body, remaining(body, others), across, headed=headed))
+    recipe = of_columns(body, layout, dict.fromkeys(titles, values.splitter(options)), words, given)
+    recipe = replace(recipe, titles=[titles[column] for column in recipe.votes])
     about = tuple(sorted((describing | given.described(body)) - (set(naming) if len(naming) == 1 else set())))
     if layout == "wide":
         recipe = replace(recipe, voter=naming, about_voters=about, count=given.count(body))
@@ -259,37 +253,24 @@ def of_frame(
 
 
 def of_columns(
-    body: Table,
-    layout: str,
-    titles: dict[int, str],
-    words: Words | None,
-    given: Given,
-    splits: Mapping[int, Split] = {},
+    body: Table, layout: str, splits: dict[int, Split], words: Words | None, given: Given
 ) -> Recipe:
-    """The recipe in which these columns hold the votes, but for those that turn out to be remarks."""
-    options, kept = given.options, given.kept(body)
-    if not titles and layout == "transposed":
+    """The recipe in which these columns hold the votes, each with its way to split a cell."""
+    options = given.options
+    if not splits and layout == "transposed":
         raise InputError("no column is left to be a voter")
-    usual = values.splitter(options)
-    splits = {c: values.splitter(options, splits[c]) if c in splits else usual for c in titles}
-    tallies = {c: _by_value(body.texts, body.tally(c), splits[c]) for c in titles}
-    for column in strays.of_columns(body, layout, tallies, words, kept, values.no_votes(options)):
-        del titles[column], tallies[column]
-    first = body.codes[:HEAD_ROWS, list(titles)].ravel().tolist() if layout == "transposed" else []
+    usual = next(iter(splits.values()), values.splitter(options))
+    tallies = {c: _by_value(body.texts, body.tally(c), splits[c]) for c in splits}
+    for column in strays.of_columns(body, layout, tallies, words, given):
+        del splits[column], tallies[column]
+    first = body.codes[:HEAD_ROWS, list(splits)].ravel().tolist() if layout == "transposed" else []
     # Of two spellings that are equally frequent, that of the earlier round comes first.
     counts = Counter(dict.fromkeys(_by_value(body.texts, dict.fromkeys(first, 0), usual), 0))
     for held in tallies.values():
         counts.update(held)
-    turned = (_by_value(body.texts, tally(body.codes[row, list(titles)]), usual) for row in range(len(body)))
+    turned = (_by_value(body.texts, tally(body.codes[row, list(splits)]), usual) for row in range(len(body)))
     meant = values.of(counts, turned if layout == "transposed" else tallies.values(), words, options)
-    return Recipe(
-        layout,
-        tuple(titles),
-        meant,
-        titles=list(titles.values()),
-        declared=tuple(given.declared(body)),
-        splits=splits,
-    )
+    return Recipe(layout, tuple(splits), meant, declared=tuple(given.declared(body)), splits=splits)
 
 
 def _by_value(texts: Sequence[str], held: Mapping[int, int], split: Split) -> dict[str, int]:

@@ -9,7 +9,7 @@ from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Columns, Recipe, joined, numbered, voters_of
 from satverify.formats.applying.values import Words
 from satverify.formats.options import spelt
-from satverify.formats.tables.table import Codes, Table, distinct, tally
+from satverify.formats.tables.table import Codes, Table, distinct, tally, together
 from satverify.formats.thresholds import FEW, MOST, NEARLY_ALL, SEVERAL
 from satverify.formats.words import dates
 from satverify.formats.words.contents import Contents
@@ -56,10 +56,8 @@ def settled(body: Table, recipe: Recipe, spare: Sequence[int], words: Words | No
         doubt(f"{found}. All her rows count as approvals. {changed}, and --repeats all confirms this reading")
         return recipe
     many = (clashes.crowded(clashes.round, 2) | clashes.crowded(clashes.voter, 3)) & clashes.again
-    copies = (
-        distinct(numbered(clashes.pair)[1] << 32 | body.codes[:, recipe.votes[0]])
-        == len(body) - clashes.number
-    )
+    ballots = distinct(together(numbered(clashes.pair)[1], body.codes[:, recipe.votes[0]]))
+    copies = ballots == len(body) - clashes.number
     if 2 * many.sum() > clashes.number and not copies:
         doubt(
             f"{found}. That is too many for changed votes, so they are read as further rounds of one title, "
@@ -89,10 +87,8 @@ def of_rows(body: Table, recipe: Recipe, naming: Columns, kind: str) -> str:
             "several rounds are called %s, and are numbered; --round-column names another column", name
         )
         return "apart"
-    block, votes = (
-        body.codes[twice][:, list(recipe.votes)],
-        np.zeros((len(first), len(recipe.votes)), np.int32),
-    )
+    block = body.codes[twice][:, list(recipe.votes)]
+    votes = np.zeros((len(first), len(recipe.votes)), np.int32)
     cast = [code for code in tally(block) if recipe.values.approved([body.texts[code]], -1)]
     np.add.at(votes, which[twice], np.isin(block, cast))
     if votes.max() <= 1:
@@ -148,10 +144,8 @@ def _splits(clashes: _Clashes, key: Ints, codes: Codes) -> bool:
     cut = (pieces > 1)[key[first]] & troubled[key[first]]
     sizes = np.bincount(piece)[cut]
     large = (sizes > 1) & (sizes > FEW * np.minimum(usual[cut], np.median(usual)))
-    return (
-        large.sum() >= (1 - FEW) * len(sizes) > 0
-        and (pieces[~troubled] > 1).sum() <= (1 - MOST) * (~troubled).sum()
-    )
+    others = (pieces[~troubled] > 1).sum() <= (1 - MOST) * (~troubled).sum()
+    return bool(others and large.sum() >= (1 - FEW) * len(sizes) > 0)
 
 
 def _time(body: Table, spare: Sequence[int]) -> int | None:

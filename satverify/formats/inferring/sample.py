@@ -52,11 +52,8 @@ class Sample:
         self.grid = table.codes[contents.sample(table)]
         for title in (*options.get("ignore_columns", ()), *options.get("attribute_columns", ())):
             row = table.find_header(title) if options.get("header", True) else None
-            number = (
-                (whole_number(title) or 0)
-                if row is None
-                else list(map(key, table.row(row))).index(key(title)) + 1
-            )
+            titles = [] if row is None else list(map(key, table.row(row)))
+            number = titles.index(key(title)) + 1 if titles else whole_number(title) or 0
             self.grid[:, number - 1 : number] = 0
         self._overall = Counter(tally(self.grid))
         self._tally = cache(lambda column: tally(self.grid[:, column]))

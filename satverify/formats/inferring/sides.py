@@ -74,11 +74,8 @@ def _below(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
             [0 < len(text) <= thresholds.MARK and text.casefold() not in _UNMARKED for text in table.texts]
         )
         single = marked[grid[:, [column for column, sense in sides.items() if sense in SIDES]]].sum(axis=1)
-        return (
-            _marks(table, row, sides, marked, given)
-            if single.max() == 1 and 2 * single.sum() > len(grid)
-            else None
-        )
+        fits = single.max() == 1 and 2 * single.sum() > len(grid)
+        return _marks(table, row, sides, marked, given) if fits else None
     listed = {c: sense for c, sense in sides.items() if not held[c].numbers}
     yes = Contents.among(text for c in listed if listed[c] == Meaning.YES for text in held[c].counts)
     several = yes.share(
@@ -107,10 +104,8 @@ def _marks(
     for column in sorted(sides, key=lambda column: sides[column] in SIDES):
         codes[marked[table.codes[:, column]], first] = table.codes[row, column]
     codes[row, first] = len(table.texts)
-    options: ReadOptions = {
-        **_with_sides(table.row(row), sides, given.options),
-        "candidate_column": "marked side",
-    }
+    options = _with_sides(table.row(row), sides, given.options)
+    options["candidate_column"] = "marked side"
     table = replace(table, texts=[*table.texts, "marked side"], codes=codes)
     found = long.infer(Sample(table, options), Given(options, given.layout and "long", row))
     return found and (found[0], replace(found[1], unfolded="marks"))
@@ -123,10 +118,8 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     body, columns = header.without_scraps(body, _lone(body), given.options), sorted(sides)
     lists = [body.texts[code] for code in body.codes[:, columns].ravel().tolist()]
     names = _names(set(lists), given.options)
-    index = {
-        name: place
-        for place, name in enumerate(dict.fromkeys(chain.from_iterable(map(names.__getitem__, lists))))
-    }
+    voters = dict.fromkeys(chain.from_iterable(map(names.__getitem__, lists)))
+    index = {name: place for place, name in enumerate(voters)}
     limits.at_most(len(body) * len(index), limits.SHEET_CELLS, "rounds × names")
     listed = np.zeros((len(body), len(index)), np.int32)  # a bit for each list that she is in
     for place, text in enumerate(lists):
@@ -135,10 +128,7 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
         body, list(index), listed, sum(1 << bit for bit, c in enumerate(columns) if sides[c] in SIDES)
     )
     kinds = np.array(sorted(tally(listed)), np.int32)
-    texts = [
-        "|".join(body.header[c] for bit, c in enumerate(columns) if kind >> bit & 1)
-        for kind in kinds.tolist()
-    ]
+    texts = ["|".join(body.header[c] for bit, c in enumerate(columns) if kind >> bit & 1) for kind in kinds]
     codes = np.hstack(
         [body.codes, np.where(listed, len(body.texts) + np.searchsorted(kinds, listed), 0).astype(np.int32)]
     )
@@ -148,7 +138,7 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     body = replace(
         body, texts=body.texts + texts, codes=codes, widths=body.widths + len(index), header=titles
     )
-    given, frame = Given(options, "transposed", row), Frame(body, int(table.lines[row]))
+    given, frame = Given(options, "transposed", row), Frame(body, int(table.lines[row]), source=body)
     describing = set(range(width)) - given.claimed(body)
     frame, recipe = matrix.of_frame(frame, "transposed", describing, Words(None, options), given, guess=True)
     return frame, replace(recipe, unfolded="lists", seats=False)
@@ -182,10 +172,8 @@ def _names(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]
     # In `Councillors Ash, Fir and Oak` only the first has a title.
     titled = sum(bare[name] != name for some in found.values() for name in some[1:2])
     uneven = len(set(bare.values())) < len(bare) or not titled
-    return {
-        text: list(dict.fromkeys(map(bare.__getitem__, some) if uneven else some))
-        for text, some in found.items()
-    }
+    spelling = bare.__getitem__ if uneven else str
+    return {text: list(dict.fromkeys(map(spelling, some))) for text, some in found.items()}
 
 
 def _without_title(name: str) -> str:
@@ -196,26 +184,18 @@ def _without_title(name: str) -> str:
 def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
     """A table with a row for each side of each round, as one with a row for each name in that side's list."""
     table, width = sample.table, sample.grid.shape[1]
-    for column in (
-        c
-        for c in range(min(width, thresholds.COMMONEST))
-        if len(sample.worded) == 1 and c not in sample.worded
-    ):
+    beside = sorted(set(range(min(width, thresholds.COMMONEST))) - sample.worded.keys())
+    for column in beside if len(sample.worded) == 1 else ():
         names = _names(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
         times, sizes = Counter(chain.from_iterable(names.values())), list(map(len, names.values()))
-        several = (
-            2 * sum(size > 1 for size in sizes) > len(sizes)
-            and max(sizes) > 2
-            and times.total() > 2 * len(times)
-        )
+        several = 2 * sum(size > 1 for size in sizes) > len(sizes) and max(sizes) > 2
+        several &= times.total() > 2 * len(times)
         if several and Contents.among(times).share(contents.is_a_person) > thresholds.NEARLY_ALL:
             names = _names(table.factorize(column)[0], options)
             notes.info("column %d is read as lists of voters", column + 1)
             rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))
             longer = (
-                (line, [*row[:column], name, *row[column + 1 :]])
-                for line, row in rows
-                for name in names[row[column]]
+                (n, [*r[:column], name, *r[column + 1 :]]) for n, r in rows for name in names[r[column]]
             )
             return Sample(from_lines(longer), options)
     return sample

@@ -10,7 +10,8 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from satverify.formats import thresholds
-from satverify.formats.applying.values import Words
+from satverify.formats.applying.given import Given
+from satverify.formats.applying.values import Words, no_votes
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import HEAD_ROWS, Table
 from satverify.formats.words.vocabulary import fold, has
@@ -56,14 +57,10 @@ def warn_of_totals(body: Table, name_column: int | None, options: ReadOptions) -
 
 
 def of_columns(
-    body: Table,
-    layout: str,
-    tallies: Mapping[int, Mapping[str, int]],
-    words: Words | None,
-    kept: set[int],
-    silent: Collection[str],
+    body: Table, layout: str, tallies: Mapping[int, Mapping[str, int]], words: Words | None, given: Given
 ) -> set[int]:
     """The columns of remarks, which are left out. Others that may hold no votes are pointed out."""
+    kept, silent = given.kept(body), no_votes(given.options)
     answers = {c: {text for text in held if text.casefold() not in silent} for c, held in tallies.items()}
     for column, held in tallies.items() if layout != "transposed" else ():
         if len(held) == len(body) == sum(held.values()) >= 2 * thresholds.SEVERAL and column not in kept:
@@ -76,7 +73,8 @@ def of_columns(
     if layout != "forms" and (words is None or words.open):
         sided = {c for c in answers if words is not None and any(map(words.sense, answers[c]))}
         shared = {c: answers[c] | {""} if c in sided else answers[c] for c in answers if c not in remarks}
-        _warn_of_facts(body, shared, kept | sided, "voter" if layout == "transposed" else "round")
+        instead = " in place of --voter-column" * ("voter_column" in given.options)
+        _warn_of_facts(body, shared, kept | sided, "voter" if layout == "transposed" else "round", instead)
     return remarks
 
 
@@ -95,7 +93,9 @@ def of_remarks(
     return remarks
 
 
-def _warn_of_facts(body: Table, answers: Mapping[int, set[str]], kept: Collection[int], kind: str) -> None:
+def _warn_of_facts(
+    body: Table, answers: Mapping[int, set[str]], kept: Collection[int], kind: str, instead: str
+) -> None:
     """Point out the columns that seem to describe the rows. `kind` is what a column is read as."""
     headed = {
         c for c in answers if has("voter_fact", body.header[c]) or body.header[c].startswith("Unnamed: ")
@@ -106,10 +106,12 @@ def _warn_of_facts(body: Table, answers: Mapping[int, set[str]], kept: Collectio
         odd |= {c for c in answers.keys() - headed if all(holders[text] == 1 for text in answers[c])}
     if odd := {column for column in odd if answers[column] and column not in kept and len(answers) > 1}:
         turned = kind == "round" and any(has("round_fact", body.header[column]) for column in odd)
+        fact, votes = (spelt(key, body.name(min(odd))) for key in ("attribute_columns", "keep_columns"))
         doubt(
-            f"read as {kind}s, but sharing no candidate with the others: {body.titles(odd)}. Use "
-            "--attribute-column or --ignore-column for one that holds no votes, and --keep-column for one "
-            "that does" + ". If each row is a round, use --transpose" * turned
+            f"read as {kind}s, but sharing no candidate with the others: {body.titles(odd)}. Use {fact} for "
+            f"a column that holds no votes, and {votes} for one that does"
+            + f". If each row is a round, use --transpose{instead}"
+            * turned
         )
 
 

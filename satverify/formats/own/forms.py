@@ -11,7 +11,7 @@ from satverify.formats.applying.recipe import Columns, Frame, Recipe
 from satverify.formats.applying.values import Split, Words
 from satverify.formats.inferring import header, matrix, strays
 from satverify.formats.inferring.sample import Block
-from satverify.formats.options import TABLES, ReadOptions, used_by
+from satverify.formats.options import TABLES, ReadOptions, spelt, used_by
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import HEAD_ROWS, Table
 from satverify.formats.words import contents
@@ -66,17 +66,14 @@ def infer(table: Table, given: Given) -> tuple[Frame, Recipe]:
         named = _voter(body, about)
     elif _holds_times(body, named[0]) and not body.tells_apart(named[0]):
         named = ()  # two responses may well arrive in the same minute
-    questions = [
-        c
-        for c, title in enumerate(body.header)
-        if c not in about | claimed and (title or body.codes[:, c].any())
-    ]
+    questions = matrix.remaining(body, about | claimed)
     titles = matrix.column_titles(body, questions, "round")
     counts = contents.frequent(body.texts, body.codes[contents.sample(body)][:, questions])
     words = Words.of_votes(counts, options, wary=True)
-    recipe = matrix.of_columns(
-        body, "forms", titles, words and words.opened(), given, _splits(body, questions, options)
-    )
+    own = _splits(body, questions, options)
+    splits = {column: values.splitter(options, own.get(column)) for column in questions}
+    recipe = matrix.of_columns(body, "forms", splits, words and words.opened(), given)
+    recipe = replace(recipe, titles=[titles[column] for column in recipe.votes])
     described = tuple(sorted(given.described(body)))
     return Frame(body), replace(recipe, voter=named, count=given.count(body), about_voters=described)
 
@@ -109,16 +106,16 @@ def _is_a_name(title: str) -> bool:
 
 
 def _about_the_response(body: Table) -> set[int]:
-    found = {
-        column
-        for column, title in enumerate(body.header)
-        if _is_a_name(title)
-        or has("response", title)
-        or has("timestamp", title)
-        or _QUIZ_COLUMN.fullmatch(title)
-        or (column < 3 and _holds_times(body, column))
-        or _holds(body, column, _ADDRESS)
-    }
+    def is_about(column: int, title: str) -> bool:
+        headed = (
+            _is_a_name(title)
+            or has("response", title)
+            or has("timestamp", title)
+            or _QUIZ_COLUMN.fullmatch(title)
+        )
+        return bool(headed) or (column < 3 and _holds_times(body, column)) or _holds(body, column, _ADDRESS)
+
+    found = {column for column, title in enumerate(body.header) if is_about(column, title)}
     # In every language, Microsoft begins with the ID, two times, the address and the name.
     if len(body.header) > 5 and {1, 2} <= found and _holds_times(body, 1) and 3 in found:
         found |= {0, 4} if body.column(3)[0] != "anonymous" or not body.codes[:, 4].any() else {0}
@@ -132,9 +129,10 @@ def _voter(body: Table, about: set[int]) -> Columns:
     for column in addressed or named:
         given = Counter(text.casefold() for text in body.column(column) if text not in ("", "anonymous"))
         if twice := [text for text, times in given.items() if times > 1]:
+            line = body.lines[[text.casefold() for text in body.column(column)].index(twice[0])]
             doubt(
-                "%s responded more than once, and each response is a voter; --ignore-row drops one",
-                quote(twice[0]),
+                f"{quote(twice[0])} responded more than once, and each response is a voter; --ignore-row "
+                f"{line} drops the first"
             )
     numbered = [column for column in columns if cells.key(body.header[column]) == "id"]
     usable = (column for column in named + addressed + numbered if body.tells_apart(column))
@@ -174,7 +172,6 @@ def _splits(body: Table, questions: list[int], options: ReadOptions) -> dict[int
 def _warn_of_ranking(title: str, ballots: list[list[str]]) -> None:
     if len(ballots) > 1 and len(ballots[0]) > 1 and len({frozenset(ballot) for ballot in ballots}) == 1:
         doubt(
-            "in %s everybody lists the same answers, and is read as approving all; "
-            "if it is a ranking, use --ignore-column",
-            quote(title),
+            f"in {quote(title)} everybody lists the same answers, and is read as approving all; if it is a "
+            f"ranking, use {spelt('ignore_columns', title)}"
         )

@@ -1,11 +1,12 @@
 """Tables under our own headers, or in a layout that the options state. Each row and column holds votes."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import filterfalse
 
 import numpy as np
 
-from satverify.formats import thresholds
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe
 from satverify.formats.applying.values import Words
@@ -13,6 +14,7 @@ from satverify.formats.inferring import edges, header, long, matrix, strays
 from satverify.formats.inferring.sample import Block
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables.table import HEAD_ROWS, Table
+from satverify.formats.thresholds import SAMPLE_ROWS, SEVERAL
 from satverify.formats.words import results
 from satverify.formats.words.contents import Contents, describes
 from satverify.formats.words.headers import hint, side
@@ -47,94 +49,70 @@ def by_line(table: Table, given: Given, words: Words | None = None) -> tuple[Fra
 
 def of_yes_and_no(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
     """As `by_line`, unless a clerk added lines such as totals. Only those are then left to inference."""
-    assert block.words is not None
-    block, row = replace(block, words=block.words.opened()), given.header_row or 0
-    body = replace(table.rows(slice(row + 1, None)), header=table.padded(row, table.codes.shape[1]))
-    claimed, voting, wide = given.claimed(body), block.rows(body), given.layout == "wide"
+    block, row = replace(block, words=block.words and block.words.opened()), given.header_row or 0
+    body, wide = _below(table, row), given.layout == "wide"
+    voting, every = block.rows(body), np.arange(len(body))
 
-    def is_added(title: str, held: Contents | None) -> bool:
-        """`held` is None for a line of vote words."""
-        if held is None:
-            return hint(title).is_("result", "total") or results.said(title)[1] or bool(side(title))
+    def is_added(row: int) -> bool:
+        title, held = edges.label(body, row, block), Contents.of(body.texts, body.codes[row, block.columns])
+        if voting[row]:
+            return _is_a_summary(title)
         named = describes(title, held) and not hint(title).is_("voter", "body")
-        return named or held.numbers or held.dates or not title or bool(edges.FOOTNOTE.fullmatch(title))
+        return named or held.numbers or not title or bool(edges.FOOTNOTE.fullmatch(title))
 
     def has_facts(column: int) -> bool:
         if column in block.columns:
-            return not wide and (is_added(body.header[column], None) or describes(body.header[column]))
+            return not wide and (_is_a_summary(body.header[column]) or describes(body.header[column]))
         held = Contents.of(body.texts, body.codes[:, column])
-        figures = held.numbers and (
-            len(block.columns) >= thresholds.SEVERAL - 1 or "%" in "".join(held.counts)
-        )
+        figures = held.numbers and (len(block.columns) >= SEVERAL - 1 or "%" in "".join(held.counts))
         return bool(held.counts) and (not wide or figures or edges.holds_facts(body, column))
 
-    every = np.arange(len(body))
-    looked_at = np.union1d(
-        np.flatnonzero(~voting)[: thresholds.SAMPLE_ROWS], [*every[:HEAD_ROWS], *every[-HEAD_ROWS:]]
+    odd = {*np.flatnonzero(~voting)[:SAMPLE_ROWS].tolist(), *every[:HEAD_ROWS], *every[-HEAD_ROWS:]}
+    rows, free = set(filterfalse(is_added, odd)), set(range(len(body.header))) - given.claimed(body)
+    columns = set(filterfalse(has_facts, free))
+    tidy = (
+        header.first(table) == row
+        and np.ptp(body.widths) == 0
+        and table.codes[row, 0] not in body.codes[:, 0]
     )
-    added = {
-        r: is_added(
-            edges.label(body, r, block),
-            None if voting[r] else Contents.of(body.texts, body.codes[r, block.columns]),
-        )
-        for r in looked_at.tolist()
-    }
-    facts = {column: has_facts(column) for column in range(len(body.header)) if column not in claimed}
-    tidy = header.first(table) == row and len(set(body.widths.tolist())) == 1
-    if (
-        tidy
-        and not any(added.values())
-        and not any(facts.values())
-        and (body.codes[:, 0] != table.codes[row, 0]).all()
-    ):
+    if tidy and rows == odd and columns == free:
         return by_line(table, given, block.words)
-    options, results_at = given.options, given.result_rows(body)
-    rows = [int(body.lines[r]) for r in added if not added[r] and r not in results_at]
-    columns = [body.name(c) for c in facts if not facts[c] and c in block.columns]
-    columns += [body.name(c) for c in facts if not facts[c] and c not in block.columns and body.header[c]]
-    keeping: ReadOptions = {**options, "keep_rows": [*options.get("keep_rows", ()), *rows]}
-    keeping["keep_columns"] = [*options.get("keep_columns", ()), *columns]
-    return matrix.around(table, block, replace(given, options=keeping))
+    lines = body.lines[sorted(rows - set(given.result_rows(body)))].tolist()
+    titles = [body.name(column) for column in columns if column in block.columns or body.header[column]]
+    return matrix.around(table, block, _keeping(given, titles, lines))
 
 
 def with_rounds_kept(table: Table, block: Block, given: Given) -> Given:
     """Options may state a wide table with other questions beside those of yes and no, and like titles."""
-    row = header.above(table, block)[0] if given.options.get("header", True) else None
-    width = table.codes.shape[1]
-    body = replace(
-        table.rows(slice(0 if row is None else row + 1, None)),
-        header=[""] * width if row is None else table.padded(row, width),
-    )
-
-    def shape(title: str) -> object:
-        return (
-            re.sub(r"\d+", "0", title)
-            if re.search(r"\d", title) and " " not in title
-            else min(len(title.split()), 2)
-        )
-
-    def is_a_name(column: int) -> bool:
-        return (
-            column < block.columns[0]
-            and body.tells_apart(column)
-            and not re.search(r"\d", body.header[column])
-        )
-
-    shapes, claimed = {shape(body.header[column]) for column in block.columns}, given.claimed(body)
-    others = (
-        c
-        for c in range(width)
-        if c not in claimed and c not in block.columns and shape(body.header[c]) in shapes
-    )
-    rounds = [c for c in others if not edges.holds_facts(body, c) and not is_a_name(c)]
-    if given.layout == "transposed" or edges.rows_are_rounds(body, block, {}) >= (
-        np.inf if given.layout else edges.CONVINCING
-    ):
+    headed = given.header_row is None and given.options.get("header", True)
+    body = _below(table, header.above(table, block)[0] if headed else given.header_row)
+    turned = given.layout is None and edges.rows_are_rounds(body, block, {}) >= edges.CONVINCING
+    if turned or given.layout == "transposed":
         return given
-    return replace(
-        given,
-        options={
-            **given.options,
-            "keep_columns": [*given.options.get("keep_columns", ()), *map(body.name, rounds)],
-        },
-    )
+
+    def shape(column: int) -> object:
+        numbered = re.fullmatch(r"\S*\d\S*", title := body.header[column])
+        return re.sub(r"\d+", "0", title) if numbered else min(len(title.split()), 2)
+
+    def is_a_round(column: int) -> bool:
+        named = column < block.columns[0] and isinstance(shape(column), int) and body.tells_apart(column)
+        return shape(column) in shapes and not named and not edges.holds_facts(body, column)
+
+    shapes, free = set(map(shape, block.columns)), set(range(len(body.header))) - given.claimed(body)
+    return _keeping(given, map(body.name, filter(is_a_round, free - set(block.columns))))
+
+
+def _is_a_summary(title: str) -> bool:
+    return hint(title).is_("result", "total") or results.said(title)[1] or bool(side(title))
+
+
+def _below(table: Table, row: int | None) -> Table:
+    """The rows under a header, of whatever lengths."""
+    titles = [""] * table.codes.shape[1] if row is None else table.padded(row, table.codes.shape[1])
+    return replace(table.rows(slice(0 if row is None else row + 1, None)), header=titles)
+
+
+def _keeping(given: Given, columns: Iterable[str], lines: Iterable[int] = ()) -> Given:
+    options: ReadOptions = {**given.options, "keep_rows": [*given.options.get("keep_rows", ()), *lines]}
+    options["keep_columns"] = [*options.get("keep_columns", ()), *columns]
+    return replace(given, options=options)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from satverify.election import Election
 from satverify.formats.inferring import strays
-from satverify.formats.options import ReadOptions
+from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.published import contests
 from satverify.formats.tables.table import Table
 from satverify.support.errors import InputError, plural, quote
@@ -186,11 +186,9 @@ def _add(found: contests.Contests, span: Collection[Choice], marks: Marks, *, su
             found.skip(title, "several winners")
             return
         doubt(
-            "%d of %d ballots have several marks in %s, and approve nothing there; "
-            "if it is not one contest with one winner, use --ignore-column",
-            overvotes,
-            voted,
-            quote(_short(title)),
+            f"{overvotes} of {voted} ballots have several marks in {quote(_short(title))}, and approve "
+            "nothing there; if it is not one contest with one winner, use "
+            f"{spelt('ignore_columns', _short(title))}"
         )
     found.overvotes += overvotes
     found.hidden += int((marks == _HIDDEN).any(axis=0).sum())

@@ -6,33 +6,22 @@ from typing import Any
 from satverify.formats.tables.table import Table
 from satverify.support.errors import InputError
 
+_YAML = r"(?:#.*\n)*(?:%YAML|---\s*\n|(?:(?:[\w-]+:(?: .*)?|\s*- .*|\s+[\w-]+:(?: .*)?)\n){2})"
 _TEXTS = (
     (r"<!doctype html|<html", "a web page; download the file itself, not the page that shows it"),
-    (
-        r"<[^\n]*(?:\n[^\n]*){0,5}CastVoteRecordReport",
-        "a NIST cast vote record report in XML, which is not read",
-    ),
+    (r"<.*(?:\n.*){0,5}CastVoteRecordReport", "a NIST cast vote record report in XML, which is not read"),
     (
         r"META\s*\nkey\s*;\s*value",
         "a Pabulib file. It holds one vote on a budget, not an election over rounds",
     ),
-    (
-        r"(?:#.*\n)*(?:%YAML|---\s*\n|(?:(?:[\w-]+:(?: .*)?|\s*- .*|\s+[\w-]+:(?: .*)?)\n){2})",
-        "a YAML file, which is not read; write the election as JSON",
-    ),
+    (_YAML, "a YAML file, which is not read; write the election as JSON"),
 )
 _AS_CSV = "export the votes as CSV"
 _BINARY = (
-    (
-        rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]",
-        "data that R saved; load it in R, and export the votes with write.csv",
-    ),
-    (
-        rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01\0",
-        "a Stata data set; export it with Stata's export delimited",
-    ),
+    (rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]", f"data that R saved; load it in R, and {_AS_CSV} with write.csv"),
+    (rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01\0", f"a Stata data set; {_AS_CSV} with export delimited"),
     (rb"\$FL[23]", f"an SPSS data set; {_AS_CSV} with Save As"),
-    (rb"\0{12}\xc2\xea\x81\x60", "a SAS data set; export it with PROC EXPORT"),
+    (rb"\0{12}\xc2\xea\x81\x60", f"a SAS data set; {_AS_CSV} with PROC EXPORT"),
     (rb"SQLite format 3\0", f"an SQLite database; {_AS_CSV} with sqlite3 -csv -header"),
     (rb"\0\x01\0\0Standard (?:Jet|ACE) DB", f"an Access database; {_AS_CSV}"),
     (rb"ARROW1\0|FEA1\0", f"an Arrow or Feather file; {_AS_CSV} or Parquet"),
@@ -40,10 +29,7 @@ _BINARY = (
     (rb"\x80[\x02-\x05]", f"a Python pickle, which is never opened; {_AS_CSV} with to_csv"),
     (rb"%PDF-", "a PDF document; export the ballots as a table"),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture; type the votes into a spreadsheet"),
-    (
-        rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]",
-        "a 7z, RAR, Zstandard or tar archive; unpack it",
-    ),
+    (rb"7z\xbc\xaf|Rar!\x1a|\(\xb5/\xfd|.{257}ustar[\0 ]", "a 7z, RAR, Zstandard or tar archive; unpack it"),
 )
 _TABLES = (
     (("participant", "n-important"), "Polis's marks of importance; the votes are in participants-votes.csv"),

@@ -39,12 +39,8 @@ class Export:
             paths = sorted(path for path in self.place.iterdir() if _is_json(path.name))
             yield {path.name: partial(files.read_raw, path) for path in paths}
             return
-        with (
-            _damage(),
-            zipfile.ZipFile(
-                self.place if isinstance(self.place, Path) else io.BytesIO(self.place)
-            ) as archive,
-        ):
+        place = self.place if isinstance(self.place, Path) else io.BytesIO(self.place)
+        with _damage(), zipfile.ZipFile(place) as archive:
             members = [(PurePosixPath(m.filename.replace("\\", "/")), m) for m in archive.infolist()]
             members = [(path, member) for path, member in members if _is_json(path.name)]
             if len(homes := [path.parent for path, _ in members if path.name.lower() == _MANIFEST]) != 1:

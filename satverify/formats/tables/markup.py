@@ -179,10 +179,8 @@ class _Cells:
         elif name == "col" and attributes.get("hidden") in _TRUE:
             marks.hidden[1].append((int(attributes["min"]) - 1, int(attributes["max"]) - 1))
         elif name == "mergeCell" and (corners := _RANGE.fullmatch(attributes.get("ref", ""))):
-            (left, right), (top, bottom) = (
-                map(_column_number, corners.group(1, 3)),
-                map(int, corners.group(2, 4)),
-            )
+            left, right = map(_column_number, corners.group(1, 3))
+            top, bottom = map(int, corners.group(2, 4))
             marks.merged.append((top - 1, left - 1, bottom - 1, right - 1))
 
     def _move(self, address: str | None) -> None:

@@ -26,7 +26,7 @@ Recognise = Callable[[Table], object]
 
 def of_document(data: bytes, others: Parts) -> Table | None:
     """None if it holds no records."""
-    return rows.table({"": documents.Parser().parse(data)}, {}, others)
+    return rows.table({"": documents.Parser().parse(data)}, [], others)
 
 
 def of_workbook(data: bytes, recognise: Recognise, others: Parts) -> Table:
@@ -106,18 +106,12 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
         together = _read_together(texts, recognise, options)
         for name, data in texts.items():
             with noting(name):
-                tables[name] = (
-                    together[name]
-                    if name in together
-                    else opening.open_table(data, options, recognise, votes_in)[0]
-                )
+                tables[name] = together.get(name) or opening.open_table(data, options, recognise, votes_in)[0]
     stems = {name: basename(name)[: -len("".join(suffixes.split(name))) or None] for name in members}
     times = Counter(stems[name] for name in (*trees, *tables))
     labels = {name: stem if times[stem] == 1 else name for name, stem in stems.items()}
     several = len(trees) > 1 or bool(tables and trees)
-    if trees and (
-        table := rows.table(trees, {name: labels.pop(name) for name in trees} if several else {}, others)
-    ):
+    if trees and (table := rows.table(trees, [labels.pop(name) for name in trees] * several, others)):
         tables[next(iter(trees))] = table
     elif trees:
         notes.info("no records were found in %s", listing(map(quote, trees)))
@@ -126,11 +120,9 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
             iter(damaged.values()), InputError("no file in it holds a table; to verify each file, use batch")
         )
     tables = {name: tables[name] for name in members if name in tables}
-    table, read = (
-        stacking.stacked(tables, labels, "file", others)
-        if len(tables) > 1
-        else (next(iter(tables.values())), list(tables))
-    )
+    table, read = next(iter(tables.values())), list(tables)
+    if len(tables) > 1:
+        table, read = stacking.stacked(tables, labels, "file", others)
     for name, error in damaged.items():
         remedy = f"{spelt('ignore_parts', name)} leaves it out"
         if suffixes.split(name)[0] in {suffixes.split(other)[0] for other in read[: thresholds.GLANCE]}:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from satverify.formats.applying.recipe import told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import Builder, text_of
 from satverify.formats.tables.table import Codes
@@ -45,6 +46,33 @@ class Level:
         """The keys from the root. A star stands for those of a map."""
         return self.title if self.above is None else (*self.above.path, *self.title)
 
+    @cached_property
+    def sides(self) -> Codes | None:
+        """The side that each item stands under, if any."""
+        if SIDE in self.fields or self.above is None:
+            return self.fields.get(SIDE)
+        return None if self.above.sides is None else self.above.sides[self.parent]
+
+    @cached_property
+    def name(self) -> str:
+        """What its items are called."""
+        return (
+            "member" if self.sides is not None else ["value", *(key for key in self.path if key != "*")][-1]
+        )
+
+    @cached_property
+    def columns(self) -> dict[str, Codes]:
+        """`member.name` keeps its path, which says whose name it is. `votes.Ada Ash` is only a name."""
+        titles = [".".join(title) or self.name for title in self.fields]
+        short = [t[-1] if t[1:] and not t[-1][0].islower() else ".".join(t) or self.name for t in self.fields]
+        return dict(
+            zip(
+                told_apart(short if len(set(short)) == len(short) else titles),
+                self.fields.values(),
+                strict=True,
+            )
+        )
+
     def upwards(self) -> Iterator[tuple["Level", Ints]]:
         """This level and those above it, each with the item in which each of this level's stands."""
         yield self, np.arange(len(self))
@@ -73,7 +101,7 @@ class Level:
             held = [(p, keys[key], one[key]) for p, one in enumerate(objects) for key in one if key in keys]
             places, names, values = map(list, zip(*held, strict=True))
             # Plain lists of one length under names are rows, as in "Ann": ["Green", "Yes"].
-            shapes = {len(v) if isinstance(v, list) and _is_plain(v) else None for v in values if v}
+            shapes = {len(v) if isinstance(v, list) and is_plain(v) else None for v in values if v}
             if label == KEY and len(shapes) == 1 and None not in shapes and "*" not in self.path:
                 values = [[value] for value in values]
             level, entry = self._grow((*title, "*"), np.array(places), values, depth)
@@ -116,7 +144,9 @@ class Level:
         sides = {
             key: (self.words.sense(key), key) if self.words.is_said(key) else side_word(key) for key in inner
         }
-        voting = any(sense in SIDES for sense, _ in sides.values())
+        # One alone may be anything, as `content` is.
+        others = (side_word(key)[0] or self.words.sense(key) for key in list(last)[:COMMONEST])
+        voting = any(sense in SIDES for sense, _ in sides.values()) and set(SIDES) <= set(others)
         sides = {key: side for key, side in sides.items() if side[0] and voting}
         entries = {key: key for key in _entries({k: v for k, v in inner.items() if v and k not in sides})}
         for keys, label in ({key: word for key, (_, word) in sides.items()}, SIDE), (entries, KEY):
@@ -131,7 +161,7 @@ class Level:
         """A row of plain values, or a list of votes, gets its names from a list of the same length."""
         rows = [place for place, value in enumerate(values) if isinstance(value, list) and value]
         sample = [item for place in rows[:COMMONEST] for item in values[place]]
-        if not rows or not _is_plain(sample):
+        if not rows or not is_plain(sample):
             return
         votes = sum(self.words.is_said(text) or may_be_a_vote(text) for text in map(text_of, sample))
         if title and 2 * votes < len(sample) - sample.count(None):
@@ -139,11 +169,7 @@ class Level:
         names: dict[int, list[str]] = {}
         for level, which in self.upwards():
             for other, held in level._naming.items():
-                if (
-                    held is not values
-                    and not 2 * len(names) > len(rows)
-                    and _fit(held, which, values, rows[:COMMONEST])
-                ):
+                if held is not values and not names and _fit(held, which, values, rows[:COMMONEST]):
                     names = _fit(held, which, values, rows)
                     level.fields = {t: codes for t, codes in level.fields.items() if t[: len(other)] != other}
         if not names and title:
@@ -159,11 +185,8 @@ class Level:
 
 def _fit(held: list[Any], which: Ints, values: list[Any], rows: list[int]) -> dict[int, list[str]]:
     """The names for each of these rows that has as many values, if most have."""
-    alike = [
-        row
-        for row in rows
-        if isinstance(other := held[which[row]], dict | list) and len(other) == len(values[row])
-    ]
+    sizes = (len(held[item]) if isinstance(held[item], dict | list) else 0 for item in which[rows].tolist())
+    alike = [row for row, size in zip(rows, sizes, strict=True) if size == len(values[row])]
     names = {item: _names(held[item]) for item in set(which[alike].tolist())}
     found = {row: names[which[row]] for row in alike if names[which[row]]}
     return found if 2 * len(found) > len(rows) else {}
@@ -177,13 +200,14 @@ def _names(held: Any) -> list[str]:
         choices = [[item.get(key) for item in held] for key in fields]
     for choice in choices:
         names = list(held) if isinstance(held, dict) else list(map(text_of, choice))
-        plain = _is_plain(choice)
+        plain = is_plain(choice)
         if plain and len(set(names) - {""}) == len(names) and 2 * sum(map(may_be_a_vote, names)) < len(names):
             return names
     return []
 
 
-def _is_plain(values: Iterable[Any]) -> bool:
+def is_plain(values: Iterable[Any]) -> bool:
+    """Whether there is no object and no list among some values."""
     return not any(isinstance(value, dict | list) for value in values)
 
 
@@ -197,14 +221,10 @@ def _entries(inner: dict[str, Any]) -> list[str]:
     unknown = [key for key in inner if not hint(key).role or re.search(r"\d", key)]
     names = [key for key in unknown if not re.fullmatch(r"[a-z_@$][A-Za-z_-]*", key)]
     rounds = [
-        k for k, v in first.items() if v is not inner[k] and isinstance(v, dict) and not _is_plain(v.values())
+        k for k, v in first.items() if v is not inner[k] and isinstance(v, dict) and not is_plain(v.values())
     ]
-    for keys, least in (
-        (list(inner) if 2 * len(names) > len(inner) else [], 3),
-        (names, 2),
-        (unknown, 3),
-        (rounds, 2),
-    ):
+    every = list(inner) if 2 * len(names) > len(inner) else []
+    for keys, least in (every, 3), (names, 2), (unknown, 3), (rounds, 2):
         shared = sum(2 * len(fields[one] & fields[other]) > len(fields[one]) for one, other in pairwise(keys))
         if len(keys) >= least and len({type(inner[key]) for key in keys}) == 1 and 2 * shared >= len(keys):
             return keys

@@ -3,35 +3,41 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
 
 from satverify.formats import thresholds
 from satverify.formats.applying.ledger import Part
 from satverify.formats.applying.values import Words
 from satverify.formats.options import ReadOptions
 from satverify.formats.words.contents import Contents, describes
-from satverify.formats.words.headers import hint, side
+from satverify.formats.words.headers import hint, side, sides
 from satverify.formats.words.vocabulary import SIDES, has
 
 Fields = Mapping[str, Mapping[str, int]]  # by title, the commonest texts of each column
 
 
-def votes(title: str, counts: Mapping[str, int], options: ReadOptions) -> int:
-    """How many votes a column holds: as words, or as names or marks under a side."""
-    words = Words.of_votes(counts, options)
-    if words is not None and not (words.coded and len(counts) > thresholds.ALPHABET):
-        return sum(times for text, times in counts.items() if words.of_cell(text) in SIDES)
-    return sum(counts.values()) if side(title) in SIDES and not Contents(counts).numbers else 0
+def votes(fields: Fields, options: ReadOptions) -> Counter[str]:
+    """How many votes each column holds: as words, or as names or marks under one of two sides."""
+    found, titles = Counter[str](), list(fields)
+    sided = {titles[place] for place, sense in sides(titles).items() if sense in SIDES}
+    for title, counts in fields.items():
+        words = Words.of_votes(counts, options)
+        if words is not None and not (words.coded and len(counts) > thresholds.ALPHABET):
+            found[title] = sum(times for text, times in counts.items() if words.of_cell(text) in SIDES)
+        elif title in sided and not Contents(counts).numbers:
+            found[title] = sum(counts.values())
+    return +found
 
 
 def total_in(fields: Fields) -> str | None:
     """The column that counts the votes, if these are the totals of each side and no roll."""
-    numbers = [title for title, counts in fields.items() if Contents(counts).numbers]
+    numbers = {title for title, counts in fields.items() if Contents(counts).numbers}
     named = any(
-        hint(title).role in ("voter", "last_name") or title == "name"
-        for title in fields
-        if title not in numbers
+        hint(title).role in ("voter", "last_name") or title == "name" for title in fields.keys() - numbers
     )
-    found = (title for title in numbers if hint(title).is_("total") or has("amount", title))
+    found = (
+        title for title in fields if title in numbers and (hint(title).is_("total") or has("amount", title))
+    )
     return None if named and len(fields) > 2 else next(found, None)
 
 
@@ -41,14 +47,14 @@ class Parts:
     def __init__(self, options: ReadOptions) -> None:
         self.options, self.unread = options, list[Part]()
         self.unmatched = set(patterns := options.get("ignore_parts", ()))
-        self._patterns = {
-            text: re.compile(".*".join(map(re.escape, re.split(r"\*+", text)))) for text in patterns
-        }
+        self._patterns = {text: text.replace("[", "[[]").replace("?", "[?]") for text in patterns}
 
     def is_ignored(self, name: str) -> bool:
         """Whether --ignore-part names a part, or one that it lies in."""
         names = [name[: cut.start()] for cut in re.finditer(r"/|$", name)] if self._patterns else []
-        matching = {text for text, pattern in self._patterns.items() if any(map(pattern.fullmatch, names))}
+        matching = {
+            text for text, pattern in self._patterns.items() if any(fnmatchcase(n, pattern) for n in names)
+        }
         self.unmatched -= matching
         return bool(matching)
 
@@ -59,8 +65,8 @@ class Parts:
     def add(self, name: str, fields: Fields, entry: str = "unexplained") -> None:
         """Yes and no are explained in totals, and under a header that says what else they are."""
         roll, other = Counter[str](), Counter[str]()
+        voting = () if total_in(fields) else votes(fields, self.options)
         for title, counts in fields.items():
             fact = describes(title) and not hint(title).is_("vote", "total") and not side(title)
-            is_roll = votes(title, counts, self.options) and not fact and total_in(fields) is None
-            (roll if is_roll or entry == "left_out" else other).update(counts)
+            (roll if (title in voting and not fact) or entry == "left_out" else other).update(counts)
         self.unread += [Part(name, roll, entry), Part(name, other, "other")]

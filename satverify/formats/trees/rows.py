@@ -1,251 +1,164 @@
 """From documents to a table: a row for each item at the path with the most votes, with what is above it."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from satverify.formats import thresholds
 from satverify.formats.applying.recipe import numbered, told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import Builder, text_of
 from satverify.formats.tables.table import Codes, Table, distinct, tally, together
+from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD
 from satverify.formats.trees import parts
-from satverify.formats.trees.levels import KEY, SIDE, Level, Title
+from satverify.formats.trees.levels import SIDE, Level, is_plain
 from satverify.formats.words.contents import Contents, frequent
 from satverify.formats.words.headers import hint, side
 from satverify.formats.words.vocabulary import SIDES
-from satverify.support.bits import Ints
 from satverify.support.errors import listing, quote
 from satverify.support.logs import notes
 
 Columns = dict[str, Codes]
 
 
-def table(documents: Mapping[str, Any], files: Mapping[str, str], others: parts.Parts) -> Table | None:
-    """None if the documents hold no records. `files` has the text for each one's column, if it needs one."""
+def table(documents: Mapping[str, Any], labels: Sequence[str], others: parts.Parts) -> Table | None:
+    """None if the documents hold no records. With `labels`, a column says which one each row is from."""
     listed = [value if isinstance(value, list) else [value] for value in documents.values()]
-    starts = np.cumsum([0, *map(len, listed)])
-    items = [item for some in listed for item in some]
-    if len(listed) == 1 and _is_a_grid(items):
+    items, starts = [item for some in listed for item in some], np.cumsum([0, *map(len, listed)])
+    if len(listed) == 1 < len(items) and all(isinstance(row, list) and is_plain(row) for row in items):
         return Builder().with_values(items).table()
     lines = np.flatnonzero([item is not None for item in items])
-    root = Level(
-        (), None, np.searchsorted(starts, lines, side="right") - 1, Builder(), Words(None, others.options)
-    )
-    tree = _Tree(root.fill([items[line] for line in lines]), others)
-    if (level := tree.chosen()) is None:
+    file = np.searchsorted(starts, lines, side="right") - 1
+    root = Level((), None, file, Builder(), Words(None, others.options)).fill([items[line] for line in lines])
+    if (level := (tree := _Tree(root, others)).chosen()) is None:
         return None
     columns, record = tree.columns(level), list(level.upwards())[-1][1]
-    if files:
-        columns = {
-            "file name" if "file" in columns else "file": root.coded(list(files.values()))[
-                root.parent[record]
-            ]
-        } | columns
-        voting = np.zeros(len(listed), np.bool_)
-        voting[root.parent[record[tree.holds_votes(level)]]] = True
-        if idle := [quote(name) for name, votes in zip(documents, voting, strict=True) if not votes]:
-            notes.info("no votes were found in %s", listing(idle))
-        columns, record = (
-            {title: codes[voting[root.parent[record]]] for title, codes in columns.items()},
-            record[voting[root.parent[record]]],
-        )
     numbers = lines[record] + 1 if len(root) > 1 else np.arange(len(record)) + 1
+    if not labels:
+        return root.builder.with_columns(columns, numbers).table()
+    columns = {"file name" if "file" in columns else "file": root.coded(list(labels))[file[record]]} | columns
+    cells = [codes for title, codes in level.columns.items() if title in tree.votes[level]]
+    voting = np.bincount(file[record], np.any(cells, axis=0) if cells else None, len(listed)) > 0
+    if not voting.all():
+        notes.info("no votes were found in %s", listing(map(quote, compress(documents, ~voting))))
+        kept = voting[file[record]]
+        columns, numbers = {title: codes[kept] for title, codes in columns.items()}, numbers[kept]
     return root.builder.with_columns(columns, numbers).table(
-        list(zip(starts.tolist(), documents, strict=False)) if files else ()
-    )
-
-
-def _is_a_grid(items: list[Any]) -> bool:
-    return len(items) > 1 and all(
-        isinstance(row, list) and not {dict, list} & set(map(type, row)) for row in items
+        list(zip(starts.tolist(), documents, strict=False))
     )
 
 
 class _Tree:
     def __init__(self, root: Level, others: parts.Parts) -> None:
         self._others, self._texts = others, list(root.builder.code)
-        self._fields = {
-            level: {self._title(level, t): self._counts(c) for t, c in level.fields.items()}
-            for level in root.walk()
-        }
-        self._ignored = {
-            level for level in self._fields if level.path and others.is_ignored("/".join(level.path))
-        }
-        self._votes = {level: self._votes_in(level) for level in self._fields if level not in self._ignored}
+        self._fields = {level: self._counted(level) for level in root.walk()}
+        read = (
+            level for level in self._fields if not (level.path and others.is_ignored("/".join(level.path)))
+        )
+        self.votes = {level: self._votes_in(level) for level in read}
 
-    def _counts(self, codes: Codes) -> dict[str, int]:
-        return frequent(self._texts, codes, thresholds.COMMONEST)
-
-    @staticmethod
-    def _title(level: Level, title: Title) -> str:
-        named = [key for key in level.path if key != "*"]
-        return ".".join(title) or ("member" if _sides(level) is not None else named[-1] if named else "value")
-
-    def _roll(self, level: Level) -> dict[str, Mapping[str, int]]:
+    def _counted(self, level: Level) -> dict[str, dict[str, int]]:
         """A level's fields. If it lies under the sides and names anybody, each of its items is a vote."""
-        fields: dict[str, Mapping[str, int]] = {
-            t: counts for t, counts in self._fields[level].items() if t != SIDE[0]
+        fields = {
+            t: frequent(self._texts, codes, COMMONEST) for t, codes in level.columns.items() if t != SIDE[0]
         }
-        named = any(counts and not Contents(counts).numbers for counts in fields.values())
-        if (sides := _sides(level)) is not None and (named or (level.listed and any(fields.values()))):
-            fields[SIDE[0]] = self._counts(sides)
-        return fields
+        named = any(counts and (level.listed or not Contents(counts).numbers) for counts in fields.values())
+        return fields | (
+            {SIDE[0]: frequent(self._texts, level.sides)} if named and level.sides is not None else {}
+        )
 
-    def _votes_in(self, level: Level) -> dict[str, float]:
-        fields = self._roll(level)
-        found = {title: parts.votes(title, counts, self._others.options) for title, counts in fields.items()}
-        if SIDE[0] in fields:  # one side is enough here
-            found[SIDE[0]] = sum(
-                times
-                for text, times in fields[SIDE[0]].items()
-                if side(text) in SIDES or level.words.is_said(text)
-            )
-        share = 1 / thresholds.FAR_AHEAD if parts.total_in(fields) else 1
-        return {title: share * votes for title, votes in found.items() if votes}
+    def _votes_in(self, level: Level) -> Counter[str]:
+        found = parts.votes(fields := self._fields[level], self._others.options)
+        cast = fields.get(SIDE[0], {}).items()
+        found[SIDE[0]] = sum(
+            times for text, times in cast if side(text) in SIDES or level.words.is_said(text)
+        )
+        return +found
 
     def chosen(self) -> Level | None:
         """The level with the most votes or, if no word is known, with the most records."""
 
         def merit(level: Level) -> tuple[float, int, int]:
-            return sum(self._votes[level].values()), len(level) * (len(level.fields) > 1), len(level.path)
+            votes = self.votes[level].total() / (FAR_AHEAD if parts.total_in(self._fields[level]) else 1)
+            return votes, len(level) * (len(level.fields) > 1), len(level.path)
 
-        best = max(self._votes, key=merit, default=None)
+        best = max(self.votes, key=merit, default=None)
         if best is None or sum(len(level.fields) for level, _ in best.upwards()) < 2:
             return None
-        return (
-            best
-            if sum(self._votes[best].values()) > 1 or (len(best.fields) > 1 and (len(best) > 1 or best.above))
-            else None
-        )
-
-    def holds_votes(self, level: Level) -> Ints:
-        """The items that have anything where the votes are."""
-        fields = [
-            codes for title, codes in level.fields.items() if self._title(level, title) in self._votes[level]
-        ]
-        return np.flatnonzero(np.any(fields, axis=0)) if fields else np.arange(len(level))
+        records = len(best.fields) > 1 and (len(best) > 1 or best.above is not None)
+        return best if records or self.votes[best].total() > 1 else None
 
     def columns(self, chosen: Level) -> Columns:
         """The fields of a level and of those above it, and of the members or rounds that they name."""
-        read, columns, apart = [level for level, _ in chosen.upwards()], Columns(), None
-        groups = []
-        for level, which in reversed(list(chosen.upwards())):
+        read, columns, apart = dict(chosen.upwards()), Columns(), None
+        for level, which in reversed(read.items()):
             own = self._own(level, read)
-            if level is not chosen and SIDE not in level.fields:
+            if level is not chosen and level.sides is None:  # rounds that look alike are still several
                 apart = level.parent if apart is None else apart[level.parent]
                 for codes in own.values():
                     apart = numbered(together(apart, codes))[1]
-                if distinct(apart) < len(level) and _sides(level) is None:
-                    own, apart = (
-                        {"number": level.coded(list(range(1, len(level) + 1)))} | own,
-                        np.arange(len(level)),
-                    )
-            elif apart is not None and level is not chosen:
-                apart = numbered(together(apart[level.parent], level.fields[SIDE]))[1]
-            groups.append((level, {title: codes[which] for title, codes in own.items()}))
-        for level, own in groups:
-            name = (
-                "member"
-                if _sides(level) is not None or hint(self._title(level, ())).role == "vote"
-                else self._title(level, ())
-            )
-            columns = _merged(columns, own, name)
-        for level in self._fields:
-            if level not in read and (
-                level in self._ignored or (joined := self._joined(level, columns)) is None
-            ):
-                self._others.add(
-                    "/".join(level.path),
-                    self._roll(level),
-                    "left_out" if level in self._ignored else "unexplained",
-                )
-            elif level not in read:
-                columns = _merged(columns, joined or {}, self._title(level, ()))
+                if distinct(apart) < len(level):
+                    apart = np.arange(len(level))
+                    own = {"number": level.coded((apart + 1).tolist())} | own
+            name = "member" if hint(level.name).role == "vote" else level.name
+            columns = _merged(columns, {title: codes[which] for title, codes in own.items()}, name)
+        for level in (level for level in self._fields if level not in read):
+            if level in self.votes and (joined := self._joined(level, columns)):
+                columns = _merged(columns, joined, level.name)
+            else:
+                entry = "unexplained" if level in self.votes else "left_out"
+                self._others.add("/".join(level.path), self._fields[level], entry)
         return columns
 
-    def _own(self, level: Level, read: list[Level]) -> Columns:
-        """`member.name` keeps its path, which says whose name it is. `votes.Ada Ash` is only a name."""
-        titles = {title: self._title(level, title) for title in level.fields}
-        short = titles | {
-            title: title[-1] for title in titles if len(title) > 1 and not title[-1][0].islower()
-        }
-        titles = short if len(set(short.values())) == len(short) else titles
-        own = dict(zip(told_apart(list(titles.values())), level.fields.values(), strict=True))
-        for below in level.below:
-            if (
-                below not in read
-                and below.title
-                and list(below.fields) == [()]
-                and not self._votes.get(below)
-            ):
+    def _own(self, level: Level, read: Collection[Level]) -> Columns:
+        """A level's fields, with its lists of plain values as texts, and its lists of totals as columns."""
+        own = dict(level.columns)
+        for below in (below for below in level.below if below in self.votes):
+            if below not in read and below.title and list(below.fields) == [()] and not self.votes[below]:
                 lists = (value if isinstance(value, list) else [value] for value in level.lists[below.title])
                 own[".".join(below.title)] = level.coded([";".join(map(text_of, some)) for some in lists])
-            elif below not in self._ignored and (below is not read[0]):
-                own |= dict(self._totals(level, below))
+            elif (total := parts.total_in(self._fields[below])) and below is not next(iter(read)):
+                own |= self._totals(level, below, total)
         return own
 
-    def _totals(self, level: Level, below: Level) -> Iterator[tuple[str, Codes]]:
-        """A list with the total of each side gives a column for each, to be compared with the roll."""
-        fields = {self._title(below, title): codes for title, codes in below.fields.items()}
-        total = parts.total_in(self._fields[below])
-        sides = next(
-            (
-                c
-                for t, c in fields.items()
-                if t != total and set(SIDES) & set(map(side, self._fields[below][t]))
-            ),
-            None,
+    def _totals(self, level: Level, below: Level, total: str) -> Columns:
+        """A column for the total of each side, which is then compared with the roll."""
+        cells, found = below.columns[total], Columns()
+        amounts = [
+            int(text) if text.isdecimal() and len(text) < 10 else 0
+            for text in map(self._texts.__getitem__, cells)
+        ]
+        stated, name = (
+            np.bincount(below.parent, cells != 0, len(level)) > 0,
+            total if below.sides is not None else below.name,
         )
-        if total is not None and sides is not None and len(held := tally(sides)) <= thresholds.ALPHABET:
-            amounts = np.array(
-                [
-                    int(text) if text.isdecimal() and len(text) < 10 else 0
-                    for text in map(self._texts.__getitem__, fields[total])
-                ]
-            )
-            stated, name = (
-                np.bincount(below.parent, fields[total] != 0, len(level)) > 0,
-                total if SIDE in below.fields else self._title(below, ()),
-            )
-            for code in held:
-                sums = np.bincount(below.parent, amounts * (sides == code), len(level)).astype(np.int64)
-                yield f"{name}.{self._texts[code]}", np.where(stated, level.coded(sums.tolist()), 0)
+        for sides in below.columns.values():
+            if len(held := tally(sides)) <= ALPHABET and any(
+                side(self._texts[code]) in SIDES for code in held
+            ):
+                for code in held:
+                    sums = np.bincount(below.parent, (sides == code) * amounts, len(level)).astype(np.int64)
+                    found[f"{name}.{self._texts[code]}"] = np.where(stated, level.coded(sums.tolist()), 0)
+        return found
 
-    def _joined(self, level: Level, columns: Columns) -> Columns | None:
+    def _joined(self, level: Level, columns: Columns) -> Columns:
         """The fields of a list of members or of rounds, if a column names its entries."""
-        if (
-            len(level) < 2
-            or len(level.fields) < 2
-            or _sides(level) is not None
-            or len(level.above or ()) != 1
-        ):
-            return None
-        own, kind = self._own(level, [level]), hint(self._title(level, ())).role
-        for key, codes in own.items():
-            if distinct(codes) == len(level) and codes.all():
-                entry = np.full(len(level.builder.code), -1)
-                entry[codes] = np.arange(len(level))
-                numbers = Contents(self._counts(codes)).numbers if codes.max() < len(self._texts) else True
-                for title, named in columns.items():
-                    akin = not numbers or (
-                        ((key,) == KEY or hint(key).role == "id")
-                        and kind in ("voter", "round")
-                        and hint(title).role == kind
-                    )
-                    if akin and entry[named[0]] >= 0 and entry[named].min() >= 0 and distinct(named) > 1:
-                        return {other: values[entry[named]] for other, values in own.items() if other != key}
-        return None
-
-
-def _sides(level: Level) -> Codes | None:
-    """The side that each item stands under, if any."""
-    return (
-        next((above.fields[SIDE][which] for above, which in level.upwards() if SIDE in above.fields), None)
-        if "*" in level.path
-        else None
-    )
+        alone = len(level) > 1 and len(level.above or ()) == 1 and level.sides is None
+        for key, codes in level.columns.items() if alone and len(level.fields) > 1 else ():
+            entry = np.full(len(level.builder.code), -1)
+            entry[codes] = np.arange(len(level))
+            # Numbers are alike in many lists, so then the titles must agree.
+            numbers, kind = Contents(self._fields[level][key]).numbers, hint(level.name).role
+            keyed = hint(key).role == "id" and kind in ("voter", "round")
+            for title, named in columns.items() if distinct(codes) == len(level) and codes.all() else ():
+                akin = not numbers or (keyed and hint(title).role == kind)
+                if akin and entry[named[0]] >= 0 and entry[named].min() >= 0 and distinct(named) > 1:
+                    return {
+                        other: cells[entry[named]] for other, cells in level.columns.items() if other != key
+                    }
+        return {}
 
 
 def _merged(columns: Columns, more: Columns, name: str) -> Columns:

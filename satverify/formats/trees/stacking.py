@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import accumulate
 from posixpath import dirname
 
 import numpy as np
@@ -15,17 +16,20 @@ from satverify.formats.inferring.sample import Sample
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables import cells
 from satverify.formats.tables.building import Builder
-from satverify.formats.tables.table import HEAD_ROWS, Codes, Table
+from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, distinct
 from satverify.formats.trees import parts
 from satverify.formats.words import contents, headers
 from satverify.support import limits
+from satverify.support.bits import Ints
 from satverify.support.errors import InputError, listing, located, plural, quote
 from satverify.support.logs import doubt, notes
+
+_NO_RECORD = "so the files are not one record; to verify each file, use batch"
 
 
 @dataclass(eq=False)
 class _Piece:
-    """A table with its header's row, if it has one, and what is said above that."""
+    """A table with its header's row, if it has one, and what other files say of its round."""
 
     name: str
     table: Table
@@ -43,32 +47,25 @@ def stacked(
 ) -> tuple[Table, list[str]]:
     """The record, and the names of the tables in it. A column headed `kind` holds their `labels`."""
     pieces = _pieces({name: table for name, table in tables.items() if len(table)}, others.options)
-    family = _family(pieces, others.options)
-    read, homes = {piece.name for piece in family}, Counter(dirname(piece.name) for piece in family)
-    alone = {
-        dirname(piece.name): piece for piece in family if homes[dirname(piece.name)] == 1 and len(family) > 1
-    }
+    read = {piece.name: piece for piece in _family(pieces, others.options)}
+    homes = Counter(map(dirname, read))
+    alone = {dirname(name): piece for name, piece in read.items() if homes[dirname(name)] == 1 < len(read)}
     for piece in (piece for piece in pieces if piece.name not in read):
         others.add(piece.name, piece.fields())
         # Beside the votes of one round, a small table of two columns says more of that round.
         if dirname(piece.name) in alone and len(piece.titles) == 2 and len(piece.table) <= HEAD_ROWS:
-            alone[dirname(piece.name)].facts |= {
-                key: value
-                for key, value in (piece.table.padded(row, 2) for row in range(1, len(piece.table)))
-                if key
-            }
-    shapes = {_shape(name) for name in read} if len(read) > 1 else set()
+            pairs = (piece.table.padded(row, 2) for row in range(1, len(piece.table)))
+            alone[dirname(piece.name)].facts |= {key: value for key, value in pairs if key}
     unread = [name for name in tables if name not in read]
-    if odd := [
-        name for name in unread if _shape(name) in shapes and kind == "file" and not others.is_in_doubt(name)
-    ]:
+    shapes = set(map(_shape, read)) if len(read) > 1 and kind == "file" else set()
+    if odd := [name for name in unread if _shape(name) in shapes and not others.is_in_doubt(name)]:
         doubt(
             f"no votes were found in {listing(map(quote, odd))}, though it is named like the others; "
             f"{spelt('ignore_parts', odd[0])} confirms that"
         )
     if unread:
         notes.info("not read, since the votes are in other %ss: %s", kind, listing(map(quote, unread)))
-    return family[0].table if len(family) == 1 else _joined(family, labels, kind), list(read)
+    return tables[min(read)] if len(read) == 1 else _joined(read.values(), labels, kind), list(read)
 
 
 def fields_of(table: Table, options: ReadOptions) -> parts.Fields:
@@ -85,32 +82,27 @@ def _pieces(tables: Mapping[str, Table], options: ReadOptions) -> list[_Piece]:
     pieces, known = list[_Piece](), set[tuple[str, ...]]()
     for name, table in tables.items():
         row = next((row for row in range(min(len(table), HEAD_ROWS)) if tuple(table.row(row)) in known), None)
-        last, width = pieces[-1] if pieces else None, int(np.flatnonzero(table.codes.any(axis=0))[-1]) + 1
-        goes_on = last is not None and len(last.titles) == width
-        if row is None and not (
-            goes_on and last and last.row is None and any(map(contents.may_be_a_vote, table.row(0)))
-        ):
-            row = _header(table, options) if options.get("header", True) else None
-        if row is not None:
-            known.add(tuple(table.row(row)))
-        given = [""] * width if row is None else table.padded(row, max(width, len(table.row(row))))
-        titles = tuple(title or f"column {c + 1}" for c, title in enumerate(given))
-        pieces.append(_Piece(name, table, row, last.titles if row is None and goes_on and last else titles))
+        width = int(np.flatnonzero(table.codes.any(axis=0))[-1]) + 1
+        like = pieces[-1] if pieces and len(pieces[-1].titles) == width else None
+        bare = like is not None and like.row is None and any(map(contents.may_be_a_vote, table.row(0)))
+        if row is None and not bare and options.get("header", True):
+            row = _header(table, options)
+        given = [] if row is None else table.row(row)
+        known.add(tuple(given))
+        titles = tuple(
+            title or f"column {c + 1}" for c, title in enumerate(given + [""] * (width - len(given)))
+        )
+        pieces.append(_Piece(name, table, row, like.titles if like and row is None else titles))
     return pieces
 
 
 def _header(table: Table, options: ReadOptions) -> int | None:
     counts, sample = table.counts(), Sample(table, options)
     for row, texts in table.head():  # as `Ayes` and `Noes`, over names or marks
-        if (
-            (sides := headers.sides(texts))
-            and all(counts[texts[c]] == 1 for c in sides)
-            and contents.describes(texts[0])
-        ):
+        sides = headers.sides(texts)
+        if sides and all(counts[texts[column]] == 1 for column in sides) and contents.describes(texts[0]):
             return row
-    block = (
-        (len(sample.worded) > 1 and sample.yes_and_no()) or sample.column_of_votes() or sample.any_values()
-    )
+    block = sample.yes_and_no() if len(sample.worded) > 1 else sample.column_of_votes() or sample.any_values()
     return header.first(table) if block is None else header.above(table, block)[0]
 
 
@@ -119,117 +111,90 @@ def _family(pieces: list[_Piece], options: ReadOptions) -> list[_Piece]:
     groups: dict[tuple[str, ...], list[_Piece]] = {}
     for piece in pieces:
         groups.setdefault(tuple(map(cells.key, piece.titles)), []).append(piece)
-    votes: dict[tuple[str, ...], Counter[str]] = {}
-    for titles, group in groups.items():
-        votes[titles], some = Counter(), group[:: len(group) // thresholds.RUNS + 1]
-        for fields in (piece.fields() for piece in some):
-            for title, counts in fields.items() if parts.total_in(fields) is None or len(fields) > 2 else ():
-                votes[titles] += {
-                    cells.key(title): parts.votes(title, counts, options) * len(group) // len(some)
-                }
     if not groups:
         raise InputError("every table in it is empty")
-    best = max(
-        groups,
-        key=lambda titles: (
-            votes[titles].total(),
-            sum(len(piece.table) for piece in groups[titles]) * (len(titles) > 1),
-        ),
-    )
-    main = {
-        title
-        for title, number in votes[best].items()
-        if thresholds.FAR_AHEAD * number > max(votes[best].values())
-    }
-    akin = {
-        t
-        for t in groups
-        if main & set(t) or (len(main) != 1 and set(best) & set(t) and bool(votes[t]) == bool(main))
-    }
-    if not main and (
-        odd := [
-            group[0].name
-            for titles, group in groups.items()
-            if titles not in akin and len(titles) > 1 and not re.match("(?i)readme|licen[cs]e", group[0].name)
-        ]
+    votes = {titles: _votes(group, options) for titles, group in groups.items()}
+    rows = {titles: sum(len(piece.table) for piece in group) for titles, group in groups.items()}
+    best = max(groups, key=lambda titles: (votes[titles].total(), len(titles) > 1, rows[titles]))
+    most = max(votes[best].values(), default=0)
+    main = {title for title, number in votes[best].items() if thresholds.FAR_AHEAD * number > most}
+    found: set[_Piece] = set()
+    for titles, group in groups.items():
+        if main & set(titles) or (
+            len(main) != 1 and set(best) & set(titles) and bool(votes[titles]) == bool(main)
+        ):
+            found.update(group)
+        elif not main and len(titles) > 1 and not re.match("(?i)readme|licen[cs]e", group[0].name):
+            raise InputError(
+                f"{group[0].name} shares no header with {quote(groups[best][0].name)}, {_NO_RECORD}"
+            )
+    return [piece for piece in pieces if piece in found]
+
+
+def _votes(group: list[_Piece], options: ReadOptions) -> Counter[str]:
+    """About how many votes stand under each header, judged by some of the tables."""
+    found, some = Counter[str](), group[:: len(group) // thresholds.RUNS + 1]
+    for fields in (piece.fields() for piece in some):
+        if len(fields) > 2 or parts.total_in(fields) is None:
+            votes = parts.votes(fields, options)
+            found += {cells.key(title): number * len(group) // len(some) for title, number in votes.items()}
+    return found
+
+
+def _body(piece: _Piece, footnotes: list[str]) -> Table:
+    table = piece.table
+    while (
+        len(table) > 1 and len(last := list(filter(None, table.row(-1)))) == 1 and FOOTNOTE.fullmatch(last[0])
     ):
-        raise InputError(
-            f"{odd[0]} shares no header with {quote(groups[best][0].name)}, so the files are not one "
-            "record; to verify each file, use batch"
-        )
-    inside = {piece for titles in akin for piece in groups[titles]}
-    return [piece for piece in pieces if piece in inside]
+        table = table.rows(slice(-1))
+        footnotes += last
+    with located(piece.name):
+        if len(set(map(cells.key, piece.titles))) < len(piece.titles):
+            raise InputError(f"it has a header twice, {_NO_RECORD}")
+        return table.below(None) if piece.row is None else table.padded_below(piece.row)
 
 
-def _joined(family: list[_Piece], labels: Mapping[str, str], kind: str) -> Table:
+def _joined(family: Iterable[_Piece], labels: Mapping[str, str], kind: str) -> Table:
     builder, spelling, footnotes = Builder(), dict[str, str](), list[str]()
     recoded: dict[int, Codes] = {}  # many tables share their texts
     blocks: list[dict[str, Codes | int]] = []
-    lines, starts, facts, before = [], [(0, "")], dict[str, str](), None
+    lines, places, facts, pages = list[Ints](), list[tuple[int, str]](), dict[str, int](), list[Codes]()
     for piece in family:
-        table = piece.table
-        while (
-            len(table) > 1
-            and len(last := list(filter(None, table.row(-1)))) == 1
-            and FOOTNOTE.fullmatch(last[0])
-        ):
-            table = table.rows(slice(-1))
-            footnotes.append(last[0])
-        titles = [spelling.setdefault(cells.key(title), title) for title in piece.titles]
-        with located(piece.name):
-            if len(set(titles)) < len(titles):
-                raise InputError(
-                    "it has a header twice, so the files are not one record; to verify each file, use batch"
-                )
-            body = table.below(None) if piece.row is None else table.padded_below(piece.row)
-        if id(table.texts) not in recoded:
-            recoded[id(table.texts)] = np.array(list(map(builder.code.__getitem__, table.texts)), np.int32)
-        codes = recoded[id(table.texts)][body.codes]
-        # A page without a header goes on with the same vote, unless it has the same names again.
-        if (
-            piece.row is not None
-            or before is None
-            or not any(
-                not np.isin(c, b).any()
-                for c, b in zip(codes.T, before.T, strict=False)
-                if len(np.unique(c)) == len(c)
-            )
-        ):
-            facts = (
-                {kind if kind not in titles else f"{kind} name": labels[piece.name]}
+        body, titles = _body(piece, footnotes), [spelling.setdefault(cells.key(t), t) for t in piece.titles]
+        if id(body.texts) not in recoded:
+            recoded[id(body.texts)] = np.array(list(map(builder.code.__getitem__, body.texts)), np.int32)
+        codes = recoded[id(body.texts)][body.codes[:, : len(titles)]]
+        if piece.row is None and pages and _goes_on(np.vstack(pages), codes):
+            pages.append(codes)
+        else:
+            said = (
+                {f"{kind} name" if kind in titles else kind: labels[piece.name]}
                 if piece.name in labels
                 else {}
             )
-            facts |= {
-                key: value
-                for key, value in (_preamble(table, piece.row or 0) | piece.facts).items()
-                if key not in titles
-            }
-        before = (
-            codes
-            if piece.row is not None
-            else None
-            if before is None
-            else np.vstack([before, codes])[-thresholds.GLANCE :]
-        )
-        blocks.append(
-            {key: builder.code[value] for key, value in facts.items()}
-            | dict(zip(titles, codes.T, strict=False))
-        )
-        starts[-1:] = (starts[-1][0], piece.name), (starts[-1][0] + int(body.lines[-1]), "")
-        lines.append(body.lines + starts[-2][0])
+            said |= _preamble(piece.table, piece.row or 0) | piece.facts
+            facts, pages = (
+                {key: builder.code[text] for key, text in said.items()},
+                [codes] * (piece.row is not None),
+            )
+        blocks.append(facts | dict(zip(titles, codes.T, strict=False)))
+        places.append((int(lines[-1][-1]) if lines else 0, piece.name))
+        lines.append(body.lines + places[-1][0])
     if footnotes:
         notes.info("left out %s, such as %s", plural(len(footnotes), "footnote"), quote(footnotes[0]))
-    every, ends = (
-        {title: None for block in blocks for title in block},
-        np.cumsum(list(map(len, lines))).tolist(),
-    )
+    every, ends = {title: None for block in blocks for title in block}, list(accumulate(map(len, lines)))
     limits.at_most(ends[-1] * len(every), limits.TABLE_CELLS, "rows × columns")
     columns = {title: np.zeros(ends[-1], np.int32) for title in every}
     for block, start, end in zip(blocks, [0, *ends], ends, strict=False):
         for title, held in block.items():
             columns[title][start:end] = held
-    return builder.with_columns(columns, np.concatenate(lines)).table(starts[:-1])
+    return builder.with_columns(columns, np.concatenate(lines)).table(places)
+
+
+def _goes_on(before: Codes, page: Codes) -> bool:
+    """A page without a header belongs to the same vote, unless it has the same names again."""
+    columns = zip(page.T, before.T, strict=False)
+    return any(distinct(own) == len(own) and not np.isin(own, earlier).any() for own, earlier in columns)
 
 
 def _preamble(table: Table, header_row: int) -> dict[str, str]:
@@ -237,11 +202,9 @@ def _preamble(table: Table, header_row: int) -> dict[str, str]:
     found, others = {}, []
     for row in range(header_row):
         texts = list(filter(None, table.row(row)))
-        key, _, value = (
-            (texts[0].rstrip(":"), "", texts[1]) if len(texts) == 2 else ", ".join(texts).partition(": ")
-        )
+        key, value = texts if len(texts) == 2 else ", ".join(texts).partition(": ")[::2]
         if value and len(key.split()) < thresholds.NAME_WORDS - 1:
-            found[key] = value
+            found[key.rstrip(":")] = value
         else:
             others.append(", ".join(texts))
     return {"title": max(others, key=len)} | found if others else found

@@ -67,13 +67,8 @@ def _roundness(text: str) -> float:
         return -1
     if is_a_person(text):
         titled = headers.hint(words[0]).role == "voter" or re.search(r"\b[^\W\d]\.|,|\(", text)
-        return (
-            -1
-            if titled
-            else 0
-            if hint.role in headers.OF_A_ROUND
-            else LEANINGS["name" if len(words) > 1 else "word"]
-        )
+        plain = LEANINGS["name" if len(words) > 1 else "word"] * (hint.role not in headers.OF_A_ROUND)
+        return -1 if titled else plain
     if len(words) > 1:
         return 1
     return LEANINGS["number"] if text.isdigit() else LEANINGS["numbered"] if re.search(r"\d", text) else 0

@@ -53,12 +53,8 @@ def _compound(word: str) -> list[str]:
     for cut in range(2, min(len(word), 30) - 1):
         start, end = word[:cut], word[cut:]
         first = kinds.get(start) or kinds.get(start.removesuffix("s"))
-        if (
-            first
-            and end in kinds
-            and "filler" not in (first, kinds[end])
-            and (cut >= thresholds.MARK or end == "id")
-        ):
+        known = first and end in kinds and "filler" not in (first, kinds[end])
+        if first and known and (cut >= thresholds.MARK or end == "id"):
             return [first, kinds[end]]
     return [""]
 

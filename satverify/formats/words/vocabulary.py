@@ -104,11 +104,7 @@ def _everywhere() -> tuple[dict[str, Meaning], dict[str, dict[Language, Meaning]
     own: dict[str, dict[Language, Meaning]] = {}
     for language in languages():
         sideless = not set(SIDES) & set(language.senses.values())
-        joined = {
-            word.replace(" ", ""): sense
-            for word, sense in language.senses.items()
-            if len(word) > ABBREVIATION
-        }
+        joined = {w.replace(" ", ""): sense for w, sense in language.senses.items() if len(w) > ABBREVIATION}
         for word, sense in (joined | dict(language.senses)).items():
             own.setdefault(word, {})[language] = sense
             if sense not in SIDES and (sideless or len(word) > 2):

@@ -435,3 +435,49 @@ def test_the_words_of_a_result(text, side):
 )
 def test_a_date_is_read(text):
     assert dates.iso(text, "dmy") == "2024-03-05" == dates.iso("45356", "dmy", bare=True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        wide({"Y": "찬성", "N": "반대", "-": "기권"}),
+        wide({"Y": "stimme zu", "N": "stimme nicht zu", "-": "neutral"}),
+        long().replace("Yes", "YES_BY_PROXY", 1).replace("Absent", "No Vote"),
+        long() + "".join(f". .. ..,{motion},......\nVACANT,{motion},Not Voting\n" for motion in MOTIONS),
+        turned().replace("Mend the roof", r'"Mend the \"roof\", soon"'),
+    ],
+    ids=["Korean", "theses", "proxy", "empty seats", "backslashes"],
+)
+def test_further_ways_to_write_a_record(read, text):
+    assert is_the_record(read(text))
+
+
+def test_a_roll_that_comes_again_unchanged_is_a_copy(read):
+    election = read(long() + "".join(long().splitlines(True)[1:6]))
+    assert totals(election) == TOTALS and "--repeats apart" in election.doubts[0]
+
+
+def test_a_flag_that_is_headed_passed_is_the_result(read):
+    assert read(turned("passed", "1", "0", "0", "1")).outcome == ("Yes", "No", "No", "Yes")
+
+
+def test_lists_may_have_initials_and_a_title(read):
+    election = read(
+        'Motion,Ayes,Noes\nMend it,"Senator(s) Ash, Fir, C, Fir, M",Senator(s) Oak\nSell it,"Oak, Ash",\n'
+    )
+    assert election.voters == ("Ash", "Fir, C", "Fir, M", "Oak")
+
+
+def test_a_seat_is_no_voter_if_its_holders_are_named(read):
+    names = [[*NAMES[:3], "Flo Box", "Gus Bay"], NAMES]
+    election = read(
+        long("Place,Member,Motion,Vote", lambda v, t, vote: f"{v},{names[t % 2][v]},{MOTIONS[t]},{vote}")
+    )
+    assert set(election.voters) == {*names[0], *NAMES}
+
+
+def test_the_roll_of_one_vote_is_one_round(read):
+    election = read(
+        "Member,Vote\n" + "".join(f"{name},{WORDS[row[0]]}\n" for name, row in zip(NAMES, VOTES, strict=True))
+    )
+    assert (totals(election), election.doubts) == (TOTALS[:1], ())

@@ -5,6 +5,7 @@ import re
 import shlex
 import sys
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -132,7 +133,10 @@ def test_a_crash_and_a_time_out_are_no_wrong_verdict(run, script, code, message)
     assert result.exit_code == code and re.search(message, result.stderr) and "mismatch:" not in result.stderr
     if Path("pid").exists():
         with suppress(psutil.NoSuchProcess):
-            assert psutil.Process(int(Path("pid").read_text())).status() == psutil.STATUS_ZOMBIE
+            child, end = psutil.Process(int(Path("pid").read_text())), time.monotonic() + 10
+            while child.status() != psutil.STATUS_ZOMBIE:  # a killed process takes a moment to die
+                assert time.monotonic() < end
+                time.sleep(0.01)
 
 
 def test_the_command_passes_through_no_shell_and_sees_no_answer(run):

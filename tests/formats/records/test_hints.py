@@ -1,0 +1,157 @@
+"""An option that a doubt suggests can be pasted. It ends that doubt, and changes only what it names."""
+
+import json
+import re
+import shlex
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from conftest import ROOT
+from test_records import MOTIONS, NAMES, VOTES, WORDS, long, turned, wide
+
+from satverify import InputError, describe, load
+from satverify.formats import options as reading
+from satverify.formats import records
+
+OPTIONS = {reading.flag(key): key for key in reading.KINDS}
+STATES = "ARDOVIA,BELMARK,CORLAND,DUNAVIA,ESTMOOR\nY,Y,Y,N,0\nY,N,N,Y,Y\nN,Y,0,Y,N\nY,Y,N,Y,0\n"
+ODD, CODES = WORDS | {"-": "Gone fishing"}, {"Y": "1", "N": "0", "-": "0"}
+DOUBTFUL = [
+    STATES,
+    *(layout(words=words) for layout in (wide, turned) for words in (ODD, CODES)),
+    long(row=lambda v, t, vote: f"{NAMES[v]},{MOTIONS[t]},{ODD[VOTES[v][t]]}"),
+    long("A,B,C", lambda v, t, vote: f"k{v},m{t},{vote}"),
+    long(
+        "Member,Motion,Vote,Choice",
+        lambda v, t, vote: f"{NAMES[v]},{MOTIONS[t]},{vote},{WORDS[VOTES[v - 1][t]]}",
+    ),
+    long("Member,Motion,Vote,Shares", lambda v, t, vote: f"{NAMES[v]},{MOTIONS[t]},{vote},{v + 1}"),
+    long(row=lambda v, t, vote: f"{NAMES[v]},{MOTIONS[t % 3]},{vote}"),
+    long() + "".join(long().splitlines(True)[1:6]),
+    long() + ",Mend the roof,Yes\n",
+    wide(WORDS, "Pass,Yes,Yes,No,Yes"),
+    wide(WORDS, "Ann Ash,No,Yes,No,Yes"),
+    turned("Pass", "Yes", "Yes", "No", "Yes"),
+    turned("Ann Ash", "Yes", "Yes", "No", "Yes"),
+    turned("Result", "Carried", "Tabled", "Lost", "Carried"),
+    turned("Result", "Carried", "", "Lost", ""),
+    turned("Date", "2024-03-01", "2024-01-01", "2024-02-01", "2024-04-01"),
+    turned("Class", "consent pass", "resolution pass", "resolution fail", "consent pass"),
+    'Motion,Ayes,Noes\nMend it,"Ash, Fir",Oak\nSell it,Unanimous,\nClose it,"Ash, Oak",Fir\n',
+]
+# What an option may change, beside the approvals.
+LAYOUT = {"transpose", "format", "voter_column", "round_column", "candidate_column", "as_is"}
+MANY_LINES = {"repeats", "where", "only_rounds", "to_round", "order", "weight_column"}
+ONE_LINE = {
+    "ignore_columns",
+    "keep_columns",
+    "attribute_columns",
+    "result_column",
+    "ignore_rows",
+    "keep_rows",
+    "result_row",
+}
+
+
+def suggestions(doubt, text):
+    """Each run of options with their values. An option that is only spoken of is followed by no value."""
+    runs, end = [], None
+    for match in re.finditer(r"""(--[a-z-]+)(?= |$|[;,.])(?: ('[^']*'|[^\s;]*[^\s;,.]))?""", doubt):
+        key, value = OPTIONS.get(match[1]), match[2] and shlex.split(match[2])[0]
+        assert key is not None, doubt
+        if reading.KINDS[key] is bool:
+            pair, stop = (key, True), match.end(1)
+        elif value is not None and (match[2][0] == "'" or value.isdigit() or is_a_value(key, value, text)):
+            pair, stop = (key, value), match.end()
+        else:
+            continue
+        runs += [[]] * (match.start() != end)
+        runs[-1], end = [*runs[-1], pair], stop + 1
+    return runs
+
+
+def is_a_value(key, value, text):
+    known = {*reading.CHOICES.get(key, ()), *["wide", "transposed"] * (key == "format")}
+    cells = {cell.strip('" ') for cell in re.split(r"[,;\t\n]", text)}
+    return value in known or (
+        value not in ("and", "or") and set(filter(None, re.split(r"[,+]|!?=", value))) <= cells
+    )
+
+
+def with_pasted(options, run):
+    options = dict(options)
+    for key, value in run:
+        if reading.METAVARS[key].endswith("=VALUE"):
+            title, sign, wanted = re.split("(!?=)", value, maxsplit=1)
+            options[key] = {title + sign[:-1]: wanted}
+        elif reading.METAVARS[key] == "V,V" or key not in reading.LISTS:
+            options[key] = value
+        else:
+            options[key] = [*options.get(key, ()), int(value) if reading.METAVARS[key] == "LINE" else value]
+    return options
+
+
+def tables():
+    yield from ((text, "votes.csv", {}) for text in DOUBTFUL)
+    for path in sorted(ROOT.glob("tests/faults/*.[ct]sv")):
+        yield path.read_text("utf-8", "replace"), path.name, {}
+    for path in sorted(ROOT.glob("tests/released/*/readings.jsonl")):
+        for table in map(json.loads, path.read_text("utf-8").splitlines()):
+            if len(table["files"]) == 1 and isinstance(table["files"].get(table["file"]), str):
+                yield table["files"][table["file"]], table["file"], table["options"]
+
+
+def test_every_suggested_option_ends_its_doubt_and_changes_only_what_it_names(here):
+    pasted = Counter()
+    for text, name, options in tables():
+        Path(name).write_text(text, "utf-8")
+        try:
+            before, format = load(name, **options), describe(name, **options)["format"]
+        except InputError:
+            continue
+        assert before.doubts or text not in DOUBTFUL, text
+        for doubt, run in [(said, one) for said in before.doubts for one in suggestions(said, text)]:
+            keys, now = {key for key, _ in run}, with_pasted(options, run)
+            if keys == {"keep_rows"} and format not in records.LAYOUTS:
+                continue  # a row of units is no valid ballot of a vendor's
+            if keys == {"ignore_columns"} and len(before.rounds) == 1:
+                continue  # no election would be left
+            now.pop(
+                "voter_column" if "transpose" in keys and "in place of --voter-column" in doubt else "", 0
+            )
+            after, case = load(name, **now), (text, doubt, run)
+            assert doubt not in after.doubts, case
+            pasted.update(keys)
+            if not keys & LAYOUT:
+                moved = sum(
+                    len({*one} ^ {*other})
+                    for one, other in [(before.voters, after.voters), (before.rounds, after.rounds)]
+                )
+                assert describe(name, **now)["format"] == format, case
+                assert keys & MANY_LINES or moved <= bool(keys & ONE_LINE) * (1 + (format == "lists")), case
+    assert pasted.keys() >= {
+        *LAYOUT,
+        *ONE_LINE - {"attribute_columns"},
+        "yea",
+        "no_vote",
+        "repeats",
+        "only_rounds",
+    }
+
+
+@pytest.mark.parametrize("text", [STATES, wide(), turned("Result", "Carried", "Lost"), long()])
+@pytest.mark.parametrize("options", [{"no_vote": ["0"]}, {"no_vote": ["Absent"]}, {"keep_values": ["Maybe"]}])
+def test_an_option_about_values_never_picks_another_layout(here, text, options):
+    Path("votes.csv").write_text(text)
+    assert load("votes.csv", **options) == load("votes.csv")
+
+
+def test_a_refusal_lists_the_values_of_the_likeliest_column(here):
+    Path("votes.csv").write_text(
+        "Who,Kind,Said\n" + "".join(f"n{n},k{n // 4},{'blip' if n % 3 else 'blop'}\n" for n in range(12))
+    )
+    with pytest.raises(
+        InputError, match=r"Column 3, 'Said', may hold them: 'blip' \(8 times\), 'blop' \(4 times\)"
+    ):
+        load("votes.csv")

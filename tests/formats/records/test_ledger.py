@@ -1,0 +1,155 @@
+"""Every yes and no of a source is accounted for, whatever the inference does."""
+
+import json
+import random
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import clerks
+import pytest
+
+from satverify import InputError, describe, load
+from satverify.formats import records
+
+LONG = """\
+Motion,Member,Party,Vote,Party line,Rebel,Result
+Mend the roof,Ann Ash,Vale,Yes,Yes,No,Yes
+Mend the roof,Bo Fir,Vale,No,Yes,Yes,Yes
+Mend the roof,Cy Oak,Hill,Yes,Yes,No,Yes
+Sell the barn,Ann Ash,Vale,Yes,No,Yes,No
+Sell the barn,Ann Ash,Vale,No,No,No,No
+Sell the barn,Bo Fir,Vale,No,No,No,No
+Sell the barn,Cy Oak,Hill,Yes,Yes,No,No
+"""
+WIDE = """\
+Member,Mend the roof,Sell the barn,Close the lane
+Ann Ash,Yes,No,Yes
+Bo Fir,No,No,Absent
+Cy Oak,Yes,Yes,Yes
+"""
+
+
+def ledger(text, **options):
+    Path("votes.csv").write_text(text)
+    facts = describe("votes.csv", **options)
+    return {entry: number for entry, number in facts["ledger"].items() if number}, facts["doubts"]
+
+
+def test_each_word_has_its_entry(here, run):
+    assert ledger(LONG) == ({"counted": 6, "replaced": 1, "other": 21}, [])
+    assert ledger(LONG, ignore_columns=["Rebel"], ignore_rows=[5])[0] == {
+        "counted": 6,
+        "left_out": 10,
+        "other": 12,
+    }
+    assert ledger(LONG, where={"Motion": "Mend the roof"})[0] == {"counted": 3, "left_out": 16, "other": 9}
+    said = (
+        "yes or no 28 times: 6 counted as votes, 1 replaced by a later vote or a copy, 21 in headers, results"
+    )
+    assert said in " ".join(run("satverify info votes.csv").stdout.split())
+    assert ledger(WIDE + "Result,Yes,No,Yes\n") == ({"counted": 8, "other": 3}, [])
+    assert describe(Path(__file__).parents[3] / "instances/charity.json")["ledger"] is None
+
+
+def test_a_vote_without_a_voter_is_doubted_with_its_line(here):
+    entries, (doubt, *_) = ledger(LONG.replace("Mend the roof,Cy Oak", "Mend the roof,"), repeats="latest")
+    assert entries["unexplained"] == 4 and "in line 4. --ignore-row 4" in doubt
+
+
+def test_a_source_whose_votes_are_mostly_unexplained_is_refused(here):
+    roll = [{"member": name, "vote": "Yes"} for name in ("Ann Ash", "Bo Fir", "Cy Oak", "Di Elm")]
+    rounds = [{"title": f"Motion {t}", "votes": roll, "first": roll[1:], "second": roll[:3]} for t in (1, 2)]
+    Path("votes.json").write_text(json.dumps(rounds))
+    with pytest.raises(
+        InputError, match=r"only 8 votes can be read, and 12 words .* 6 in 'first', 6 in 'second'"
+    ):
+        load("votes.json")
+    facts = describe("votes.json", ignore_parts=["first", "sec*"])
+    assert (facts["ledger"]["counted"], facts["ledger"]["left_out"], facts["doubts"]) == (8, 12, [])
+
+
+def test_yes_and_no_beside_the_values_that_were_taken_are_doubted(here):
+    rows = (
+        f"Ann {name},1,2,1,2,1,3,1,2,1,{vote}\n" for name, vote in zip("ABCD", ["Yes", "No"] * 2, strict=True)
+    )
+    Path("votes.csv").write_text("Member,a,b,c,d,e,f,g,h,i,Zed\n" + "".join(rows))
+    assert any("4 in column 'Zed'" in doubt for doubt in load("votes.csv").doubts)
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "voter"),
+    [
+        ("vendorName", ["None", "None", "Quill Paving"], False),
+        ("vote_result", ["NA", "NA", "NA"], False),
+        ("VACANT", ["Absent", "Absent", "Absent"], False),
+        ("Di Elm", ["Absent", "Absent", "Absent"], True),
+        ("Di Elm", ["NA", "NA", "NA"], True),
+    ],
+)
+def test_a_voter_rests_on_evidence(here, column, cells, voter):
+    rows = [*zip(*(line.split(",") for line in WIDE.split("\n")[:-1]), strict=True)]
+    rows = [[*row, cell] for row, cell in zip(rows, [column, *cells], strict=True)]
+    Path("votes.csv").write_text("".join(",".join(row) + "\n" for row in rows).replace("Member", "Motion"))
+    election = load("votes.csv")
+    assert (column in election.voters, election.doubts) == (voter, ())
+
+
+def test_a_round_of_party_names_is_doubted_and_one_of_members_is_not(here):
+    def doubts(title, *cells):
+        lines = zip(WIDE.split("\n"), [title, *cells, cells[0]], strict=False)
+        rows = [
+            line.replace(",", "\0", 2).replace("\0", ",", 1).replace("\0", f",{cell},")
+            for line, cell in lines
+        ]
+        return ledger("\n".join([*rows, rows[1].replace("Ann Ash", "Di Elm", 1)]))[1]
+
+    assert "column 'Kreis' is read as a round, but holds 'Vale'" in doubts("Kreis", "Vale", "Hill")[0]
+    assert doubts("Chair2", "Ann Ash", "Bo Fir") == []
+
+
+def changed(frame, recipe, rng):
+    """One role is another: a line holds votes or not, a key is another column, or a value changes sides."""
+    body, values = frame.body, recipe.values
+    column, row = rng.randrange(len(body.header)), rng.randrange(len(body))
+    kind = rng.choice(
+        ["row", "value", *(["voter", "round", "votes"] if recipe.layout == "long" else ["column"] * 3)]
+    )
+    if kind == "row":
+        return kind, replace(frame, body=body.without([row])), recipe
+    if kind == "value":
+        value = rng.choice(sorted(values.counts))
+        stands_for = {**values.stands_for, value: None if values.stands_for.get(value) else values.sides[0]}
+        values = replace(values, stands_for=stands_for, silent=values.silent - {value.casefold()})
+        return kind, frame, replace(recipe, values=values)
+    splits = {**recipe.splits, column: recipe.splits[recipe.votes[0]]}
+    if kind != "column":
+        return kind, frame, replace(recipe, **{kind: (column,)}, splits=splits)
+    votes = tuple(sorted({*recipe.votes} ^ {column}))
+    titles = [body.header[c] or "?" for c in votes]
+    return kind, frame, replace(recipe, votes=votes, titles=titles, splits=splits)
+
+
+def test_a_changed_role_that_loses_or_invents_votes_never_passes_in_silence(tmp_path, seeds, monkeypatch):
+    interpret, caught = records.interpret, Counter()
+    for seed in seeds(600):
+        record, rng, kinds = clerks.draw(seed, tmp_path), random.Random(seed), []
+        right = sum(vote != 0 for row in record.votes for vote in row)
+
+        def broken(*arguments):
+            kind, frame, recipe = changed(*interpret(*arguments), rng)  # noqa: B023
+            kinds.append("unfolded" if recipe.unfolded and kind == "row" else kind)  # noqa: B023
+            return frame, recipe
+
+        monkeypatch.setattr(records, "interpret", broken)
+        for _ in range(3):
+            try:
+                election = load(record.path, order="file")
+            except InputError:
+                caught["refused"] += 1
+                continue
+            if sum(election.support.tolist()) != right:
+                books = [doubt for doubt in election.doubts if "typical round" not in doubt]
+                assert books, (seed, kinds, record.how)
+                caught[kinds[-1]] += 1
+    assert {"refused", "row", "value", "column", "round"} <= caught.keys()

@@ -1,0 +1,299 @@
+"""However a record is nested, in a document, a folder, a zip or a workbook, it is the same election."""
+
+import gzip
+import json
+import shutil
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from satverify import InputError, describe, load
+
+NAMES = ["Ann Ash", "Bo Fir", "Cy Oak", "Di Elm", "Ed Yew"]
+MOTIONS = ["Mend the roof", "Sell the barn", "Close the lane"]
+WORDS = {"Y": "Yes", "N": "No", "-": "Absent"}
+ROLLS = {
+    m: dict(zip(NAMES, map(WORDS.get, r), strict=True))
+    for m, r in zip(MOTIONS, ["YYYNY", "YNYY-", "NNYNY"], strict=True)
+}
+CAST = {
+    (name, t, vote)
+    for t, roll in enumerate(ROLLS.values())
+    for name, vote in roll.items()
+    if vote != "Absent"
+}
+
+
+def is_the_record(path, **options):
+    facts, election = describe(path, **options), load(path, **options)
+    names = election.voter_labels or election.voters
+    side = dict(zip(election.sides, ("Yes", "No"), strict=True))
+    rows = zip(names, election.ballots(), strict=True)
+    cast = {
+        (name, t, side[vote]) for name, ballot in rows for t, votes in enumerate(ballot) for vote in votes
+    }
+    assert (cast, facts["doubts"], facts["ledger"]["counted"]) == (CAST, [], len(CAST))
+    return election
+
+
+def votes(roll):
+    return [{"member": name, "vote": vote} for name, vote in roll.items()]
+
+
+def under(roll, side):
+    return [name for name, vote in roll.items() if vote == side]
+
+
+def each(make):
+    return [{"title": motion, **make(roll)} for motion, roll in ROLLS.items()]
+
+
+def popolo(roll, more=0):
+    counts = [{"option": side, "value": len(under(roll, side)) + more} for side in ("Yes", "No")]
+    return {"sources": [{"url": "a.html"}] * 9, "vote_events": [{"counts": counts, "votes": votes(roll)}]}
+
+
+def groups(roll, side):
+    names = under(roll, side)
+    return {"total": len(names), "groups": [{"group": "Vale", "members": [{"name": name} for name in names]}]}
+
+
+DOCUMENTS = {
+    "a list in each record": each(lambda roll: {"votes": votes(roll)}),
+    "nulls": [None, *each(lambda roll: {"votes": [None, *votes(roll)], "note": None})],
+    "two lists deep, with totals": each(popolo),
+    "a page of content": {"page": 1, "content": each(lambda roll: {"votes": votes(roll), "content": "Text"})},
+    "names as keys": each(lambda roll: {"votes": roll}),
+    "motions as keys": ROLLS,
+    "rows under names": each(lambda roll: {"votes": {name: ["Vale", vote] for name, vote in roll.items()}}),
+    "objects under names": each(lambda roll: {"votes": {name: {"vote": v} for name, v in roll.items()}}),
+    "each member's votes": {name: [{"motion": m, "vote": ROLLS[m][name]} for m in MOTIONS] for name in NAMES},
+    "names under sides": each(lambda roll: {"ayes": under(roll, "Yes"), "no_votes": under(roll, "No")}),
+    "groups under sides": each(lambda roll: {"For": groups(roll, "Yes"), "Against": groups(roll, "No")}),
+    "by position": {"members": NAMES, "motions": each(lambda roll: {"votes": list(roll.values())})},
+    "by attendance": {
+        "attendance": dict.fromkeys(NAMES, "present"),
+        "motions": each(lambda roll: {"votes": list(roll.values())}),
+    },
+    "rows and fields": {
+        "fields": [{"id": title, "type": "text"} for title in ("Motion", "Member", "Vote")],
+        "records": [[motion, name, vote] for motion, roll in ROLLS.items() for name, vote in roll.items()],
+    },
+    "a grid": [["Motion", *NAMES], *([motion, *roll.values()] for motion, roll in ROLLS.items())],
+    "bills and amendments": {
+        "bills": each(lambda r: {"votes": votes(r)})[:2],
+        "amendments": each(lambda r: {"votes": votes(r)})[2:],
+    },
+    "members by number": {
+        "members": [{"id": 10 + v, "name": name, "active": "Yes"} for v, name in enumerate(NAMES)],
+        "divisions": each(
+            lambda roll: {"votes": [{"member_id": 10 + v, "vote": roll[n]} for v, n in enumerate(NAMES)]}
+        ),
+    },
+    "rounds without a title": [{"votes": votes(roll)} for roll in ROLLS.values()],
+}
+
+
+def xml(value, tag):
+    if isinstance(value, list):
+        return "".join(xml(item, tag) for item in value if item is not None)
+    inner = "".join(xml(held, key) for key, held in value.items()) if isinstance(value, dict) else value
+    return f"<{tag}>{'' if inner is None else inner}</{tag}>"
+
+
+@pytest.mark.parametrize("shape", DOCUMENTS)
+def test_a_document_is_read_whatever_its_shape(here, shape):
+    Path("votes").write_text(json.dumps(DOCUMENTS[shape]))
+    is_the_record("votes")
+
+
+@pytest.mark.parametrize(
+    "shape",
+    ["a list in each record", "two lists deep, with totals", "groups under sides", "names under sides"],
+)
+def test_xml_and_json_lines_and_a_file_for_each_vote_are_read_alike(here, shape):
+    Path("votes.xml").write_text(
+        '<!DOCTYPE all SYSTEM "absent.dtd">' + xml({"division": DOCUMENTS[shape]}, "all")
+    )
+    Path("votes.jsonl").write_text("\n\n".join(map(json.dumps, DOCUMENTS[shape])))
+    for t, record in enumerate(DOCUMENTS[shape]):
+        for kind, text in ("json", json.dumps(record)), ("xml", xml(record, "division")):
+            Path(f"{kind}/{t + 9}").mkdir(parents=True)
+            Path(f"{kind}/{t + 9}/data.{kind}").write_text(text)
+    for path in "votes.xml", "votes.jsonl", "json", "xml", shutil.make_archive("all", "zip", "xml"):
+        is_the_record(path)
+
+
+def test_totals_in_a_tree_are_compared_with_the_roll(here):
+    Path("votes").write_text(json.dumps(each(lambda roll: popolo(roll, 1))))
+    assert "'counts.Yes' differ from the votes in 3 rounds" in load("votes").doubts[0]
+
+
+def test_names_under_a_side_that_are_not_read_are_doubted_with_their_path(here):
+    Path("votes").write_text(
+        json.dumps(DOCUMENTS["groups under sides"]).replace('"total": 4', '"total": 4, "late": ["Di Elm"]')
+    )
+    assert "1 in '*/late'. --ignore-part '*/late'" in load("votes").doubts[0]
+    is_the_record("votes", ignore_parts=["*/late"])
+    with pytest.raises(InputError, match="no file, sheet or path is called 'early'"):
+        load("votes", ignore_parts=["early"])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('<!DOCTYPE a [<!ENTITY b "Yes">]><a><v>&b;</v></a>', "line 1: the XML uses the entity &b;"),
+        ('<!DOCTYPE a [<!ENTITY b SYSTEM "own.txt">]><a><v>&b;</v></a>', "uses the entity &b;"),
+        ('<!DOCTYPE a SYSTEM "own.dtd"><a><v>&b;</v></a>', "uses the entity &b;"),
+        ("<a>" * 200 + "</a>" * 200, "the depth of the XML"),
+        ('[{"a":' * 200 + "1" + "}]" * 200, "the depth of the JSON"),
+        ("<a>\n<b></a>", "line 2, column 6: invalid XML: mismatched tag"),
+        ("<a><b>text</b></a>", "holds no list of records"),
+    ],
+    ids=range(7),
+)
+def test_a_document_that_cannot_be_read_is_refused_for_its_cause(here, text, message):
+    Path("votes").write_text(text)
+    with pytest.raises(InputError, match=message):
+        load("votes")
+
+
+def table(roll):
+    return "Member,Vote\n" + "".join(f"{name},{vote}\n" for name, vote in roll.items())
+
+
+@pytest.fixture
+def folder(here):
+    Path("votes/2024").mkdir(parents=True)
+    for name, roll in zip(["2024/vote-1.csv", "license-fee.csv", "vote-3.csv"], ROLLS.values(), strict=True):
+        Path("votes", name).write_text(table(roll))
+    return Path("votes")
+
+
+def test_no_file_is_skipped_without_a_note(folder):
+    (folder / "minutes.pdf").write_text("%PDF-")
+    (folder / "README.txt").write_text('Our "votes.')
+    (folder / "members.csv").write_text("Member,Party,Incumbent\nAnn Ash,Vale,Yes\nBo Fir,Hill,No\n")
+    (folder / "vote-3.csv.gz").write_bytes(gzip.compress((folder / "vote-3.csv").read_bytes()))
+    (folder / "vote-3.csv").unlink()
+    assert is_the_record(folder).rounds == ("vote-1", "license-fee", "vote-3")
+    told = " ".join(describe(folder)["notes"])
+    assert all(name in told for name in ("minutes.pdf", "README.txt", "members.csv"))
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("Not Found", "no votes were found in 'vote-4.csv'"),
+        ("Who,Said\nAnn Ash,Yes\nBo Fir,No\n", "2 in 'vote-4.csv'"),
+    ],
+)
+def test_a_file_that_may_hold_further_votes_is_doubted(folder, content, said):
+    (folder / "vote-4.csv").write_text(content)
+    (doubt,) = load(folder).doubts
+    assert said in doubt and "--ignore-part vote-4.csv" in doubt
+    is_the_record(folder, ignore_parts=["vote-4.csv"])
+
+
+@pytest.mark.parametrize(
+    "content", ['Member,Vote\n"Ann Ash,Yes\nBo Fir,No,x,y\n', "Member,Vote\nAnn Ash,Yes,x\nBo Fir,No\n"]
+)
+def test_one_damaged_file_among_many_is_named(folder, content):
+    for number in range(5, 15):
+        (folder / f"vote-{number}.csv").write_text(content if number == 9 else table(ROLLS[MOTIONS[0]]))
+    with pytest.raises(InputError, match=r"vote-9\.csv: line 2"):
+        load(folder)
+    assert len(load(folder, ignore_parts=["vote-9.csv"]).rounds) == 12
+
+
+def test_small_tables_beside_a_vote_describe_it(here):
+    for t, (motion, roll) in enumerate(ROLLS.items()):
+        Path(f"votes/{t}").mkdir(parents=True)
+        Path(f"votes/{t}/roll.csv").write_text(table(roll))
+        Path(f"votes/{t}/about.csv").write_text(f"key,text\ntitle,{motion}\n")
+        Path(f"votes/{t}/sums.csv").write_text(
+            f"side,total\nyes,{len(under(roll, 'Yes'))}\nno,{len(under(roll, 'No'))}\n"
+        )
+    assert MOTIONS in ([*(election := is_the_record("votes")).rounds], election.round_labels)
+    Path("votes/0/sums.csv").write_text("side,total\nyes,5\nno,1\n")
+    assert "the file says 5, and 4 were read" in load("votes").doubts[0]
+
+
+def test_a_workbook_has_a_sheet_or_two_for_each_vote(here):
+    book = openpyxl.Workbook()
+    book.active.append(["These are our votes."])
+    for motion, roll in ROLLS.items():
+        for rows in [[motion], ["Member", "Vote"], *list(roll.items())[:3]], list(roll.items())[3:]:
+            sheet = book.create_sheet()
+            for row in rows:
+                sheet.append(row)
+    book.save("votes.xlsx")
+    is_the_record("votes.xlsx")
+    book.worksheets[1].row_dimensions[3].hidden = True
+    book.save("votes.xlsx")
+    assert "row 3 of the sheet 'Sheet1' is hidden" in load("votes.xlsx").doubts[0]
+    is_the_record("votes.xlsx", hidden="read")
+    assert describe("votes.xlsx", hidden="skip")["ledger"]["left_out"] == 1
+
+
+def test_an_open_document_sheet_has_merged_and_hidden_cells(here):
+    def row(*texts, merged=1, hidden=False):
+        cells = [
+            f'<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>'
+            for text in texts
+        ]
+        cells = [
+            cell if text else "<table:covered-table-cell/>" for cell, text in zip(cells, texts, strict=True)
+        ]
+        cells[0] = cells[0].replace('"string"', f'"string" table:number-rows-spanned="{merged}"')
+        shown = "collapse" if hidden else "visible"
+        return f'<table:table-row table:visibility="{shown}">{"".join(cells)}</table:table-row>'
+
+    rows = [
+        row("" if v else m, name, roll[name], merged=5)
+        for m, roll in ROLLS.items()
+        for v, name in enumerate(NAMES)
+    ]
+    rows = [row("Motion", "Member", "Vote"), *rows, row(MOTIONS[0], "Flo Box", "No", hidden=True)]
+    spaces = " ".join(
+        f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text")
+    )
+    sheet = f'<table:table table:name="S">{"".join(rows)}</table:table>'
+    sheet = xml({"office:spreadsheet": sheet}, "office:body")
+    with zipfile.ZipFile("votes.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml", f"<office:document-content {spaces}>{sheet}</office:document-content>"
+        )
+    assert "row 17 of the sheet 'S' is hidden" in load("votes.ods").doubts[0]
+    is_the_record("votes.ods", hidden="skip")
+
+
+def test_parquet_is_read_and_a_damaged_one_is_named(here):
+    polars = pytest.importorskip("polars")
+    polars.DataFrame({"Member": NAMES} | {m: list(roll.values()) for m, roll in ROLLS.items()}).write_parquet(
+        "votes"
+    )
+    is_the_record("votes")
+    Path("votes").write_bytes(b"PAR1" + Path("votes").read_bytes()[-60:])
+    with pytest.raises(InputError, match="not a readable Parquet file"):
+        load("votes")
+
+
+@pytest.mark.parametrize(
+    ("start", "advice"),
+    [
+        (b"RDX3\nX\n", "write.csv"),
+        (b"<stata_dta>", "Stata"),
+        (b"$FL2", "SPSS"),
+        (b"SQLite format 3\0", "sqlite3"),
+        (b"\x80\x04", "never opened"),
+    ],
+)
+def test_another_binary_file_is_named_with_how_to_export_it(here, start, advice):
+    Path("votes.csv").write_bytes(gzip.compress(start + b"\0\1\2"))
+    with pytest.raises(InputError, match=advice):
+        load("votes.csv")
