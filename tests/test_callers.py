@@ -1,6 +1,7 @@
 """What a program may pass to a call, and what a call leaves of the program's own settings."""
 
 import json
+import time
 from pathlib import Path
 
 import networkx as nx
@@ -11,8 +12,7 @@ from oracle import divided
 import reductions
 import satverify
 from satverify.rules import online
-from satverify.support import blas
-from satverify.support.clock import Clock, Stopped
+from satverify.support import blas, clock
 
 
 def test_numpys_numbers_do_wherever_pythons_do(here):
@@ -69,15 +69,11 @@ def test_limits_on_blas_that_overlap_leave_it_as_it_was():
 
 
 def test_advice_ends_with_the_time_limit_and_says_what_it_did_not_reach(run, monkeypatch):
-    def tick(clock):
-        if len(shown) > 3 and not clock.endless:
-            raise Stopped
-
     shown, each_round = [], online.each_round
     monkeypatch.setattr(
         online, "each_round", lambda e: (shown.append(1) or ballots for ballots in each_round(e))
     )
-    monkeypatch.setattr(Clock, "tick", tick)
+    monkeypatch.setattr(clock, "monotonic", lambda: time.monotonic() + 100 * (len(shown) > 3))
     line = "satverify advise instances/charity.json --outcome 'food bank,null,null,null,null' --time-limit 60"
     done = run(f"{line} --json")
     advice = json.loads(done.stdout)

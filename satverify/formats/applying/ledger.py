@@ -21,7 +21,7 @@ from satverify.formats.tables.table import Codes, Table, distinct, tally, togeth
 from satverify.formats.thresholds import GLANCE, NEARLY_ALL, SAMPLE_ROWS
 from satverify.formats.words import results
 from satverify.formats.words.contents import NUMBER, Contents, describes, frequent
-from satverify.formats.words.headers import hint
+from satverify.formats.words.headers import headed_as_votes, hint
 from satverify.formats.words.vocabulary import SIDES, has
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, listing, plural, quote
@@ -186,13 +186,13 @@ class _Books:
         def follows(key: Ints | Codes) -> bool:
             return NEARLY_ALL * distinct(together(key, codes)) <= distinct(key) < len(body)
 
-        ours, its = (hint(body.header[c]).is_("vote") for c in (recipe.votes[0], column))
+        ours, its = (headed_as_votes(body.header[c]) for c in (recipe.votes[0], column))
         if column in (*recipe.voter, *recipe.round):
-            return self.words.coded and not its
+            return self.words.coded and its < 2
         if follows(vote) or follows(round):
             return True
         if ours != its:
-            return ours
+            return ours > its
         parties = (numbered(together(round, body.codes[:, c]))[1] for c in recipe.about_voters)
         return "candidate_column" in self.options or any(map(follows, (voters_of(body, recipe)[1], *parties)))
 

@@ -25,9 +25,12 @@ FOOTNOTE = re.compile(r"[*†(\[].*|.*[:=].*|.{25,}\.|(?:\S+\s+){5,}.*", re.DOTA
 
 
 def label(table: Table, row: int, block: Block) -> str:
-    """What the cells at the left call a row: one that is a known header, or else the nearest."""
+    """What the cells at the left call a row: a known header, a person's name, or else the nearest."""
     texts = [text for text in table.padded(row, block.columns[0]) if text]
-    return next((text for text in texts if hint(text).sure or headers.side(text)), texts[-1] if texts else "")
+    known = [text for text in texts if hint(text).sure or headers.side(text)]
+    return (
+        known or [text for text in texts if " " in text and contents.is_a_person(text)] or ["", *texts][-1:]
+    )[0]
 
 
 def leaning(lines: Iterable[tuple[str, Contents]]) -> float:
@@ -180,10 +183,25 @@ def impostors(
             )
         return False
 
-    found = set()
+    found = set[int]()
     for places in range(len(lines)), reversed(range(len(lines))):
         for place in places:
             if lines[place].kept or not is_none(place):
                 break
             found.add(place)
+    _doubt_titles([line for place, line in enumerate(lines) if place not in found])
     return sorted(found) if len(found) < len(lines) - 1 else []
+
+
+def _doubt_titles(lines: Sequence[Line]) -> None:
+    """Point out a line at either end that is titled in plain words, where nearly all others have names."""
+    names = Contents.among(line.title for line in lines[2:-2] or lines)
+    for title, _, remedies, kept in (
+        (*lines[:2], *lines[2:][-2:]) if names.roundness < thresholds.PEOPLE else ()
+    ):
+        worded = len(words := title.split()) > 1 and all(word.islower() for word in words[1:])
+        if worded and not kept and not contents.is_a_person(title):
+            doubt(
+                f"{quote(title)} is read as a voter, but is no name as the others are. {remedies()[2]} "
+                f"leaves it out, and {remedies()[0]} confirms this reading"
+            )

@@ -9,18 +9,18 @@ import numpy as np
 from satverify.formats import thresholds
 from satverify.formats.applying import values
 from satverify.formats.applying.given import Given
-from satverify.formats.applying.recipe import Columns, Frame, Recipe, joined, voters_of
+from satverify.formats.applying.recipe import Columns, Frame, Recipe, joined, numbered, voters_of
 from satverify.formats.applying.values import Values, Words
 from satverify.formats.inferring import edges, header, keys, repeats, strays
 from satverify.formats.inferring.keys import Keys
 from satverify.formats.inferring.sample import Sample
 from satverify.formats.options import spelt
 from satverify.formats.tables import cells
-from satverify.formats.tables.table import Table, distinct, together
-from satverify.formats.thresholds import FEW, SEVERAL
+from satverify.formats.tables.table import Table, distinct, tally, together
+from satverify.formats.thresholds import FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import hint
+from satverify.formats.words.headers import headed_as_votes, hint
 from satverify.formats.words.vocabulary import SIDES, Meaning
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, quote, unknown
@@ -163,7 +163,12 @@ def _likely_votes(body: Table, worded: dict[int, Words], taken: Collection[int])
 
     def is_likely(column: int) -> bool:
         size, headed = distinct(rows[:, column]), hint(body.header[column])
-        numbering = size > thresholds.ALPHABET or headed.is_("round", "voter", "id")
+        # Codes of votes are few, and unlike the numbers of rounds they come mixed and unevenly often.
+        times, runs = tally(rows[:, column]).values(), np.count_nonzero(np.diff(rows[:, column]))
+        orderly = runs < 2 * size or min(times, default=0) >= MOST * max(times, default=0)
+        numbering = (
+            size > thresholds.ALPHABET or headed.is_("voter", "id") or (headed.is_("round") and orderly)
+        )
         sided = column in worded and not (worded[column].coded and numbering)
         return size <= thresholds.COMMONEST and (sided or headed.is_("vote"))
 
@@ -177,18 +182,22 @@ def _vote(
     rows = body.codes[contents.sample(body)]
 
     def varies(column: int) -> bool:
-        return all(differs(column, key[-1]) for key in found[:2])
+        return all(differs(column, key) for key in found[:2])
 
-    def differs(column: int, key: int) -> bool:
-        return distinct(together(rows[:, key], rows[:, column])) > distinct(rows[:, key])
+    def differs(column: int, key: Columns) -> bool:
+        whose = numbered(together(rows[:, key[0]], rows[:, key[-1]]))[1]
+        return distinct(together(whose, rows[:, column])) > distinct(whose)
 
-    def merit(column: int) -> tuple[bool, bool, int, bool, int]:
+    def merit(column: int) -> tuple[bool, bool, int, bool, int, float]:
         words, held = worded.get(column), Contents.of(body.texts, body.codes[:, column])
         senses = {words.of_cell(text) for text in held.counts} if words else set()
         headed = hint(body.header[column])
         other = headed.is_("result", "about_round", "about_voter")
         fit = 2 * (headed.is_("vote") - other) + ("vote" in headed.kinds)
-        return column in worded, varies(column), fit, Meaning.NEITHER in senses, len(senses)
+        mixed = -held.share(
+            lambda text: held.counts[text] / sum(held.counts.values())
+        )  # a flag is mostly off
+        return column in worded, varies(column), fit, Meaning.NEITHER in senses, len(senses), mixed
 
     free = [c for c in found.free if not hint(body.header[c]).is_("weight", "date", "remarks", "id", "round")]
     small = len(rows) < 2 * thresholds.ALPHABET
@@ -197,12 +206,15 @@ def _vote(
     if not options:
         return ()
     best = max(options, key=merit)
-    rivals = [column for column in likely if varies(column) and differs(best, column)]
-    voted = [hint(body.header[column]).is_("vote") for column in (best, *rivals)]
+    rivals = [column for column in likely if varies(column) and differs(best, (column,))]
+    rivals = [c for c in rivals if c not in worded or body.tally(c).keys() & body.tally(best).keys()]
+    voted = [headed_as_votes(body.header[column]) for column in (best, *rivals)]
     person = hint(body.header[found.voter[-1]]).is_("voter", "name", "last_name")
-    headed, motion = voted[0] and not any(voted[1:]), hint(body.header[found.round[-1]]).is_("round")
+    headed, motion = voted[0] > max(voted[1:], default=0), hint(body.header[found.round[-1]]).is_("round")
     loose = len(found.free) > max(SEVERAL - 1, len(body.header) // 2)
-    matrix = rivals and not (person and (headed or (voted[0] and motion)))
+    names = Contents.of(body.texts, rows[:, found.voter[-1]])
+    roll = found.fill >= MOST and len(names.counts) >= SEVERAL and names.roundness < PEOPLE
+    matrix = rivals and not roll and not (person and (headed or (voted[0] > 1 and motion)))
     unlikely = (found.fill < FEW and not (headed or person)) or (
         best not in worded and not (person or motion)
     )

@@ -46,6 +46,9 @@ def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
         return Frame(body.without(list(gone)), line, margins, body.lines[sorted(gone)].tolist())
 
     layout = given.layout or _orientation(frame(sure + maybe), block)
+    if layout == "transposed" and len(block.columns) == 1:
+        only = body.titles(block.columns)
+        doubt(f"column {only} is read as the only voter; if each row is one vote, use --format long")
     if layout == "wide":
         sure += maybe * (not given.documented) + _impostor_rows(body, block, voting, kept)
         scraps += [row for row in _sideless(body, block) if is_nobody(edges.label(body, row, block))]

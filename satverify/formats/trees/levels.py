@@ -1,9 +1,8 @@
 """A tree by levels. A level has all that stands at one path, with a column for each of its plain values."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,11 @@ import numpy as np
 from satverify.formats.applying.recipe import told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import Builder, text_of
-from satverify.formats.tables.table import Codes
-from satverify.formats.thresholds import COMMONEST, GLANCE
+from satverify.formats.tables.table import Codes, distinct, tally, together
+from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE
+from satverify.formats.trees import keys
 from satverify.formats.words.contents import may_be_a_vote
-from satverify.formats.words.headers import hint, rank, side_word
+from satverify.formats.words.headers import side_word
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support import limits
 from satverify.support.bits import Ints
@@ -41,24 +41,47 @@ class Level:
     def __len__(self) -> int:
         return len(self.parent)
 
+    @property
+    def width(self) -> int:
+        """How many columns it gives. A list of plain values is one."""
+        return len(self.fields) + sum(
+            bool(level.title) and list(level.fields) == [()] for level in self.below
+        )
+
     @cached_property
     def path(self) -> Title:
         """The keys from the root. A star stands for those of a map."""
         return self.title if self.above is None else (*self.above.path, *self.title)
 
     @cached_property
+    def side(self) -> str | None:
+        """The column that says which, if the items are the sides of a round, with their voters below."""
+        if SIDE in self.fields:
+            return SIDE[0]
+        if self.above is None or not any(
+            level.fields.keys() - {()} and len(level) > len(self) for level in self.below
+        ):
+            return None
+        texts = list(self.builder.code)
+        for title, codes in self.columns.items():
+            if distinct(codes) <= ALPHABET and distinct(together(self.parent, codes)) == len(self):
+                senses = {self.words.sense(texts[code]) or side_word(texts[code])[0] for code in tally(codes)}
+                if senses >= set(SIDES):
+                    return title
+        return None
+
+    @cached_property
     def sides(self) -> Codes | None:
         """The side that each item stands under, if any."""
-        if SIDE in self.fields or self.above is None:
-            return self.fields.get(SIDE)
-        return None if self.above.sides is None else self.above.sides[self.parent]
+        if self.side is not None:
+            return self.columns[self.side]
+        return None if self.above is None or self.above.sides is None else self.above.sides[self.parent]
 
     @cached_property
     def name(self) -> str:
         """What its items are called."""
-        return (
-            "member" if self.sides is not None else ["value", *(key for key in self.path if key != "*")][-1]
-        )
+        sided = any(SIDE in level.fields for level, _ in self.upwards())
+        return "member" if sided else ["value", *(key for key in self.path if key != "*")][-1]
 
     @cached_property
     def columns(self) -> dict[str, Codes]:
@@ -97,11 +120,11 @@ class Level:
             self._name_by_position(title, values, depth)
         for title, values in self.lists.items():
             self._grow(title, np.arange(len(self)), values, depth)
-        for title, objects, keys, label in self._maps:
-            held = [(p, keys[key], one[key]) for p, one in enumerate(objects) for key in one if key in keys]
+        for title, objects, texts, label in self._maps:
+            held = [(p, texts[key], one[key]) for p, one in enumerate(objects) for key in one if key in texts]
             places, names, values = map(list, zip(*held, strict=True))
             # Plain lists of one length under names are rows, as in "Ann": ["Green", "Yes"].
-            shapes = {len(v) if isinstance(v, list) and is_plain(v) else None for v in values if v}
+            shapes = {len(v) if isinstance(v, list) and keys.is_plain(v) else None for v in values if v}
             if label == KEY and len(shapes) == 1 and None not in shapes and "*" not in self.path:
                 values = [[value] for value in values]
             level, entry = self._grow((*title, "*"), np.array(places), values, depth)
@@ -140,37 +163,43 @@ class Level:
             last.update(one)
         for key in [key for key in last if not last[key]][:COMMONEST]:
             last[key] = next((one[key] for one in objects[:GLANCE] if one.get(key)), last[key])
-        inner = {key: value for key, value in last.items() if isinstance(value, dict | list)}
-        sides = {
-            key: (self.words.sense(key), key) if self.words.is_said(key) else side_word(key) for key in inner
-        }
-        # One alone may be anything, as `content` is.
-        others = (side_word(key)[0] or self.words.sense(key) for key in list(last)[:COMMONEST])
-        voting = any(sense in SIDES for sense, _ in sides.values()) and set(SIDES) <= set(others)
-        sides = {key: side for key, side in sides.items() if side[0] and voting}
-        entries = {key: key for key in _entries({k: v for k, v in inner.items() if v and k not in sides})}
-        for keys, label in ({key: word for key, (_, word) in sides.items()}, SIDE), (entries, KEY):
-            if keys:
-                self._maps.append((title, objects, keys, label))
-        plain = [key for key in last if key not in sides and key not in entries]
-        limits.at_most((len(self.fields) + len(plain)) * len(self), limits.TABLE_CELLS, "records × fields")
-        for key in plain:
+        sides, rounds = keys.sides(last, self.words), self.above is None or len(self.above) == 1
+        lists = [one.get(key) or [] for one in objects for key in sides]
+        if len(self) > 1 and rounds and "*" not in self.path and keys.are_names(lists):  # the layout `lists`
+            joined = {(*title, key): [";".join(one.get(key) or ()) for one in objects] for key in sides}
+            self.fields |= {side: self.coded(texts) for side, texts in joined.items()}
+        elif sides:
+            self._maps.append((title, objects, sides, SIDE))
+        columns = keys.columns(objects[0], self.words) if len(self) == 1 and not sides else []
+        if columns:
+            rows = zip(*map(last.pop, columns), strict=True)
+            self.lists[(*title, "rows")] = [[dict(zip(columns, row, strict=True)) for row in rows]]
+        inner = {k: v for k, v in last.items() if v and isinstance(v, dict | list) and k not in sides}
+        if entries := {key: key for key in keys.entries(inner, self.words, under_a_key="*" in self.path)}:
+            self._maps.append((title, objects, entries, KEY))
+        rest = [key for key in last if key not in sides and key not in entries]
+        limits.at_most((len(self.fields) + len(rest)) * len(self), limits.TABLE_CELLS, "records × fields")
+        for key in rest:
             self._add((*title, key) if key else title, [one.get(key) for one in objects], depth + (not key))
 
     def _name_by_position(self, title: Title, values: list[Any], depth: int) -> None:
         """A row of plain values, or a list of votes, gets its names from a list of the same length."""
         rows = [place for place, value in enumerate(values) if isinstance(value, list) and value]
         sample = [item for place in rows[:COMMONEST] for item in values[place]]
-        if not rows or not is_plain(sample):
+        if not rows or not keys.is_plain(sample):
             return
         votes = sum(self.words.is_said(text) or may_be_a_vote(text) for text in map(text_of, sample))
-        if title and 2 * votes < len(sample) - sample.count(None):
+        if title and 2 * votes < max(len(sample) - sample.count(None), 1):
             return
         names: dict[int, list[str]] = {}
         for level, which in self.upwards():
             for other, held in level._naming.items():
-                if held is not values and not names and _fit(held, which, values, rows[:COMMONEST]):
-                    names = _fit(held, which, values, rows)
+                if (
+                    held is not values
+                    and not names
+                    and keys.by_position(held, which, values, rows[:COMMONEST])
+                ):
+                    names = keys.by_position(held, which, values, rows)
                     level.fields = {t: codes for t, codes in level.fields.items() if t[: len(other)] != other}
         if not names and title:
             return
@@ -181,51 +210,3 @@ class Level:
             dict(zip(names[p], v, strict=False)) if p in names else _NOTHING for p, v in enumerate(values)
         ]
         self._add_objects((), named, depth + 1)
-
-
-def _fit(held: list[Any], which: Ints, values: list[Any], rows: list[int]) -> dict[int, list[str]]:
-    """The names for each of these rows that has as many values, if most have."""
-    sizes = (len(held[item]) if isinstance(held[item], dict | list) else 0 for item in which[rows].tolist())
-    alike = [row for row, size in zip(rows, sizes, strict=True) if size == len(values[row])]
-    names = {item: _names(held[item]) for item in set(which[alike].tolist())}
-    found = {row: names[which[row]] for row in alike if names[which[row]]}
-    return found if 2 * len(found) > len(rows) else {}
-
-
-def _names(held: Any) -> list[str]:
-    """The keys of an object, the texts of a list, or the field that names the objects of a list."""
-    choices = [list(held.values()) if isinstance(held, dict) else held]
-    if isinstance(held, list) and all(isinstance(item, dict) for item in held):
-        fields = sorted(held[0], key=lambda key: -rank(hint(key).role, "voter name title", "round id"))
-        choices = [[item.get(key) for item in held] for key in fields]
-    for choice in choices:
-        names = list(held) if isinstance(held, dict) else list(map(text_of, choice))
-        plain = is_plain(choice)
-        if plain and len(set(names) - {""}) == len(names) and 2 * sum(map(may_be_a_vote, names)) < len(names):
-            return names
-    return []
-
-
-def is_plain(values: Iterable[Any]) -> bool:
-    """Whether there is no object and no list among some values."""
-    return not any(isinstance(value, dict | list) for value in values)
-
-
-def _entries(inner: dict[str, Any]) -> list[str]:
-    """The keys that are values: what they hold is alike, and they do not look like the names of fields.
-
-    Lists of rounds are alike whatever they are called, such as those of bills and of amendments.
-    """
-    first = {key: value[0] if isinstance(value, list) else value for key, value in inner.items()}
-    fields = {key: set(value) if isinstance(value, dict) else {""} for key, value in first.items()}
-    unknown = [key for key in inner if not hint(key).role or re.search(r"\d", key)]
-    names = [key for key in unknown if not re.fullmatch(r"[a-z_@$][A-Za-z_-]*", key)]
-    rounds = [
-        k for k, v in first.items() if v is not inner[k] and isinstance(v, dict) and not is_plain(v.values())
-    ]
-    every = list(inner) if 2 * len(names) > len(inner) else []
-    for keys, least in (every, 3), (names, 2), (unknown, 3), (rounds, 2):
-        shared = sum(2 * len(fields[one] & fields[other]) > len(fields[one]) for one, other in pairwise(keys))
-        if len(keys) >= least and len({type(inner[key]) for key in keys}) == 1 and 2 * shared >= len(keys):
-            return keys
-    return []

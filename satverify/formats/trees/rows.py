@@ -9,16 +9,18 @@ import numpy as np
 
 from satverify.formats.applying.recipe import numbered, told_apart
 from satverify.formats.applying.values import Words
+from satverify.formats.options import spelt
 from satverify.formats.tables.building import Builder, text_of
 from satverify.formats.tables.table import Codes, Table, distinct, tally, together
 from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD
 from satverify.formats.trees import parts
-from satverify.formats.trees.levels import SIDE, Level, is_plain
+from satverify.formats.trees.keys import is_plain
+from satverify.formats.trees.levels import SIDE, Level
 from satverify.formats.words.contents import Contents, frequent
 from satverify.formats.words.headers import hint, side
 from satverify.formats.words.vocabulary import SIDES
-from satverify.support.errors import listing, quote
-from satverify.support.logs import notes
+from satverify.support.errors import listing, plural, quote
+from satverify.support.logs import doubt, notes
 
 Columns = dict[str, Codes]
 
@@ -62,7 +64,9 @@ class _Tree:
     def _counted(self, level: Level) -> dict[str, dict[str, int]]:
         """A level's fields. If it lies under the sides and names anybody, each of its items is a vote."""
         fields = {
-            t: frequent(self._texts, codes, COMMONEST) for t, codes in level.columns.items() if t != SIDE[0]
+            t: frequent(self._texts, codes, COMMONEST)
+            for t, codes in level.columns.items()
+            if t != level.side
         }
         named = any(counts and (level.listed or not Contents(counts).numbers) for counts in fields.values())
         return fields | (
@@ -72,7 +76,7 @@ class _Tree:
     def _votes_in(self, level: Level) -> Counter[str]:
         found = parts.votes(fields := self._fields[level], self._others.options)
         cast = fields.get(SIDE[0], {}).items()
-        found[SIDE[0]] = sum(
+        found[SIDE[0]] = found[SIDE[0]] or sum(
             times for text, times in cast if side(text) in SIDES or level.words.is_said(text)
         )
         return +found
@@ -82,12 +86,12 @@ class _Tree:
 
         def merit(level: Level) -> tuple[float, int, int]:
             votes = self.votes[level].total() / (FAR_AHEAD if parts.total_in(self._fields[level]) else 1)
-            return votes, len(level) * (len(level.fields) > 1), len(level.path)
+            return votes, len(level) * (level.width > 1), len(level.path)
 
         best = max(self.votes, key=merit, default=None)
-        if best is None or sum(len(level.fields) for level, _ in best.upwards()) < 2:
+        if best is None or sum(level.width for level, _ in best.upwards()) < 2:
             return None
-        records = len(best.fields) > 1 and (len(best) > 1 or best.above is not None)
+        records = best.width > 1 and (len(best) > 1 or best.above is not None)
         return best if records or self.votes[best].total() > 1 else None
 
     def columns(self, chosen: Level) -> Columns:
@@ -110,6 +114,12 @@ class _Tree:
             else:
                 entry = "unexplained" if level in self.votes else "left_out"
                 self._others.add("/".join(level.path), self._fields[level], entry)
+                if level in self.votes and _stands_beside(level, chosen):
+                    doubt(
+                        f"{quote(level.name)} lists {plural(len(level), 'name')} as the sides do, but is "
+                        "not known as one. If it is, add it to --yea or --nay; "
+                        f"{spelt('ignore_parts', '/'.join(level.path))} confirms that it is none"
+                    )
         return columns
 
     def _own(self, level: Level, read: Collection[Level]) -> Columns:
@@ -159,6 +169,12 @@ class _Tree:
                         other: cells[entry[named]] for other, cells in level.columns.items() if other != key
                     }
         return {}
+
+
+def _stands_beside(level: Level, sides: Level) -> bool:
+    """Whether a list is like those of the sides, and its key does not say what else it is."""
+    alike = level.above is sides.above and level.fields.keys() | {SIDE} == sides.fields.keys()
+    return alike and level.sides is None and len(level.fields) > 1 and not hint(level.name).role
 
 
 def _merged(columns: Columns, more: Columns, name: str) -> Columns:

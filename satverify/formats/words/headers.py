@@ -123,3 +123,8 @@ def sides(titles: list[str]) -> dict[int, Meaning]:
 def rank(role: str, *order: str) -> int:
     """How early a role comes among some groups of roles: the more the earlier, and 0 if in none."""
     return next((len(order) - place for place, roles in enumerate(order) if role in roles.split()), 0)
+
+
+def headed_as_votes(header: str) -> int:
+    """2 for a header such as `Vote`, 1 for one that only has such a word, and otherwise 0."""
+    return hint(header).is_("vote") + ("vote" in hint(header).kinds)

@@ -32,6 +32,7 @@ DOUBTFUL = [
     long() + ",Mend the roof,Yes\n",
     wide(WORDS, "Pass,Yes,Yes,No,Yes"),
     wide(WORDS, "Ann Ash,No,Yes,No,Yes"),
+    wide(WORDS, "Staff advice,Yes,Yes,No,Yes"),
     turned("Pass", "Yes", "Yes", "No", "Yes"),
     turned("Ann Ash", "Yes", "Yes", "No", "Yes"),
     turned("Result", "Carried", "Tabled", "Lost", "Carried"),

@@ -72,6 +72,21 @@ DOCUMENTS = {
     "each member's votes": {name: [{"motion": m, "vote": ROLLS[m][name]} for m in MOTIONS] for name in NAMES},
     "names under sides": each(lambda roll: {"ayes": under(roll, "Yes"), "no_votes": under(roll, "No")}),
     "groups under sides": each(lambda roll: {"For": groups(roll, "Yes"), "Against": groups(roll, "No")}),
+    "signs above groups": each(
+        lambda roll: {"votes": {k: groups(roll, v) for k, v in (("+", "Yes"), ("-", "No"))}}
+    ),
+    "a side above its voters": each(
+        lambda r: {
+            "sides": [
+                {"is": s, "count": len(under(r, s)), **groups(r, s)["groups"][0]} for s in ("Yes", "No")
+            ]
+        }
+    ),
+    "columns": {
+        "member": NAMES * 3,
+        "motion": sorted(MOTIONS * 5, key=MOTIONS.index),
+        "vote": [vote for roll in ROLLS.values() for vote in roll.values()],
+    },
     "by position": {"members": NAMES, "motions": each(lambda roll: {"votes": list(roll.values())})},
     "by attendance": {
         "attendance": dict.fromkeys(NAMES, "present"),
@@ -297,3 +312,21 @@ def test_another_binary_file_is_named_with_how_to_export_it(here, start, advice)
     Path("votes.csv").write_bytes(gzip.compress(start + b"\0\1\2"))
     with pytest.raises(InputError, match=advice):
         load("votes.csv")
+
+
+def test_a_list_like_those_of_the_sides_is_a_side_or_a_doubt(here):
+    def people(names):
+        return [{"id": NAMES.index(name), "name": name} for name in names]
+
+    rounds = each(
+        lambda r: {
+            "ayes": people(under(r, "Yes")[1:]),
+            "noes": people(under(r, "No")),
+            "KEY": people(under(r, "Yes")[:1]),
+        }
+    )
+    Path("votes").write_text(json.dumps(rounds).replace("KEY", "ayeTellers"))
+    is_the_record("votes")
+    Path("votes").write_text(json.dumps(rounds).replace("KEY", "whisperers"))
+    assert "'whisperers' lists 3 names as the sides do" in load("votes").doubts[0]
+    is_the_record("votes", yea="ayes,whisperers", nay="noes")
