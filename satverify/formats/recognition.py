@@ -113,6 +113,8 @@ def read(source: Any, options: ReadOptions) -> Reading:
 def _read_text(data: bytes, others: Parts) -> Reading | None:
     """A document, or a format of lines. None if the text is a table."""
     options, lines = others.options, foreign.first_lines(data)
+    if re.match(rb"\s*(?:```|//|/\*).*\n\s*(?:\{|\[\s*\{)", data):
+        raise InputError("line 1: a comment or a code fence stands before the JSON; remove it")
     ours = re.match(rb"\s*\[\s*\[\s*\[", data) or (re.match(rb"\s*\{", data) and b'"approvals"' in data)
     if options.get("format") not in _TEXTS and documents.is_document(data) and not ours:
         with collector.paused():

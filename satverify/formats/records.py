@@ -170,11 +170,16 @@ def _yes_and_no(sample: Sample, given: Given, *, wary: bool, only: bool = False)
         others = (titles[c] for c in set(range(len(titles))) - set(wider.columns) if sample.repeats(c))
         if block.words.given or len(wider.columns) >= sum(not hint(title).sure for title in others):
             return wider if only or len(wider.columns) < SEVERAL else block
-    named = (Contents.of(sample.table.texts, line[1:]) for line in sample.grid.T[:COMMONEST])
-    headed = hint(titles[block.columns[0]]).is_("vote")
-    people = (held.distinct and held.roundness < PEOPLE and not sample.any_values() for held in named)
-    if block.words.given or (size == 1 and not wary and (headed or any(people))):  # the roll of one vote
+    if block.words.given:
         return block
+    if size == 1 and not wary:  # the roll of one vote
+        columns = (Contents.of(sample.table.texts, cells[1:]) for cells in sample.grid.T[:COMMONEST])
+        names, headed = (
+            [held for held in columns if held.distinct],
+            hint(titles[block.columns[0]]).is_("vote"),
+        )
+        if any(headed or (held.roundness < PEOPLE and not sample.any_values()) for held in names):
+            return block
     coded = sample.any_values()
     enough = size > FEW * len(coded.columns) if coded else size > 1
     return block if enough and not (wary and (only or size < SEVERAL - 1)) else None

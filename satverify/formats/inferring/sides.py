@@ -49,7 +49,13 @@ def infer(table: Table, given: Given) -> tuple[Frame, Recipe] | None:
         first = enumerate(texts[: thresholds.COMMONEST])
         sides = {c: sense for c, text in first if (sense := said.get(text) or headers.side(text))}
         distinct = len({texts[column] for column in sides}) == len(sides) and given.header_row in (None, row)
-        if set(SIDES) <= set(sides.values()) and distinct and row + 1 < len(table):
+        if (
+            set(SIDES) <= set(sides.values())
+            and distinct
+            and (row + 1 < len(table) or contents.describes(texts[0]))
+        ):
+            if len(table) == 1:
+                raise InputError("the table has a header but no rows")
             if (found := _below(table, row, sides, given)) is not None:
                 return found
             break

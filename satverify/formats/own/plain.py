@@ -18,6 +18,7 @@ from satverify.formats.thresholds import SAMPLE_ROWS, SEVERAL
 from satverify.formats.words import results
 from satverify.formats.words.contents import Contents, describes
 from satverify.formats.words.headers import hint, side
+from satverify.formats.words.vocabulary import SIDES
 
 
 def by_vote(table: Table, given: Given) -> tuple[Frame, Recipe]:
@@ -65,7 +66,8 @@ def of_yes_and_no(table: Table, block: Block, given: Given) -> tuple[Frame, Reci
             return not wide and (_is_a_summary(body.header[column]) or describes(body.header[column]))
         held = Contents.of(body.texts, body.codes[:, column])
         figures = held.numbers and (len(block.columns) >= SEVERAL - 1 or "%" in "".join(held.counts))
-        return bool(held.counts) and (not wide or figures or edges.holds_facts(body, column))
+        voted = block.words is not None and not set(SIDES).isdisjoint(map(block.words.of_cell, held.counts))
+        return bool(held.counts) and not voted and (not wide or figures or edges.holds_facts(body, column))
 
     odd = {*np.flatnonzero(~voting)[:SAMPLE_ROWS].tolist(), *every[:HEAD_ROWS], *every[-HEAD_ROWS:]}
     rows, free = set(filterfalse(is_added, odd)), set(range(len(body.header))) - given.claimed(body)

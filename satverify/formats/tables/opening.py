@@ -66,6 +66,8 @@ def delimiter_of(
         bars = delimited.head(data, "|")
         if others and delimited.evenness(bars) > max(even[best], thresholds.MOST * len(bars)):
             heads["|"] = bars
+            if not even[best] and "yea" in options:
+                return "|", True
         (most, mark), *rest = sorted(((votes_in(head), mark) for mark, head in heads.items()), reverse=True)
         if most > thresholds.FAR_AHEAD * max(rest, default=(0,))[0]:
             return mark, True

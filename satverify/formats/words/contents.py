@@ -137,8 +137,11 @@ def describes(title: str, held: Contents | None = None) -> bool:
 def votes_in(table: Table) -> int:
     """How many cells of a table's sample say yes or no. It tells the right sheet, separator or encoding."""
     counts = frequent(table.texts, table.codes[sample(table, GLANCE)])
-    return sum(times for text, times in counts.items() if vocabulary.side_anywhere(text)) or sum(
-        times for text, times in counts.items() if len(text) == 1 and vocabulary.meanings(text)[1]
+    letters = {text: times for text, times in counts.items() if len(text) == 1}
+    language = vocabulary.choose(letters)
+    words = sum(times for text, times in counts.items() if vocabulary.side_anywhere(text))
+    return words or sum(
+        times for text, times in letters.items() if language and vocabulary.sense(text, language)
     )
 
 

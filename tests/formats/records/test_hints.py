@@ -38,7 +38,7 @@ DOUBTFUL = [
     turned("Result", "Carried", "Tabled", "Lost", "Carried"),
     turned("Result", "Carried", "", "Lost", ""),
     turned("Date", "2024-03-01", "2024-01-01", "2024-02-01", "2024-04-01"),
-    turned("Class", "consent pass", "resolution pass", "resolution fail", "consent pass"),
+    turned("Class", "quiet pass", "loud pass", "loud fail", "quiet pass"),
     'Motion,Ayes,Noes\nMend it,"Ash, Fir",Oak\nSell it,Unanimous,\nClose it,"Ash, Oak",Fir\n',
 ]
 # What an option may change, beside the approvals.

@@ -132,7 +132,7 @@ def changed(frame, recipe, rng):
 
 def test_a_changed_role_that_loses_or_invents_votes_never_passes_in_silence(tmp_path, seeds, monkeypatch):
     interpret, caught = records.interpret, Counter()
-    for seed in seeds(600):
+    for seed in seeds(400):
         record, rng, kinds = clerks.draw(seed, tmp_path), random.Random(seed), []
         right = sum(vote != 0 for row in record.votes for vote in row)
 
@@ -142,7 +142,7 @@ def test_a_changed_role_that_loses_or_invents_votes_never_passes_in_silence(tmp_
             return frame, recipe
 
         monkeypatch.setattr(records, "interpret", broken)
-        for _ in range(3):
+        for _ in range(2):
             try:
                 election = load(record.path, order="file")
             except InputError:

@@ -481,3 +481,12 @@ def test_the_roll_of_one_vote_is_one_round(read):
         "Member,Vote\n" + "".join(f"{name},{WORDS[row[0]]}\n" for name, row in zip(NAMES, VOTES, strict=True))
     )
     assert (totals(election), election.doubts) == (TOTALS[:1], ())
+
+
+def test_initials_do_not_pass_for_votes_and_a_header_alone_is_refused(read):
+    text = "Motion;Ayes;Noes\n" + "".join(
+        f"{motion};Fir, C, Elm, C, Yew, P;Oak, C, Ash\n" for motion in MOTIONS
+    )
+    assert totals(read(text)) == [(3, 2)] * 4
+    with pytest.raises(InputError, match="a header but no rows"):
+        read("Motion,Ayes,Noes\n")

@@ -166,8 +166,9 @@ def test_names_under_a_side_that_are_not_read_are_doubted_with_their_path(here):
         ('[{"a":' * 200 + "1" + "}]" * 200, "the depth of the JSON"),
         ("<a>\n<b></a>", "line 2, column 6: invalid XML: mismatched tag"),
         ("<a><b>text</b></a>", "holds no list of records"),
+        ('```json\n[{"vote": "yes"}]\n```', "a comment or a code fence"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_document_that_cannot_be_read_is_refused_for_its_cause(here, text, message):
     Path("votes").write_text(text)
