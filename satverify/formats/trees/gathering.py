@@ -151,8 +151,9 @@ def _read_together(
     for names in (names for names in groups.values() if len(names) > thresholds.SEVERAL):
         with suppress(InputError):
             delimiter = opening.delimiter_of(texts[names[0]], options, recognise, votes_in)[0]
-            whole = delimited.read(b"\n".join(texts[name] for name in names), delimiter)
-            starts = np.cumsum([0, *(texts[name].count(b"\n") + 1 for name in names)])
+            ended = [texts[name].removesuffix(b"\n") + b"\n" for name in names]
+            whole = delimited.read(b"".join(ended), delimiter)
+            starts = np.cumsum([0, *(data.count(b"\n") for data in ended)])
             cuts = np.searchsorted(whole.lines, starts, side="right").tolist()
             for name, start, first, end in zip(names, starts, cuts, cuts[1:], strict=False):
                 own = whole.rows(slice(first, end))

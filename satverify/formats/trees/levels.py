@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from satverify.formats.applying.recipe import told_apart
+from satverify.formats.applying.recipe import numbered, told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import Builder, text_of
 from satverify.formats.tables.table import Codes, distinct, tally, together
-from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE
+from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE, SAMPLE_ROWS
 from satverify.formats.trees import keys
 from satverify.formats.words.contents import may_be_a_vote
 from satverify.formats.words.headers import side_word
@@ -152,9 +152,25 @@ class Level:
             if kinds != {dict}:
                 values = [v if isinstance(v, dict) else _NOTHING if v is None else {"": v} for v in values]
             self._naming |= {title: values} if title else {}
-            self._add_objects(title, values, depth)
+            if len(values) < SAMPLE_ROWS or not self._add_repeated(title, values):
+                self._add_objects(title, values, depth)
         else:
             self.fields[title] = self.coded(values)
+
+    def _add_repeated(self, title: Title, objects: list[dict[str, Any]]) -> bool:
+        """Take in plain objects of which few differ, looking at each of those once."""
+        first, which = numbered(np.fromiter(map(id, objects), np.int64, len(objects)))
+        few = [objects[place] for place in first[:SAMPLE_ROWS].tolist()]
+        fields = dict.fromkeys(chain.from_iterable(few))
+        if (
+            len(few) < len(first)
+            or len(fields) > COMMONEST
+            or not all(keys.is_plain(one.values()) for one in few)
+        ):
+            return False
+        for key in fields:
+            self.fields[(*title, key) if key else title] = self.coded([one.get(key) for one in few])[which]
+        return True
 
     def _add_objects(self, title: Title, objects: list[dict[str, Any]], depth: int) -> None:
         """A key names a field, or a side, or is itself a value: a member's name or a motion's number."""

@@ -10,6 +10,8 @@ import openpyxl
 import pytest
 
 from satverify import InputError, describe, load
+from satverify.formats.tables import opening
+from satverify.formats.trees import levels
 
 NAMES = ["Ann Ash", "Bo Fir", "Cy Oak", "Di Elm", "Ed Yew"]
 MOTIONS = ["Mend the roof", "Sell the barn", "Close the lane"]
@@ -331,3 +333,25 @@ def test_a_list_like_those_of_the_sides_is_a_side_or_a_doubt(here):
     Path("votes").write_text(json.dumps(rounds).replace("KEY", "whisperers"))
     assert "'whisperers' lists 3 names as the sides do" in load("votes").doubts[0]
     is_the_record("votes", yea="ayes,whisperers", nay="noes")
+
+
+def test_many_files_and_a_large_document_are_read_as_a_few_are(here, monkeypatch):
+    Path("votes").mkdir()
+    for t in range(12):
+        Path(f"votes/{t}.csv").write_text(table(ROLLS[MOTIONS[t % 3]]).rstrip("\n" * (t % 2)))
+    Path("votes.json").write_text(
+        json.dumps([{"id": t, "votes": votes(ROLLS[MOTIONS[t % 3]])} for t in range(12)])
+    )
+    plain = load("votes.json")
+    monkeypatch.setattr(levels, "SAMPLE_ROWS", 20)
+    monkeypatch.setattr(levels.Level, "_add_objects", only_of_rounds(levels.Level._add_objects))
+    monkeypatch.setattr(opening, "open_table", None)  # no file is read by itself
+    assert load("votes") == load("votes.json") == plain and len(plain.rounds) == 12
+
+
+def only_of_rounds(add):
+    def checked(level, *arguments):
+        assert level.above is None
+        add(level, *arguments)
+
+    return checked
