@@ -122,10 +122,10 @@ def _refusal(sample: Sample) -> InputError:
         held = values.counted(likeliest[1].items())
         seen = f" Column {likeliest[0] + 1}, {quote(title)}, may hold them: {held}."
     return InputError(
-        f"line {table.lines[0]}: cannot tell the format from {quote(', '.join(table.row(0)))}, and found no "
-        f"votes such as yes and no.{seen} Name their values with --yea and --nay. For other candidates, "
-        "name the columns with --voter-column, and with --round-column and --candidate-column if a row is "
-        "one vote; or use --transpose, --no-header or --format"
+        f"line {table.lines[0] or 1}: cannot tell the format from {quote(', '.join(table.row(0)))}, and "
+        f"found no votes such as yes and no.{seen} Name their values with --yea and --nay. For other "
+        "candidates, name the columns with --voter-column, and with --round-column and --candidate-column "
+        "if a row is one vote; or use --transpose, --no-header or --format"
     )
 
 
@@ -174,10 +174,8 @@ def _yes_and_no(sample: Sample, given: Given, *, wary: bool, only: bool = False)
         return block
     if size == 1 and not wary:  # the roll of one vote
         columns = (Contents.of(sample.table.texts, cells[1:]) for cells in sample.grid.T[:COMMONEST])
-        names, headed = (
-            [held for held in columns if held.distinct],
-            hint(titles[block.columns[0]]).is_("vote"),
-        )
+        names = [held for held in columns if held.distinct]
+        headed = hint(titles[block.columns[0]]).is_("vote")
         if any(headed or (held.roundness < PEOPLE and not sample.any_values()) for held in names):
             return block
     coded = sample.any_values()

@@ -33,7 +33,8 @@ def infer(sample: Sample, given: Given, *, ours: bool = False) -> tuple[Frame, R
     coded = any(words.coded for words in worded.values())  # then any column of small numbers looks alike
     if not said and len(worded) > (thresholds.COMMONEST if coded else thresholds.LOOKALIKES):
         return None
-    whole = _frame(sample, given)
+    if not len((whole := _frame(sample, given)).body):
+        raise InputError("the table has a header but no rows")
     frame = selected(whole, given)
     # What --where leaves may be too little to show the roles.
     roles = _roles(frame.body, worded, given, ours) or (

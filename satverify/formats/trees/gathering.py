@@ -38,14 +38,14 @@ def of_workbook(data: bytes, recognise: Recognise, others: Parts) -> Table:
     if not (sheets := {name: sheet for name, sheet in sheets.items() if len(sheet.table)}):
         raise InputError("every sheet is hidden or ignored")
     known = [name for name, sheet in sheets.items() if recognise(sheet.table) is not None]
-    if len(sheets) == 1 or known or not any(votes_in(sheet.table) for sheet in sheets.values()):
+    voting = {name for name, sheet in sheets.items() if "yea" in others.options or votes_in(sheet.table)}
+    if len(sheets) == 1 or len(known) == 1 or not voting or not voting.issuperset(known):
         chosen = opening.only_sheet(sheets, recognise)
         for name in (name for name, sheet in sheets.items() if sheet is not chosen):
             others.add(name, stacking.fields_of(sheets[name].table, others.options))
         return chosen.checked()
-    table, read = stacking.stacked(
-        {name: s.table for name, s in sheets.items()}, {name: name for name in sheets}, "sheet", others
-    )
+    tables = {name: sheet.table for name, sheet in sheets.items()}
+    table, read = stacking.stacked(tables, {name: name for name in sheets}, "sheet", others)
     for name in read:
         with located(f"sheet {quote(name)}"):
             sheets[name].checked()
@@ -123,6 +123,13 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
     table, read = next(iter(tables.values())), list(tables)
     if len(tables) > 1:
         table, read = stacking.stacked(tables, labels, "file", others)
+    bare = {name.removesuffix(basename(name)) + stems[name]: name for name in read}
+    for name in sorted(set(read) - set(bare.values()))[:1]:
+        remedy = spelt("ignore_parts", "*" + basename(name).removeprefix(stems[name]))
+        doubt(
+            f"{quote(name)} is read beside a file that differs only in its suffix. If it is a copy, use "
+            f"{remedy}"
+        )
     for name, error in damaged.items():
         remedy = f"{spelt('ignore_parts', name)} leaves it out"
         if suffixes.split(name)[0] in {suffixes.split(other)[0] for other in read[: thresholds.GLANCE]}:
@@ -145,9 +152,8 @@ def _read_together(
     for name, data in texts.items():
         times = {mark: data.count(mark.encode(), 0, 2**12) for mark in f"{delimited.DELIMITERS}|"}
         if data.count(b'"') % 2 == 0 and any(times.values()) and b"sep=" not in data[:10].lower():
-            groups.setdefault((max(times, key=times.__getitem__), *map(bool, times.values())), []).append(
-                name
-            )
+            marks = max(times, key=times.__getitem__), *map(bool, times.values())
+            groups.setdefault(marks, []).append(name)
     for names in (names for names in groups.values() if len(names) > thresholds.SEVERAL):
         with suppress(InputError):
             delimiter = opening.delimiter_of(texts[names[0]], options, recognise, votes_in)[0]

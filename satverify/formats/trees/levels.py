@@ -44,9 +44,7 @@ class Level:
     @property
     def width(self) -> int:
         """How many columns it gives. A list of plain values is one."""
-        return len(self.fields) + sum(
-            bool(level.title) and list(level.fields) == [()] for level in self.below
-        )
+        return len(self.fields) + sum(level.title != () and [*level.fields] == [()] for level in self.below)
 
     @cached_property
     def path(self) -> Title:
@@ -88,13 +86,8 @@ class Level:
         """`member.name` keeps its path, which says whose name it is. `votes.Ada Ash` is only a name."""
         titles = [".".join(title) or self.name for title in self.fields]
         short = [t[-1] if t[1:] and not t[-1][0].islower() else ".".join(t) or self.name for t in self.fields]
-        return dict(
-            zip(
-                told_apart(short if len(set(short)) == len(short) else titles),
-                self.fields.values(),
-                strict=True,
-            )
-        )
+        titles = told_apart(short if len(set(short)) == len(short) else titles)
+        return dict(zip(titles, self.fields.values(), strict=True))
 
     def upwards(self) -> Iterator[tuple["Level", Ints]]:
         """This level and those above it, each with the item in which each of this level's stands."""
@@ -162,11 +155,8 @@ class Level:
         first, which = numbered(np.fromiter(map(id, objects), np.int64, len(objects)))
         few = [objects[place] for place in first[:SAMPLE_ROWS].tolist()]
         fields = dict.fromkeys(chain.from_iterable(few))
-        if (
-            len(few) < len(first)
-            or len(fields) > COMMONEST
-            or not all(keys.is_plain(one.values()) for one in few)
-        ):
+        plain = keys.is_plain(chain.from_iterable(map(dict.values, few)))
+        if len(few) < len(first) or len(fields) > COMMONEST or not plain:
             return False
         for key in fields:
             self.fields[(*title, key) if key else title] = self.coded([one.get(key) for one in few])[which]
@@ -213,14 +203,13 @@ class Level:
                 if (
                     held is not values
                     and not names
-                    and keys.by_position(held, which, values, rows[:COMMONEST])
+                    and (names := keys.by_position(held, which, values, rows))
                 ):
-                    names = keys.by_position(held, which, values, rows)
                     level.fields = {t: codes for t, codes in level.fields.items() if t[: len(other)] != other}
         if not names and title:
             return
-        numbered = [f"column {place + 1}" for place in range(max(len(values[row]) for row in rows))]
-        names = names or dict.fromkeys(rows, numbered)
+        places = [f"column {place + 1}" for place in range(max(len(values[row]) for row in rows))]
+        names = names or dict.fromkeys(rows, places)
         self.lists[title] = [None if place in names else value for place, value in enumerate(values)]
         named = [
             dict(zip(names[p], v, strict=False)) if p in names else _NOTHING for p, v in enumerate(values)

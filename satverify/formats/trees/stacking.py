@@ -24,7 +24,7 @@ from satverify.support.bits import Ints
 from satverify.support.errors import InputError, listing, located, plural, quote
 from satverify.support.logs import doubt, notes
 
-_NO_RECORD = "so the files are not one record; to verify each file, use batch"
+_NO_RECORD = "so they are not one record; choose with --sheet or --ignore-part, or use batch on files"
 
 
 @dataclass(eq=False)

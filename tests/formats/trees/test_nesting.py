@@ -2,8 +2,10 @@
 
 import gzip
 import json
+import random
 import shutil
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 import openpyxl
@@ -243,7 +245,7 @@ def test_a_workbook_has_a_sheet_or_two_for_each_vote(here):
     book = openpyxl.Workbook()
     book.active.append(["These are our votes."])
     for motion, roll in ROLLS.items():
-        for rows in [[motion], ["Member", "Vote"], *list(roll.items())[:3]], list(roll.items())[3:]:
+        for rows in [[motion], ["Voter", "Vote"], *list(roll.items())[:3]], list(roll.items())[3:]:
             sheet = book.create_sheet()
             for row in rows:
                 sheet.append(row)
@@ -355,3 +357,44 @@ def only_of_rounds(add):
         add(level, *arguments)
 
     return checked
+
+
+def test_a_file_in_two_formats_is_doubted(folder):
+    (folder / "vote-3.tsv").write_text((folder / "vote-3.csv").read_text().replace(",", "\t"))
+    assert "If it is a copy, use --ignore-part '*.csv'" in load(folder).doubts[0]
+    is_the_record(folder, ignore_parts=["*.tsv"])
+
+
+def damaged(value, rng):
+    if rng.random() < 0.04:
+        return rng.choice(
+            [
+                None,
+                [],
+                {},
+                "Yes",
+                "",
+                1,
+                True,
+                [value],
+                {"": value},
+                {"no": value},
+                [[], ["No"]],
+                [value, "x"],
+            ]
+        )
+    if isinstance(value, dict):
+        return {key: damaged(held, rng) for key, held in value.items() if rng.random() > 0.02}
+    return [damaged(item, rng) for item in value] if isinstance(value, list) else value
+
+
+def test_a_damaged_document_gives_an_election_or_an_input_error(here, seeds):
+    read = 0
+    for seed in seeds(1000):
+        rng = random.Random(seed)
+        Path("votes").write_text(json.dumps(damaged(rng.choice(list(DOCUMENTS.values())), rng)))
+        with suppress(InputError):
+            read += bool(
+                describe("votes", **rng.choice([{}, {}, {"yea": "Yes,For", "nay": "No"}, {"as_is": True}]))
+            )
+    assert read > 100
