@@ -208,7 +208,8 @@ def _guess(data: bytes) -> str:
         line = data.count(b"\n", 0, error.start) + 1
     if _UTF8_LETTER.search(data) and b"\0" not in data:
         # Decoding it either way would split one name into two.
-        raise InputError(f"line {line}: the file mixes UTF-8 with another encoding; save it again as UTF-8")
+        remedy = "save it again as UTF-8, or name its --encoding"
+        raise InputError(f"line {line}: the file mixes UTF-8 with another encoding, or looks so; {remedy}")
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:

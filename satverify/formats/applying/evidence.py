@@ -68,6 +68,8 @@ def _check_column(
     if 2 * sum(map(counts.__getitem__, own)) <= sum(counts.values()):
         if evident or not describes(title) or (kind == "round" and hint(title).role in OF_A_ROUND):
             return
+    elif kind == "voter" and evident and is_a_person(title):
+        return  # a chair has a word of her own
     elif kind == "round" and not hint(title).is_("about_voter") and 2 * len(own) <= len(body):
         names = [body.texts[code] for code in own]
         members = not people.isdisjoint(fold(" ".join(names)).split())
