@@ -69,10 +69,10 @@ def run(here):
 
 
 @pytest.fixture(
-    params=[4, pytest.param(1, marks=[pytest.mark.slow, pytest.mark.timeout(900)])], ids=["some", "all"]
+    params=[7, pytest.param(1, marks=[pytest.mark.slow, pytest.mark.timeout(900)])], ids=["some", "all"]
 )
 def seeds(request):
-    """For a costly property test: the first quarter of its seeds, and with `-m slow` all of them."""
+    """For a costly property test: the first seventh of its seeds, and with `-m slow` all of them."""
     return lambda number: range(number // request.param)
 
 

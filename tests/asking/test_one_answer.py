@@ -96,7 +96,7 @@ def asked(here, seeds, monkeypatch):
     is_small = pipeline.is_small
 
     def each(number):
-        for place, question in enumerate(telling(len(seeds(4 * number)))):
+        for place, question in enumerate(telling(len(seeds(7 * number)))):
             monkeypatch.setattr(pipeline, "is_small", is_small if place % 2 else lambda *shape: False)
             rng = random.Random(question.seed)
             yield question, {option: rng.choice(values) for option, values in METHODS.items()}

@@ -313,9 +313,9 @@ def any_proof(facts, rng):
 
 
 @pytest.mark.parametrize("axiom", THRESHOLDS)
-def test_no_random_proof_is_accepted_for_a_violated_election(axiom):
+def test_no_random_proof_is_accepted_for_a_violated_election(axiom, seeds):
     kinds = Counter()
-    for seed in range(120):
+    for seed in seeds(420):
         case, rng = random_case(seed, voters=5, rounds=5, huge=False), np.random.default_rng(seed)
         facts = Facts(case.election, case.election.winners(None), Axiom(axiom))
         for _ in range(8 if case.verdict(axiom) == "violated" else 0):

@@ -174,9 +174,9 @@ def any_step(node, witness, rng):
 
 
 @pytest.mark.parametrize("axiom", THRESHOLDS)
-def test_no_step_of_a_tree_ever_loses_a_witness(axiom):
+def test_no_step_of_a_tree_ever_loses_a_witness(axiom, seeds):
     taken = Counter()
-    for seed in range(150):
+    for seed in seeds(525):
         election, rng = random_case(seed, voters=6, rounds=6).election, np.random.default_rng(seed)
         facts = Facts(election, election.winners(None), Axiom(axiom))
         for witness in list(witnesses(facts))[:: 1 + seed % 3][:3]:

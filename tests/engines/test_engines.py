@@ -76,8 +76,8 @@ def test_verdicts_equal_enumeration(engine, presolve, shortcut, reached, seeds):
 
 @pytest.mark.parametrize("axiom", THRESHOLDS)
 @pytest.mark.parametrize("engine", [solver.find, maxsat.find, by_search], ids=["sat", "maxsat", "search"])
-def test_each_exact_engine_is_exact_at_the_best_group(engine, axiom):
-    for seed in range(300 if engine is by_search else 50):
+def test_each_exact_engine_is_exact_at_the_best_group(engine, axiom, seeds):
+    for seed in seeds(1050 if engine is by_search else 175):
         for question, exists in tight_questions(random_case(seed, voters=8, rounds=10), axiom):
             assert_answers(
                 question, engine(question, question.whole(), Settings(), Effort(), Clock()), exists
@@ -166,12 +166,12 @@ def test_the_local_search_finds_most_best_groups_and_always_the_same(axiom, seed
 
 
 @pytest.mark.parametrize("axiom", ["w-jr", "w-pjr", "w-ejr", "s-pjr", "droop-pjr"])
-def test_the_clique_kernel_is_exact_at_the_best_group(axiom, monkeypatch):
+def test_the_clique_kernel_is_exact_at_the_best_group(axiom, monkeypatch, seeds):
     used = Counter()
     original = layout.plan_cliques
     monkeypatch.setattr(layout, "_FEW_CHOICES", -1)
     monkeypatch.setattr(layout, "plan_cliques", lambda *args: used.update([exists]) or original(*args))
-    for seed in range(400):
+    for seed in seeds(1400):
         for question, exists in tight_questions(random_case(seed, voters=9, rounds=5, candidates=5), axiom):
             # Outside the weak axioms, only the bounds show that every round must be agreed.
             boxes = [question.whole()] if question.axiom.weak else list(bounds.open_boxes(question, Clock()))
