@@ -107,7 +107,7 @@ def read(source: Any, options: ReadOptions) -> Reading:
         foreign.refuse_binary(data)
         if (reading := _read_text(data := encodings.utf8(data, options), others)) is not None:
             return reading
-    return _read_table(opening.open_table(data, options, recognise, votes_in)[0], others, source.beside)
+    return _read_table(opening.table_in(data, options, recognise, votes_in), others, source.beside)
 
 
 def _read_text(data: bytes, others: Parts) -> Reading | None:

@@ -13,7 +13,7 @@ from satverify.election.lists import WHOLE_COUNTS
 from satverify.formats.applying import ballots, scores
 from satverify.formats.applying.recipe import Columns, Frame, Recipe, joined, numbered, told_apart, voters_of
 from satverify.formats.options import ReadOptions
-from satverify.formats.tables.table import Table, tally
+from satverify.formats.tables.table import Table, tally, together
 from satverify.formats.thresholds import COMMONEST, SAMPLE_CELLS
 from satverify.formats.words import amounts, dates
 from satverify.formats.words.headers import hint
@@ -190,18 +190,18 @@ def _long(frame: Frame, recipe: Recipe, options: ReadOptions) -> tuple[Election,
 
 def _apart(voter: Key, round: Key) -> tuple[Key, Key]:
     """A voter's second row in a round is another round's if most have one, and else a namesake's."""
-    order = np.argsort(voter[1] << 32 | round[1], kind="stable")
-    pairs, turn = (voter[1] << 32 | round[1])[order], np.empty(len(order), np.int64)
+    order = np.argsort(pair := together(voter[1], round[1]), kind="stable")
+    pairs, turn = pair[order], np.empty(len(order), np.int64)
     turn[order] = np.arange(len(order)) - np.searchsorted(pairs, pairs)
     again = (2 * np.bincount(round[1], turn == 1) > np.bincount(round[1], turn == 0))[round[1]]
-    return numbered(voter[1] << 32 | turn * ~again), numbered(round[1] << 32 | turn * again)
+    return numbered(together(voter[1], turn * ~again)), numbered(together(round[1], turn * again))
 
 
 def _latest(body: Table, recipe: Recipe, voter: Key, round: Key, options: ReadOptions) -> Bools:
     """The last row of each voter in each round, by its time if there is one. Or else all rows."""
     if recipe.repeats != "latest":
         return np.ones(len(body), np.bool_)
-    pair = voter[1] << 32 | round[1]
+    pair = together(voter[1], round[1])
     twice = np.flatnonzero(np.bincount(place := numbered(pair)[1])[place] > 1)
     rank = np.zeros(len(twice), np.int64)
     if recipe.time is not None:
@@ -231,7 +231,7 @@ def _typical(body: Table, column: int, voter: Key, *, weighs: bool) -> Attribute
             if (amount := read[text]) is not None:
                 given[entry].append(amount)
         return Attribute.of([amounts.median(own) for own in given])
-    pairs, times = np.unique(voter[1] << 32 | which, return_counts=True)
+    pairs, times = np.unique(together(voter[1], which), return_counts=True)
     filled = np.array(list(map(bool, texts)))[pairs & 0xFFFFFFFF]
     ranked = pairs[np.lexsort((-times * filled, pairs >> 32))]
     return Attribute(texts, ranked[bits.run_starts(ranked >> 32)] & 0xFFFFFFFF)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from satverify.formats.applying.values import Split, Values
-from satverify.formats.tables.table import Codes, Table
+from satverify.formats.tables.table import Codes, Table, together
 from satverify.support.bits import Ints
 
 Columns = tuple[int, ...]
@@ -81,10 +81,10 @@ def voters_of(body: Table, recipe: Recipe) -> tuple[Ints, Ints]:
     first, which = joined(body, recipe.voter)
     if recipe.namesake is None:
         return first, which
-    mark, pair = body.codes[:, recipe.namesake], which << 32 | joined(body, recipe.round)[1]
+    mark, pair = body.codes[:, recipe.namesake], together(which, joined(body, recipe.round)[1])
     rows, place = numbered(pair)
     shared = np.isin(which, which[mark != mark[rows][place]])
-    return numbered(which << 32 | np.where(shared, mark, 0))
+    return numbered(together(which, np.where(shared, mark, 0)))
 
 
 def told_apart(names: Sequence[str]) -> list[str]:

@@ -37,7 +37,7 @@ class _Sample:
     def __init__(self, body: Table, columns: Sequence[int]) -> None:
         grid = body.codes[contents.sample(body)]
         self.rows, self.header = len(grid), body.header
-        self.codes = {column: grid[:, column].astype(np.int64) for column in columns}
+        self.codes = {column: grid[:, column] for column in columns}
         self.sizes = {column: distinct(codes) for column, codes in self.codes.items()}
         self.held = {column: Contents.of(body.texts, grid[:, column]) for column in columns}
         self._together: dict[tuple[int, int], int] = {}
@@ -45,7 +45,7 @@ class _Sample:
     def together(self, one: int, other: int) -> int:
         pair = min(one, other), max(one, other)
         if pair not in self._together:
-            self._together[pair] = distinct(self.codes[one] << 32 | self.codes[other])
+            self._together[pair] = distinct(together(self.codes[one], self.codes[other]))
         return self._together[pair]
 
     def follows(self, column: int, key: int) -> bool:

@@ -266,7 +266,7 @@ def _by_round(body: Table, recipe: Recipe, round: Ints | None = None) -> Iterato
     texts, _, which = body.factorize(recipe.votes[0])
     parts = [list(filter(None, recipe.splits[recipe.votes[0]](text))) for text in texts]
     round = joined(body, recipe.round)[1] if round is None else round
-    pairs, times = np.unique(round << 32 | which, return_counts=True)
+    pairs, times = np.unique(together(round, which), return_counts=True)
     rounds: list[Counter[str]] = [Counter() for _ in range(int(round.max()) + 1)]
     for pair, number in zip(pairs.tolist(), times.tolist(), strict=True):
         for part in parts[pair & 0xFFFFFFFF]:

@@ -24,7 +24,7 @@ class _Clashes:
 
     def __init__(self, body: Table, recipe: Recipe) -> None:
         self.voter, self.round = voters_of(body, recipe)[1], joined(body, recipe.round)[1]
-        self.pair = self.voter << 32 | self.round
+        self.pair = together(self.voter, self.round)
         self.number = len(body) - distinct(self.pair)
         self.again = np.zeros(len(body), np.bool_)
         if self.number:
@@ -113,18 +113,20 @@ def _told_apart(
     body: Table, recipe: Recipe, spare: Sequence[int], clashes: _Clashes, given: Given
 ) -> Recipe | None:
     """The recipe with one more column in a key, if one removes many repeats and splits little else."""
-    pair, vote = numbered(clashes.pair)[1], body.codes[:, recipe.votes[0]].astype(np.int64)
+    pair, vote = numbered(clashes.pair)[1], body.codes[:, recipe.votes[0]]
     best: tuple[tuple[int, int], Recipe | None] = (0, 0), None
     for column in spare:
         codes, role = body.codes[:, column], hint(body.header[column]).role
-        gain = distinct(pair << 32 | codes) - (len(body) - clashes.number)
+        gain = distinct(together(pair, codes)) - (len(body) - clashes.number)
         if column in (*recipe.round, recipe.namesake) or gain <= FEW * clashes.number:
             continue
-        if distinct(vote << 32 | codes) == distinct(vote) or role in ("weight", "remarks", "vote"):
+        if distinct(together(vote, codes)) == distinct(vote) or role in ("weight", "remarks", "vote"):
             continue
         merit = gain, rank(role, "round", "id", "date voter", "title")
         if merit > best[0] and _splits(clashes, clashes.round, codes):
-            alone = not given.key(body, "round") and distinct(codes) == distinct(clashes.round << 32 | codes)
+            alone = not given.key(body, "round") and distinct(codes) == distinct(
+                together(clashes.round, codes)
+            )
             best = merit, replace(recipe, round=(column,) if alone else (*recipe.round, column))
         elif merit > best[0] and recipe.namesake is None and _splits(clashes, clashes.voter, codes):
             best = merit, replace(recipe, namesake=column)
@@ -138,7 +140,7 @@ def _told_apart(
 
 def _splits(clashes: _Clashes, key: Ints, codes: Codes) -> bool:
     """Whether a column cuts the rounds or voters with repeats into pieces of the usual size."""
-    first, piece = numbered(key << 32 | codes)
+    first, piece = numbered(together(key, codes))
     pieces, troubled = np.bincount(key[first]), np.bincount(key, clashes.again) > 0
     usual = np.bincount(key, ~clashes.again)[key[first]]
     cut = (pieces > 1)[key[first]] & troubled[key[first]]

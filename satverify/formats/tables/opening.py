@@ -28,22 +28,27 @@ def unpacked(raw: bytes, encoding: str | None = None) -> bytes:
 
 
 def open_table(
+    data: bytes, options: ReadOptions, recognise: Callable[[Table], T | None]
+) -> tuple[Table, T | None]:
+    """As `table_in`, with what `recognise` makes of its first rows."""
+    return (table := table_in(data, options, recognise)), recognise(table)
+
+
+def table_in(
     data: bytes,
     options: ReadOptions,
-    recognise: Callable[[Table], T | None],
+    recognise: Callable[[Table], object],
     votes_in: Callable[[Table], int] | None = None,
-) -> tuple[Table, T | None]:
-    """The table in data that comes from `unpacked`, and what `recognise` made of its first rows."""
+) -> Table:
+    """The table in data that comes from `unpacked`. The two functions tell the right sheet or delimiter."""
     if workbook.is_workbook(data):
-        table = only_sheet(workbook.sheets(data, options.get("sheet")), recognise).checked()
-    elif "sheet" in options:
+        return only_sheet(workbook.sheets(data, options.get("sheet")), recognise).checked()
+    if "sheet" in options:
         raise InputError("--sheet applies only to workbooks")
-    elif is_binary(data):
-        table = _parquet(data, options)
-    else:
-        delimiter, strays = delimiter_of(data, options, recognise, votes_in)
-        table = delimited.read(data, delimiter, strays=votes_in is not None and (strays or delimiter == "\t"))
-    return table, recognise(table)
+    if is_binary(data):
+        return _parquet(data, options)
+    delimiter, strays = delimiter_of(data, options, recognise, votes_in)
+    return delimited.read(data, delimiter, strays=votes_in is not None and (strays or delimiter == "\t"))
 
 
 def delimiter_of(

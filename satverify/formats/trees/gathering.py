@@ -94,7 +94,7 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
                 if workbook.is_workbook(raw):
                     tables[name] = of_workbook(raw, recognise, others)
                 elif opening.is_binary(raw):
-                    tables[name] = opening.open_table(raw, options, recognise)[0]
+                    tables[name] = opening.table_in(raw, options, recognise)
                 elif not documents.is_document(data := _text(raw, options)):
                     texts[name] = data
                 elif data.lstrip().startswith(b"{") and b'"approvals"' in data:
@@ -106,7 +106,7 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
         together = _read_together(texts, recognise, options)
         for name, data in texts.items():
             with noting(name):
-                tables[name] = together.get(name) or opening.open_table(data, options, recognise, votes_in)[0]
+                tables[name] = together.get(name) or opening.table_in(data, options, recognise, votes_in)
     stems = {name: basename(name)[: -len("".join(suffixes.split(name))) or None] for name in members}
     times = Counter(stems[name] for name in (*trees, *tables))
     labels = {name: stem if times[stem] == 1 else name for name, stem in stems.items()}

@@ -76,6 +76,11 @@ def _names(held: Any) -> list[str]:
     return []
 
 
+def as_list(value: Any) -> list[Any]:
+    """One thing stands for a list of one, as in XML."""
+    return value if isinstance(value, list) else [value]
+
+
 def is_plain(values: Iterable[Any]) -> bool:
     """Whether there is no object and no list among some values."""
     return not any(isinstance(value, dict | list) for value in values)
@@ -89,7 +94,7 @@ def entries(inner: dict[str, Any], words: Words, *, under_a_key: bool) -> list[s
     plain = {key: value for key, value in inner.items() if isinstance(value, list) and is_plain(value)}
     if not under_a_key and not has_votes(chain.from_iterable(plain.values()), words):
         inner = {key: value for key, value in inner.items() if key not in plain}  # such as candidates
-    first = {key: value[0] if isinstance(value, list) else value for key, value in inner.items()}
+    first = {key: as_list(value)[0] for key, value in inner.items()}
     fields = {key: set(value) if isinstance(value, dict) else {""} for key, value in first.items()}
     unknown = [key for key in inner if not hint(key).role or re.search(r"\d", key)]
     names = [key for key in unknown if not re.fullmatch(r"[a-z_@$][A-Za-z_-]*", key)]

@@ -126,8 +126,8 @@ class Level:
         return self
 
     def _grow(self, title: Title, places: Ints, values: list[Any], depth: int) -> tuple["Level", Ints]:
-        """One thing stands for a list of one, as in XML, and null for nothing."""
-        lists = [value if isinstance(value, list) else [value] for value in values]
+        """The level of the items in some lists, and each one's list. Null stands for nothing."""
+        lists = list(map(keys.as_list, values))
         lists = [[item for item in some if item is not None] if None in some else some for some in lists]
         entry = np.repeat(np.arange(len(lists)), list(map(len, lists)))
         level = Level(title, self, places[entry], self.builder, self.words)

@@ -14,7 +14,7 @@ from satverify.formats.tables.building import Builder, text_of
 from satverify.formats.tables.table import Codes, Table, distinct, tally, together
 from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD
 from satverify.formats.trees import parts
-from satverify.formats.trees.keys import is_plain
+from satverify.formats.trees.keys import as_list, is_plain
 from satverify.formats.trees.levels import SIDE, Level
 from satverify.formats.words.contents import Contents, frequent
 from satverify.formats.words.headers import hint, side
@@ -27,7 +27,7 @@ Columns = dict[str, Codes]
 
 def table(documents: Mapping[str, Any], labels: Sequence[str], others: parts.Parts) -> Table | None:
     """None if the documents hold no records. With `labels`, a column says which one each row is from."""
-    listed = [value if isinstance(value, list) else [value] for value in documents.values()]
+    listed = list(map(as_list, documents.values()))
     items, starts = [item for some in listed for item in some], np.cumsum([0, *map(len, listed)])
     if len(listed) == 1 < len(items) and all(isinstance(row, list) and is_plain(row) for row in items):
         return Builder().with_values(items).table()
@@ -127,7 +127,7 @@ class _Tree:
         own = dict(level.columns)
         for below in (below for below in level.below if below in self.votes):
             if below not in read and below.title and list(below.fields) == [()] and not self.votes[below]:
-                lists = (value if isinstance(value, list) else [value] for value in level.lists[below.title])
+                lists = map(as_list, level.lists[below.title])
                 own[".".join(below.title)] = level.coded([";".join(map(text_of, some)) for some in lists])
             elif (total := parts.total_in(self._fields[below])) and below is not next(iter(read)):
                 own |= self._totals(level, below, total)

@@ -347,7 +347,7 @@ def test_many_files_and_a_large_document_are_read_as_a_few_are(here, monkeypatch
     plain = load("votes.json")
     monkeypatch.setattr(levels, "SAMPLE_ROWS", 20)
     monkeypatch.setattr(levels.Level, "_add_objects", only_of_rounds(levels.Level._add_objects))
-    monkeypatch.setattr(opening, "open_table", None)  # no file is read by itself
+    monkeypatch.setattr(opening, "table_in", None)  # no file is read by itself
     assert load("votes") == load("votes.json") == plain and len(plain.rounds) == 12
 
 
