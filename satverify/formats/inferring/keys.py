@@ -13,12 +13,14 @@ import numpy as np
 from satverify.formats import thresholds
 from satverify.formats.applying.recipe import Columns, joined
 from satverify.formats.inferring import edges
+from satverify.formats.options import spelt
 from satverify.formats.tables.table import Table, distinct, together
 from satverify.formats.thresholds import BRIEF, FEW, MERITS, MOST, NEARLY_ALL, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import hint, rank, side
 from satverify.formats.words.vocabulary import has
+from satverify.support.logs import doubt
 
 _PEOPLE = "voter", "name", "last_name"
 
@@ -132,13 +134,18 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
     first, *last = ([c for c in own if hints[c].is_(role)] for role in ("first_name", "last_name", "name"))
     if first and any(last) and naming[0] not in people:
         naming = first[0], (last[0] + last[1])[0]
+    ids = [c for c in alike if "id" in hints[c].kinds and hints[c].role in ("voter", "id", "body")]
+    ids = [c for c in ids if hints[c].role == "voter"] or ids
     first_rows, which = joined(body, naming)
-    for column in (c for c in alike if "id" in hints[c].kinds and c not in naming):
-        both = distinct(together(which, body.codes[:, column]))
-        if hints[column].role in ("voter", "id", "body") and both > min(
-            len(first_rows), len(body.tally(column))
-        ):
-            return (column,)
+    sizes = {column: len(body.tally(column)) for column in ids}
+    both = {column: distinct(together(which, body.codes[:, column])) for column in ids}
+    naming = next(((c,) for c in ids if both[c] > min(len(first_rows), sizes[c])), naming)
+    if coarser := [c for c in ids if sizes[c] < sizes.get(naming[0], 0) and hints[c].role != "voter"]:
+        one, other = (spelt("voter_column", body.name(c)) for c in (naming[0], coarser[0]))
+        doubt(
+            f"voters are told apart by {body.titles(naming)}, but some share their "
+            f"{body.titles(coarser[:1])}. If those are one voter, use {other}; {one} confirms this reading"
+        )
     return naming
 
 

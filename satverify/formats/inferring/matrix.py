@@ -94,12 +94,20 @@ def _within(body: Table, block: Block, given: Given) -> Block:
     for end in (0, -1) if block.words is None or block.words.coded else ():
         while len(columns) > 2 and columns[end] not in kept:
             own = len(body) > thresholds.SEVERAL and body.tells_apart(columns[end])
-            if not own and not describes(body.header[columns[end]]):
+            if not own and not describes(body.header[columns[end]]) and not _is_apart(body, columns, end):
                 break
             del columns[end]
     if not columns:
         raise InputError("no column is left to hold votes")
     return replace(block, columns=columns)
+
+
+def _is_apart(body: Table, columns: list[int], end: int) -> bool:
+    """Whether facts stand between a column at one end and the others, and it has several codes of its own."""
+    column, *others = columns[:: end or 1][: thresholds.COMMONEST]
+    between = body.codes[:, min(column, others[0]) + 1 : max(column, others[0])]
+    own = ~np.isin(body.codes[:, column], np.append(body.codes[: thresholds.GLANCE, others], 0))
+    return bool(between.any() and own.sum() > thresholds.SEVERAL)
 
 
 def _spread(row: Codes, block: Block, merged: bool) -> Codes:

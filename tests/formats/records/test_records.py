@@ -490,3 +490,29 @@ def test_initials_do_not_pass_for_votes_and_a_header_alone_is_refused(read):
     assert totals(read(text)) == [(3, 2)] * 4
     with pytest.raises(InputError, match="a header but no rows"):
         read("Motion,Ayes,Noes\n")
+
+
+def test_a_column_of_counts_that_stands_apart_from_the_codes_is_no_voter(read):
+    rows = [f"Motion {t},{t % 2},{t % 3 % 2},1,{t % 2},see p. {t},{1 + (t % 3 == 0) * 4}" for t in range(30)]
+    election = read("\n".join(["Motion,AT,BE,CY,DE,Source,dup", *rows]), yea=["1"], nay=["0"])
+    assert election.voters == ("AT", "BE", "CY", "DE")
+    assert any("--keep-column dup" in doubt for doubt in election.doubts)
+
+
+@pytest.mark.parametrize(("title", "voters", "doubts"), [("memberRef", 12, 0), ("xyzRef", 13, 1)])
+def test_of_two_ids_that_of_the_person_counts_or_is_offered(read, title, voters, doubts):
+    rows = [
+        f"P{v},M{v + 20 * (v == 0 and t > 4)},Motion {t},{'Yes' if (v + t) % 3 else 'No'}"
+        for t in range(10)
+        for v in range(12)
+    ]
+    election = read("\n".join([f"{title},mandateRef,Motion,Vote", *rows]))
+    assert len(election.voters) == voters
+    assert sum(f"--voter-column {title}" in doubt for doubt in election.doubts) == doubts
+
+
+def test_figures_beside_cells_that_hold_whole_rounds_are_not_taken_for_the_votes(read):
+    roll = "; ".join(f"Member {v}: {'Yes' if v % 3 else 'No'}" for v in range(9))
+    rows = [f"Motion {t},{t % 3},{t % 2},{t % 4},{t % 3},{t % 2},{roll}; Chair {t}: No" for t in range(20)]
+    with pytest.raises(InputError, match="inside the cells of column 'Roll'"):
+        read("\n".join(["Motion,left,right,green,blue,other,Roll", *rows]))

@@ -292,6 +292,22 @@ def test_an_open_document_sheet_has_merged_and_hidden_cells(here):
     is_the_record("votes.ods", hidden="skip")
 
 
+def test_an_old_excel_sheet_has_merged_and_hidden_cells(here):
+    book = pytest.importorskip("xlwt").Workbook()
+    sheet, votes = book.add_sheet("S"), [vote for roll in ROLLS.values() for vote in roll.items()]
+    for row, texts in enumerate([("Member", "Vote"), *votes, ("Flo Box", "No")]):
+        for column, text in enumerate(texts, 1):
+            sheet.write(row, column, text)
+    sheet.write(0, 0, "Motion")
+    for t, motion in enumerate(MOTIONS):
+        sheet.write_merge(1 + 5 * t, 5 + 5 * t, 0, 0, motion)
+    sheet.write(16, 0, MOTIONS[0])
+    sheet.row(16).hidden = True
+    book.save("votes.xls")
+    assert "row 17 of the sheet 'S' is hidden" in load("votes.xls").doubts[0]
+    is_the_record("votes.xls", hidden="skip")
+
+
 def test_parquet_is_read_and_a_damaged_one_is_named(here):
     polars = pytest.importorskip("polars")
     polars.DataFrame({"Member": NAMES} | {m: list(roll.values()) for m, roll in ROLLS.items()}).write_parquet(
