@@ -39,9 +39,9 @@ with starting.importing():
     from satverify.formats.reading import load, save_recipe
     from satverify.many.results import ManyResults
     from satverify.many.run import verify_many
-    from satverify.margin import Margin, margin, margin_all
+    from satverify.margin import margin, margin_all
     from satverify.report.page import write_report
-    from satverify.results import Result, Verdict
+    from satverify.results import Margin, Result, Verdict
     from satverify.rules.adversary import defeat
     from satverify.rules.electing import Elected, elect
     from satverify.support.errors import InputError, InternalError, Interrupted

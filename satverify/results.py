@@ -1,9 +1,12 @@
-"""What `verify` returns."""
+"""What `verify` and `margin` return."""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import StrEnum
-from typing import Any, NoReturn, TypeVar
+from fractions import Fraction
+from typing import Any, Generic, NoReturn, TypeVar
 
 from satverify.axioms import Axiom, Group
 from satverify.support import tabular
@@ -18,7 +21,7 @@ class Verdict(StrEnum):
     UNKNOWN = "unknown"
 
     @classmethod
-    def overall(cls, verdicts: Iterable[str]) -> "Verdict":
+    def overall(cls, verdicts: Iterable[str]) -> Verdict:
         """One violation outweighs everything, and one unknown outweighs satisfaction."""
         present = set(verdicts)
         return next((verdict for verdict in (cls.VIOLATED, cls.UNKNOWN) if verdict in present), cls.SATISFIED)
@@ -32,6 +35,33 @@ class NoTruthValue:
             f"a {type(self).__name__} has no truth value, since its answer may be unknown; "
             'test one of its fields, as in: if result.verdict == "satisfied"'
         )
+
+
+@dataclass(frozen=True)
+class Remaining:
+    """A rough estimate of what it would take to finish, if no group turns up first.
+
+    Attributes:
+        work: In the unit of a result's `work`.
+        core_seconds: The time for that on one core of this machine.
+        parts: The number of parts that are open.
+    """
+
+    work: float
+    core_seconds: float
+    parts: int
+
+    def __str__(self) -> str:
+        return f"by a rough estimate, {core_time(self.core_seconds)} remain, unless a group turns up first"
+
+
+def core_time(seconds: float) -> str:
+    """Such as `about 11 core-hours`."""
+    units = ("seconds", 1), ("minutes", 60), ("hours", 3600), ("days", 86_400), ("years", 31_557_600)
+    name, length = [unit for unit in units if unit[1] == 1 or seconds >= 2 * unit[1]][-1]
+    if not 2 <= (number := round(float(f"{seconds / length:.2g}"))) <= 10**6:
+        return "under 2 core-seconds" if number < 2 else "over a million core-years"
+    return f"about {number:,} core-{name}"
 
 
 @dataclass(frozen=True)
@@ -51,6 +81,9 @@ class Result(NoTruthValue):
         conflicts: The work of the SAT solver.
         nodes: The work of the compiled search.
         seats: What shares were taken of, or None if that was the number of voters.
+        work: That of all stages, in units of which a million take about a second on one core.
+        remaining: If the verdict is unknown, an estimate with the fields `work`, `core_seconds` and `parts`.
+            It is None where nothing can be said.
     """
 
     axiom: Axiom
@@ -62,6 +95,8 @@ class Result(NoTruthValue):
     conflicts: int = 0
     nodes: int = 0
     seats: int | None = None
+    work: int = 0
+    remaining: Remaining | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as it stands in JSON output."""
@@ -75,6 +110,12 @@ class Result(NoTruthValue):
             "conflicts": self.conflicts,
             "nodes": self.nodes,
             **({} if self.seats is None else {"seats": self.seats}),
+            "work": self.work,
+            **(
+                {"remaining": self.remaining and asdict(self.remaining)}
+                if self.verdict is Verdict.UNKNOWN
+                else {}
+            ),
         }
 
     def shown(self) -> dict[str, object]:
@@ -92,6 +133,62 @@ class Result(NoTruthValue):
 
     def _repr_html_(self) -> str:
         return Results({self.axiom: self})._repr_html_()
+
+
+Number = TypeVar("Number", int, Fraction)
+
+
+@dataclass(frozen=True)
+class Bounds(Generic[Number]):
+    """Proven bounds on a measure. `group` attains `lower`; it is None if no group with a claim was found."""
+
+    lower: Number
+    upper: Number
+    group: Group | None
+
+    @property
+    def proven(self) -> bool:
+        """Whether the value is known exactly."""
+        return self.lower == self.upper
+
+    def whole(self) -> Bounds[int]:
+        """The same bounds, of a measure that is a whole number."""
+        return Bounds(int(self.lower), int(self.upper), self.group)
+
+
+def json_fields(name: str, bounds: Bounds[Any] | None) -> dict[str, Any]:
+    """A measure and its group as they stand in JSON output, where a fraction is text. EJR+ has neither."""
+    if bounds is None:
+        return {name: None, f"{name}_group": None}
+    lower, upper = (str(end) if isinstance(end, Fraction) else end for end in (bounds.lower, bounds.upper))
+    return {name: {"lower": lower, "upper": upper}, f"{name}_group": bounds.group and bounds.group.to_dict()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Margin(Result):
+    """A `Result` that also says how unfair the outcome is, or how close it comes to being unfair.
+
+    Both measures have a `lower` and an `upper` bound, which are equal if the value is `proven`. Their `group`
+    attains the lower bound.
+
+    Attributes:
+        shortfall: The most rounds that any group received less than it may demand, or 0.
+        claim: The claim ratio, as a fraction. Under JR, PJR and EJR it is the largest size · agreement / (n ·
+            (received + 1)) of any group among n voters. The axiom holds exactly when it is below 1.
+    """
+
+    shortfall: Bounds[int]
+    claim: Bounds[Fraction]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as it stands in JSON output."""
+        return super().to_dict() | json_fields("shortfall", self.shortfall) | json_fields("claim", self.claim)
+
+    def shown(self) -> dict[str, object]:
+        """The result as a row of a table."""
+        measures: dict[str, Bounds[Any]] = {"shortfall": self.shortfall, "claim ratio": self.claim}
+        spans = {name: b.lower if b.proven else f"{b.lower} to {b.upper}" for name, b in measures.items()}
+        return {"axiom": None, "verdict": None, **spans, **super().shown()}
 
 
 R = TypeVar("R", bound=Result)

@@ -80,8 +80,8 @@ def validate(
             election, the outcome and the axiom that returns "satisfied", "violated" or "unknown".
         axioms: Ask only about these axioms.
         stop_after: End after this many faults of one kind. For another verifier the default is 3.
-        **options: How to search: `engine`, `presolve`, `solver`, `cardinality` and `threads`. They work as
-            the command's options of those names, and the defaults suit nearly all uses.
+        **options: How to search: `engine`, `presolve`, `without`, `solver`, `cardinality` and `threads`.
+            They work as the command's options of those names, and the defaults suit nearly all uses.
 
     Returns:
         A `Trial` for each election.

@@ -51,8 +51,8 @@ def advise(
         seats: Take each group's share of this many seats, and not of the number of voters.
         time_limit: The seconds for the rule and those verdicts. Open rounds that the rule did not reach are
             counted in `unreached`.
-        **options: How to search: `engine`, `presolve`, `solver`, `cardinality` and `threads`. They work as
-            the command's options of those names, and the defaults suit nearly all uses.
+        **options: How to search: `engine`, `presolve`, `without`, `solver`, `cardinality` and `threads`.
+            They work as the command's options of those names, and the defaults suit nearly all uses.
 
     Returns:
         An `Advice`.

@@ -13,8 +13,8 @@ from satverify.election.parts import stretch_of
 from satverify.engines.optimise import CLAIM, SHORTFALL
 from satverify.engines.settings import Settings
 from satverify.findings.audit import Share, Window
-from satverify.margin import Bounds, Estimate
-from satverify.results import Result, Verdict
+from satverify.margin import Estimate
+from satverify.results import Bounds, Result, Verdict
 from satverify.support.bits import Ints
 from satverify.support.clock import Clock, Stopped
 

@@ -9,7 +9,7 @@ from satverify.axioms import Axiom, definitions
 from satverify.election import Election
 from satverify.findings.audit import Member, Share
 from satverify.formats.words.headers import hint
-from satverify.margin import Bounds
+from satverify.results import Bounds
 from satverify.support import bits
 from satverify.support.bits import Ints
 from satverify.support.logs import notes

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from satverify.certificates.document import fingerprints
+from satverify.election.fingerprints import fingerprints
 from satverify.findings.audit import AuditFindings
-from satverify.margin import json_fields
 from satverify.report import words
 from satverify.report.audit import opening, page, when
+from satverify.results import json_fields
 from satverify.support import files, tabular
 
 

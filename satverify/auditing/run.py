@@ -25,7 +25,7 @@ from satverify.formats.options import CHOICES
 from satverify.rules.av import least_approved
 from satverify.rules.electing import winners_of
 from satverify.rules.ilp import fewest_changes
-from satverify.support.clock import Clock, Steps, Stopped
+from satverify.support.clock import SECOND, Clock, Stopped
 from satverify.support.errors import Interrupted, MissingExtra, unknown
 from satverify.support.integers import whole
 from satverify.support.logs import STAGE, progress
@@ -78,8 +78,8 @@ def audit(
         order: The rounds are taken in the order of their dates, unless this is "file".
         time_limit: The seconds for everything. Without it the effort is counted in steps, so the same
             election always gives the same figures.
-        **options: How to search: `engine`, `presolve`, `solver`, `cardinality` and `threads`. They work as
-            the command's options of those names, and the defaults suit nearly all uses.
+        **options: How to search: `engine`, `presolve`, `without`, `solver`, `cardinality` and `threads`.
+            They work as the command's options of those names, and the defaults suit nearly all uses.
 
     Returns:
         An `Audit`, which can also write the page.
@@ -98,7 +98,7 @@ def audit(
     if drop_absent:
         election = stretch_of(election, range(len(election.rounds)), drop_absent) or election
     lengths = windows.suitable_lengths(len(election.rounds)) if window is None else window
-    work = _Work(election, Axiom(axiom), Settings(**options), by, drop_absent)
+    work = _Work(election, Axiom(axiom), Settings(**options, steady=limit is None), by, drop_absent)
     work.lay_out(
         windows.laid_out(election, lengths if isinstance(lengths, Iterable) else [lengths], step),
         prefixes,
@@ -179,10 +179,10 @@ class _Work:
 
     def run(self, limit: Clock | None, shuffles: int, seed: int, *, all_shuffles: bool) -> None:
         """Each stage gets its steps or, under a time limit, a part of the time that is left."""
-        election, words = self._election, self._election.columns.bits.size
+        election = self._election
 
         def clock(seconds: float, part: float) -> Clock:
-            return Steps.over(seconds, words) if limit is None else limit.within(limit.left() * part)
+            return Clock(None, seconds * SECOND) if limit is None else limit.within(limit.left() * part)
 
         if limit is None:
             arrays.usable(self._settings, Clock())  # the figures must not depend on when the compiler ends

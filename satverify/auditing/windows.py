@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from satverify.election import Election
 from satverify.findings.audit import Stretch, Window
-from satverify.margin import Bounds
+from satverify.results import Bounds
 from satverify.support.errors import InputError, plural
 from satverify.support.integers import whole
 

@@ -50,15 +50,17 @@ def _ending(rule: str) -> str:
 class Writing:
     """In a worker: verify and certify. The bytes travel back in the line, for `stored` to take out."""
 
-    def __init__(self, named: Mapping[str, str], options: EngineOptions) -> None:
-        self._names, self._options = named, options
+    def __init__(self, named: Mapping[str, str], work_limit: int | None, options: EngineOptions) -> None:
+        self._names, self._work, self._options = named, work_limit, options
         self.fields: Record = {"certificates": {}}
 
     def __call__(
         self, election: Election, outcome: OutcomeLike | None, axioms: Sequence[Axiom], rule: str, left: float
     ) -> list[Record]:
         """The results, each with the name of the certificate that proves it."""
-        certified = certify(election, outcome, axioms, time_limit=left, **self._options)
+        certified = certify(
+            election, outcome, axioms, time_limit=left, work_limit=self._work, **self._options
+        )
         name, claims = self._names[rule], certified.certificate.claims
         if claims:
             certified.certificate.write(stream := io.BytesIO())

@@ -27,10 +27,11 @@ def verify_outcomes(
     judge: Judge | None = None,
     *,
     measures: bool = False,
+    work_limit: int | None = None,
 ) -> Record:
     """The results for each rule's outcome, or for the stored one. The rules share the time evenly.
 
-    `measures` adds those of the outcome, where there is only one.
+    `measures` adds those of the outcome, where there is only one. `work_limit` is for each outcome.
     """
     record: Record = {"results": []}
     for place, rule in enumerate(rules or [""]):
@@ -43,7 +44,9 @@ def verify_outcomes(
         elif judge is not None:
             found = judge(election, outcome, axioms, rule, turn.left())
         else:
-            verified = verify_all(election, outcome, axioms, time_limit=turn.left(), **options)
+            verified = verify_all(
+                election, outcome, axioms, time_limit=turn.left(), work_limit=work_limit, **options
+            )
             found = [result.to_dict() for result in verified.values()]
         record["results"] += [result | {"rule": rule} for result in found] if rule else found
         if measures and (outcome is not None or not rule):

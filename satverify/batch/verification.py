@@ -23,7 +23,7 @@ from satverify.formats.own import writing
 from satverify.formats.sources.paths import Source
 from satverify.rules.catalogue import Rule, RulesLike, chosen_rules
 from satverify.support import files, suffixes
-from satverify.support.clock import Clock, limit_of
+from satverify.support.clock import Clock, limit_of, work_limit_of
 from satverify.support.errors import InputError, Interrupted, located
 from satverify.support.logs import collected_notes
 
@@ -38,6 +38,7 @@ def verify_batch(
     rules: RulesLike = (),
     seats: int | None = None,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     memory_limit: int | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
@@ -58,6 +59,7 @@ def verify_batch(
         rules: Rules whose outcomes are verified, as for `compare`. By default each file's own outcome is.
         seats: Take each group's share of this many seats, and not of the number of voters.
         time_limit: The seconds for each file.
+        work_limit: The work for each file's verdicts, which is counted and not timed. A million is about a second.
         memory_limit: The bytes that each run may use.
         jobs: How many processes work at once. By default there is one for each core.
         scheduler: The address of a Dask scheduler, or a Dask client, to run on a cluster.
@@ -66,8 +68,8 @@ def verify_batch(
         check: A folder of such certificates. The verdicts are then those that they prove.
         read_options: A dictionary with options of `load`, for every file.
         on_progress: A function that is called with the number of runs that are done, and their total.
-        **options: How to search: `engine`, `presolve`, `solver`, `cardinality` and `threads`. They work as
-            the command's options of those names, and the defaults suit nearly all uses.
+        **options: How to search: `engine`, `presolve`, `without`, `solver`, `cardinality` and `threads`.
+            They work as the command's options of those names, and the defaults suit nearly all uses.
 
     Returns:
         A `BatchSummary`.
@@ -78,7 +80,11 @@ def verify_batch(
         >>> satverify.verify_batch("one.json", "results.jsonl", jobs=1).files
         1
     """
-    time_limit = limit_of(time_limit)
+    time_limit, work_limit = limit_of(time_limit), work_limit_of(work_limit)
+    if check is not None and work_limit is not None:
+        raise InputError(
+            "--work-limit cannot be used with --check, which searches for nothing; use --time-limit"
+        )
     if certificates is not None and check is not None:
         raise InputError("a batch either writes certificates or checks them, not both")
     plan = Plan(jobs, scheduler, time_limit, memory_limit, on_progress=on_progress)
@@ -99,6 +105,10 @@ def verify_batch(
         **{key: settings[key] for key in ("engine", "presolve", "solver", "cardinality")},
         **recorded_rules(chosen),
     }
+    if settings["without"]:
+        recorded["without"], options["without"] = list(settings["without"]), settings["without"]
+    if work_limit is not None:
+        recorded["work_limit"], work_limit = work_limit, work_limit // max(len(named), 1)
     if certificates is not None or check is not None:
         recorded["certificates"] = "written" if check is None else "checked"
     options["threads"] = options.get("threads") or plan.threads
@@ -121,12 +131,14 @@ def verify_batch(
             checking = None if within is None else evidence.Checking(within, proofs)
         except InputError as error:
             return Job(None, partial(dict, error=str(error)), stopped)
-        work = partial(_verify_source, source, read, asked, chosen, time_limit, options)
+        work = partial(_verify_source, source, read, asked, chosen, (time_limit, work_limit), options)
         if checking is not None:
             return Job(digest, partial(work, checking), stopped, current=checking.unchanged)
         if into is not None:
             keep, kept = partial(evidence.stored, into), partial(evidence.still_there, into, proofs)
-            return Job(digest, partial(work, evidence.Writing(proofs, options)), stopped, keep, kept)
+            return Job(
+                digest, partial(work, evidence.Writing(proofs, work_limit, options)), stopped, keep, kept
+            )
         return Job(digest, work, stopped)
 
     try:
@@ -150,15 +162,15 @@ def _verify_source(
     read: ReadOptions,
     axioms: Sequence[Axiom],
     rules: Mapping[str, Rule],
-    time_limit: float | None,
+    limits: tuple[float | None, int | None],
     options: EngineOptions,
     judge: evidence.Writing | evidence.Checking | None = None,
 ) -> Record:
-    clock = Clock(time_limit)
+    clock = Clock(limits[0])
     with collected_notes() as notes:
         election = reading.read(source, read).election
         with located(source.name):
-            record = verify_outcomes(election, axioms, rules, clock, options, judge)
+            record = verify_outcomes(election, axioms, rules, clock, options, judge, work_limit=limits[1])
     return {**record, **(judge.fields if judge else {}), "notes": notes}
 
 

@@ -15,6 +15,7 @@ from satverify.certificates.document import Certificate
 from satverify.certificates.replay import Read, closed_by_a_tree
 from satverify.certificates.spectrum import closed_by_a_spectrum
 from satverify.election import Election, OutcomeLike
+from satverify.election.fingerprints import fingerprints
 from satverify.results import NoTruthValue, Verdict
 from satverify.support.bits import Ints
 from satverify.support.clock import Clock, Stopped
@@ -96,7 +97,7 @@ def check(
     place = ""
     try:
         with document.opened(certificate) as (given, read):
-            expected = document.fingerprints(election, winners)
+            expected = fingerprints(election, winners)
             insist(given.election == expected[0], "it was made for another election")
             insist(given.outcome == expected[1], "it was made for another outcome")
             insist((given.seats or election.size) == election.n, _other_seats(given.seats, election))

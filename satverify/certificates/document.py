@@ -5,7 +5,6 @@ Version 4 is for fewer seats than voters. Its proofs use that no group counts as
 """
 
 import gzip
-import hashlib
 import io
 import json
 import os
@@ -17,9 +16,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import IO, Any
 
-from satverify.election import Election
 from satverify.support import files, limits, suffixes
-from satverify.support.bits import Ints
 from satverify.support.errors import InputError, located, quote
 
 FORMAT = "satverify certificate"
@@ -157,14 +154,3 @@ def _damage() -> Iterator[None]:
         yield
     except files.damage() as error:
         raise InputError(_cause(error)) from None
-
-
-def fingerprints(election: Election, winners: Ints) -> tuple[str, str]:
-    """SHA-256 of the election as it was read, whatever file it came from, and of the outcome."""
-    columns = election.columns
-    numbers = [array.tolist() for array in (election.counts, columns.round, columns.candidate)]
-    digest = hashlib.sha256(
-        json.dumps([election.voters, election.rounds, election.candidates, *numbers]).encode()
-    )
-    digest.update(columns.bits.tobytes())
-    return digest.hexdigest(), hashlib.sha256(json.dumps(winners.tolist()).encode()).hexdigest()

@@ -13,22 +13,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from satverify.certificates import formula, spectrum
+from satverify.certificates import formula, reasons, spectrum
 from satverify.certificates.cases import Case, Facts, Rejected
 from satverify.certificates.document import Trees
+from satverify.certificates.reasons import Reason
 from satverify.election import Election
 from satverify.election.columns import Columns
-from satverify.engines import pipeline
 from satverify.engines.presolve import flow, polynomial
 from satverify.engines.profile import Profile
-from satverify.engines.question import Box, Effort, Question
-from satverify.engines.sat.solver import Oracle
-from satverify.engines.search import driver, layout, native
+from satverify.engines.question import Box, Question
+from satverify.engines.sat.solver import Oracle, Tally
+from satverify.engines.search import for_cliques, native
 from satverify.engines.settings import Settings
-from satverify.engines.spectral.sweep import Closed, Reason, Split
 from satverify.support import bits
 from satverify.support.bits import Ints
-from satverify.support.clock import Clock
+from satverify.support.clock import Clock, finish
 from satverify.support.errors import InternalError, require_pysat
 from satverify.support.logs import progress
 
@@ -74,16 +73,17 @@ class Prover:
             step_for = partial(_halving, partial(self._by_sat, clock=clock))
         elif self._levels_suffice(clock):
             step_for = partial(_halving, step_for)
-        if spectral:
-            closed = pipeline.spectral_reasons(self._question, self._counted, self._settings, clock)
-            step_for = partial(self._by_levels, closed, step_for)
-        return self._walk(step_for, clock)
+        if not spectral:
+            return self._walk(step_for, clock)
+        progress.debug("%s: the spectral bound for the certificate", self._facts.axiom.label)
+        with reasons.spectral(self._question, self._counted, self._settings, clock) as reason:
+            return self._walk(partial(self._by_reason, reason, step_for), clock)
 
     def _walk(self, first: Strategy, clock: Clock) -> list[Step]:
         facts, steps = self._facts, []
         cases = [(facts.first_case(), first)]
         while cases:
-            clock.tick()
+            clock.tick(500 + facts.approves.size // 200)
             progress.debug("%s: certificate", facts.axiom.label)
             case, step_for = facts.counted(cases[-1][0]), cases.pop()[1]
             found = ["count"] if case is None else step_for(case)
@@ -106,26 +106,27 @@ class Prover:
         )
         return None if (counted := self._facts.counted(case)) is None else self._box(counted)
 
-    def _by_levels(self, closed: list[Closed], otherwise: Strategy, case: Case) -> Step | Fork:
-        """Split the levels as the spectral bound closed them."""
-        least, most = case.received
-        for part in closed:
-            if part.least <= least and most <= part.most:
-                return self._by_reason(part.reason, otherwise, case)
-        edges = [edge for part in closed for edge in (part.least - 1, part.most) if least <= edge < most]
-        return ["level", max(edges)] if edges else self._by_reason(None, otherwise, case)
-
     def _by_reason(self, reason: Reason, otherwise: Strategy, case: Case) -> Step | Fork:
-        if isinstance(reason, Split):
-            agreeing, others = (partial(self._by_reason, part, otherwise) for part in reason[1:])
-            return Fork(["pair", reason.pair], agreeing, others)
-        if reason is not None:
-            voters = self._entry_of_voter[reason.voters]
-            if spectrum.would_close(self._facts, case, reason.bound, voters, reason.pairs):
-                for matrix in reason.matrix.astype("<i2"), reason.factor.astype("<i4"):
-                    self._trees.file.write(gzip.compress(matrix.tobytes(), 3, mtime=0))
+        """Split the case as the loop split its box, down to a bound or to what it left to the engines."""
+        least, most = case.received
+        while not reason.splits and (inner := [r for r in reason.children if {least, most} <= set(r.levels)]):
+            reason = inner[0]
+        if reason.splits:
+            rest = replace(reason, splits=reason.splits[1:], children=reason.children[1:])
+            first, second = (partial(self._by_reason, part, otherwise) for part in (reason.children[0], rest))
+            return Fork(["pair", reason.splits[0]], first, second)
+        pieces = [piece.levels for piece in (*reason.children, reason.spectrum) if piece is not None]
+        if edges := [
+            end for levels in pieces for end in (levels.start - 1, levels[-1]) if least <= end < most
+        ]:
+            again = partial(self._by_reason, reason, otherwise)
+            return Fork(["level", max(edges)], again, again)
+        if (proof := reason.spectrum) is not None:
+            voters = self._entry_of_voter[proof.voters]
+            if spectrum.would_close(self._facts, case, proof.bound, voters, proof.pairs):
+                self._trees.file.write(proof.read())
                 self._trees.spectral = True
-                return ["spectrum", [reason.bound, voters.tolist(), reason.pairs.tolist()]]
+                return ["spectrum", [proof.bound, voters.tolist(), proof.pairs.tolist()]]
         step = otherwise(case)
         return step if isinstance(step, Fork) else Fork(step, otherwise, otherwise)
 
@@ -136,7 +137,7 @@ class Prover:
             if (case := facts.counted(cases.pop())) is not None:
                 if step := _halved(case):
                     cases += facts.split_level(case, step[1])
-                elif not layout.suits_colouring(self._question, self._box(case)):
+                elif not for_cliques.suits(self._question, self._box(case)):
                     return False
             if not cases:
                 return True
@@ -174,7 +175,7 @@ class Prover:
 
     def _by_search(self, case: Case, clock: Clock) -> Step:
         with gzip.GzipFile("", "wb", 1, self._trees.file, mtime=0) as stream:
-            plan, group = driver.logged(self._question, self._box(case), self._settings, stream.write, clock)
+            plan, group = reasons.tree(self._question, self._box(case), self._settings, stream.write, clock)
         if group is not None:
             raise self._witness_exists()
         return [
@@ -188,10 +189,9 @@ class Prover:
         from pysat.solvers import Solver
 
         with suppress(Rejected), Solver(name="glucose4", with_proof=True) as solver:
-            for clause in formula.derive(self._facts, case):
-                clock.tick()
-                solver.add_clause(clause)
-            if Oracle(solver, clock, Effort()).solve():
+            oracle = Oracle(solver, Tally(), clock)
+            finish(oracle.add(iter(formula.derive(self._facts, case))))
+            if finish(oracle.solve()):
                 raise self._witness_exists()
             lines = [" ".join(line.split()) for line in solver.get_proof() or ()]
             return ["drat", [*(line for line in lines if line != "0"), "0"]]

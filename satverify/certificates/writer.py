@@ -4,20 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Unpack
 
-from satverify.axioms.table import STRONGEST_FIRST, Axiom
-from satverify.certificates import document
+from satverify.axioms.table import STRONGEST_FIRST, Axiom, chosen_axioms
 from satverify.certificates.cases import Facts
 from satverify.certificates.document import Certificate, Trees
 from satverify.certificates.prover import Prover
 from satverify.election import Election, OutcomeLike
+from satverify.election.fingerprints import fingerprints
 from satverify.engines.settings import EngineOptions, Settings
 from satverify.results import Result, Verdict
-from satverify.support.clock import Clock, Stopped, apart
+from satverify.support.clock import Clock, Stopped, work_limit_of
 from satverify.support.errors import InputError, Interrupted
-from satverify.verify import verify_all
+from satverify.verify import decided
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,7 @@ def certify(
     *,
     seats: int | None = None,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     **options: Unpack[EngineOptions],
 ) -> Certified:
     """Verify an outcome, and gather evidence for each verdict that `check` can replay without searching.
@@ -52,8 +52,9 @@ def certify(
             thirteen.
         seats: Take each group's share of this many seats, and not of the number of voters.
         time_limit: The seconds for the verdicts and their proofs together.
-        **options: How to search: `engine`, `presolve`, `solver`, `cardinality` and `threads`. They work as
-            the command's options of those names, and the defaults suit nearly all uses.
+        work_limit: The same for the work, which is counted and not timed. A million is about a second.
+        **options: How to search: `engine`, `presolve`, `without`, `solver`, `cardinality` and `threads`.
+            They work as the command's options of those names, and the defaults suit nearly all uses.
 
     Returns:
         A `Certified`, with the results and the certificate.
@@ -63,7 +64,8 @@ def certify(
         >>> certified = satverify.certify(election, ["park", "road"], ["ejr"])
         >>> certified.certificate.save("fair.cert")
     """
-    clock, winners, election = Clock(time_limit), election.winners(outcome), election.seated(seats)
+    clock, settings = Clock(time_limit, work_limit_of(work_limit)), Settings(**options)
+    winners, election = election.winners(outcome), election.seated(seats)
     results: dict[Axiom, Result] = {}
     claims: dict[str, Any] = {}
     trees, kept = Trees(), 0
@@ -73,14 +75,14 @@ def certify(
             if result.witness is not None:
                 claims[axiom.value] = {"verdict": "violated", "witness": list(result.witness.voters)}
         trees.file.truncate(kept)  # without the steps of a proof that was cut short
-        hashes = document.fingerprints(election, winners)
+        hashes = fingerprints(election, winners)
         capped = election.size > election.n
         return Certified(
             results, Certificate(*hashes, claims, trees if kept else None, election.seats, capped)
         )
 
     try:
-        results = verify_all(election, outcome, axioms, time_limit=time_limit, **options)
+        results = decided(election, winners, chosen_axioms(axioms), settings, clock)
         proven: list[Axiom] = []
         for axiom in (a for a in STRONGEST_FIRST if a in results and results[a].verdict is Verdict.SATISFIED):
             if stronger := [other for other in proven if other.implies(axiom)]:
@@ -88,10 +90,8 @@ def certify(
                 continue
             proof = [["recount"]]
             if not axiom.cohesive:
-                prover = Prover(
-                    Facts(election, winners, axiom), election, winners, Settings(**options), trees
-                )
-                proof = apart(partial(prover.prove, spectral="spectral" in results[axiom].method), clock)
+                prover = Prover(Facts(election, winners, axiom), election, winners, settings, trees)
+                proof = prover.prove(clock, spectral="spectral" in results[axiom].method)
             claims[axiom.value], kept = {"verdict": "satisfied", "proof": proof}, trees.file.tell()
             proven.append(axiom)
     except Stopped:

@@ -21,6 +21,12 @@ from satverify.results import Verdict
     "rules", multiple=True, help="Judge this rule's winners, and not each file's own. It may be repeated."
 )
 @click.option("--time-limit", type=float, metavar="SECONDS", help="The time that each election may take.")
+@click.option(
+    "--work-limit",
+    type=float,
+    metavar="WORK",
+    help="The work that each election's verdicts may take. It is counted and not timed, and a million is about a second.",
+)
 @options.memory_limit
 @options.jobs
 @options.scheduler

@@ -10,6 +10,7 @@ from satverify.cli import options, reading, shell, status
 from satverify.formats.options import ReadOptions
 from satverify.report import text, words
 from satverify.support.clock import Clock
+from satverify.support.errors import plural
 
 
 @shell.command()
@@ -66,18 +67,33 @@ def check(
 @shell.command()
 @click.argument("file")
 @options.axiom(required=True)
-@options.out("The file for the formula. A name that ends in .wcnf implies --maxsat.")
+@options.out(
+    "The file for the formula, or the folder for --split. A name that ends in .wcnf implies --maxsat."
+)
 @click.option(
     "--maxsat",
     is_flag=True,
     help="Write a formula for a MaxSAT solver. Its optimum is the number of rounds minus the shortfall.",
 )
+@click.option(
+    "--split",
+    type=int,
+    metavar="K",
+    help="Write what is still open as at most K formulas. The axiom is violated exactly if one is satisfiable.",
+)
+@click.option(
+    "--checkpoint", metavar="FILE", help="With --split, take what is open from this checkpoint of `verify`."
+)
+@click.option(
+    "--work-limit",
+    type=float,
+    metavar="WORK",
+    help="With --split, the work to do first. The default is 3e6, about three seconds, or none with a checkpoint.",
+)
 @options.outcome
 @options.cardinality
 @reading.options
-def encode(
-    file: str, axiom: str, out: str, maxsat: bool, given: dict[str, Any], cardinality: str, read: ReadOptions
-) -> None:
+def encode(file: str, axiom: str, out: str, given: dict[str, Any], read: ReadOptions, **how: Any) -> None:
     """Write the question as a formula for another SAT solver.
 
     The formula is in the DIMACS format, and is satisfiable exactly when the axiom is violated.
@@ -86,11 +102,17 @@ def encode(
     Examples:
       satverify encode instances/charity.json --axiom ejr -o charity.cnf
       satverify encode instances/charity.json --axiom ejr -o charity.wcnf
+      satverify encode hard.json --axiom ejr --split 64 -o parts
     """
-    shell.check_outputs([out], reading.inputs(file, read, given))
+    if how["split"] is None:
+        shell.check_outputs([out], reading.inputs(file, read, given))
     with status.working():
         election, outcome = reading.subject(file, read, given, Clock(), {})
-        satverify.encode(election, outcome, axiom, out, maxsat=maxsat, cardinality=cardinality)
+        paths = satverify.encode(election, outcome, axiom, out, **how)
+    if paths is not None:
+        label = Axiom(axiom).label
+        wrote = f"wrote {plural(len(paths), 'formula')} to {out}; {label} is violated exactly if one is satisfiable"
+        shell.say(wrote if paths else f"wrote no formula, since nothing is left open: {label} is satisfied")
 
 
 @shell.command()

@@ -10,7 +10,7 @@ import click
 
 from satverify.axioms.table import ALL, Axiom
 from satverify.cli.help import Option
-from satverify.engines.settings import CARDINALITIES, ENGINES, SOLVERS, EngineOptions, Settings
+from satverify.engines.settings import CARDINALITIES, ENGINES, SOLVERS, STAGES, EngineOptions, Settings
 from satverify.rules.catalogue import RULES
 from satverify.support.errors import quote
 
@@ -102,6 +102,17 @@ time_limit = click.option(
     metavar="SECONDS",
     help="Stop after this time, and give what is decided by then.",
 )
+work_limit = click.option(
+    "--work-limit",
+    type=float,
+    metavar="WORK",
+    help="Stop after this much work, which is counted and not timed. A million is about a second on one core.",
+)
+checkpoint = click.option(
+    "--checkpoint",
+    metavar="FILE",
+    help="Keep in this file how far the work has come. The same command goes on from there.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, with nothing shortened.")
 cardinality = listed(
     "--cardinality",
@@ -154,6 +165,13 @@ engine = bundle(
         help="Skip the shortcuts that decide most elections before any engine starts.",
         **_ENGINE,
     ),
+    click.option(
+        "--without",
+        multiple=True,
+        metavar="STAGE,STAGE",
+        help=f"Skip only some of those shortcuts. They are: {', '.join(STAGES)}.",
+        **_ENGINE,
+    ),
     listed(
         "--solver",
         among=SOLVERS,
@@ -171,6 +189,7 @@ engine = bundle(
         **_ENGINE,
     ),
 )
+long_run = bundle("run", ("work_limit", "checkpoint", "scheduler"), work_limit, checkpoint, scheduler)
 outcome = bundle(
     "given",
     ("outcome", "rule"),

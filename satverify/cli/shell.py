@@ -76,7 +76,9 @@ def so_far(call: Callable[[], T]) -> T:
 def check_outputs(outputs: list[str | None], inputs: Iterable[str | None], *, prints: bool = False) -> None:
     """Fail before the work, not after it, and never write over an input or another output."""
     if prints and "-" in outputs:
-        raise InputError("standard output carries the results, so --report and --certificate need a file")
+        raise InputError(
+            "standard output carries the results, so --report, --certificate and --checkpoint need a file"
+        )
     taken = {files.identity(path) for path in inputs if path and os.path.exists(path)}
     for path in (path for path in outputs if path is not None and path != "-"):
         real = os.path.realpath(path)

@@ -14,12 +14,11 @@ from satverify.cli import options, reading, shell, status
 from satverify.election import Election, Outcome
 from satverify.engines.settings import EngineOptions
 from satverify.formats.options import ReadOptions
-from satverify.margin import Bounds, Margin
 from satverify.report import text, words
-from satverify.results import Result, Verdict, undecided
+from satverify.results import Bounds, Margin, Result, Verdict, undecided
 from satverify.support import suffixes, tabular
 from satverify.support.clock import Clock
-from satverify.support.errors import listing
+from satverify.support.errors import InputError, listing
 from satverify.support.logs import notes
 
 _HOW_TO_STOP = "Exact values can take very long. Ctrl-C stops, and prints the bounds so far."
@@ -34,6 +33,7 @@ report_option = click.option(
 @options.axioms
 @options.outcome
 @options.time_limit
+@options.long_run
 @click.option(
     "--certificate",
     metavar="OUT",
@@ -48,6 +48,7 @@ def verify(
     axioms: tuple[str, ...],
     given: dict[str, Any],
     time_limit: float | None,
+    run: dict[str, Any],
     certificate: str | None,
     report: str | None,
     as_json: bool,
@@ -64,25 +65,32 @@ def verify(
       satverify verify instances/charity.json
       satverify verify ballots.csv --outcome shelter,library --axiom ejr
       satverify verify participants-votes.csv --rule av --json
+      satverify verify hard.json --axiom ejr --time-limit 3600 --checkpoint hard.checkpoint
     """
     clock, asked = Clock(time_limit), chosen_axioms(axioms or None)
-    shell.check_outputs(
-        [suffixes.CERTIFICATE.checked(certificate), suffixes.PAGE.checked(report)],
-        reading.inputs(file, read, given),
-        prints=True,
-    )
+    for option in ("checkpoint", "scheduler") if certificate is not None else ():
+        if run[option] is not None:
+            raise InputError(
+                f"--certificate cannot be used with --{option}, since a proof is written in one run on one machine"
+            )
+    outputs = [suffixes.CERTIFICATE.checked(certificate), suffixes.PAGE.checked(report), run["checkpoint"]]
+    shell.check_outputs(outputs, reading.inputs(file, read, given), prints=True)
     certified = None
-    with status.working(status.SO_FAR):
+    with status.working(status.RESUMABLE if run["checkpoint"] else status.SO_FAR):
         election, outcome = reading.subject(file, read, given, clock, search)
         if outcome is None:
             results = undecided(asked, "time limit", election.seats)
         elif certificate is None:
             results = shell.so_far(
-                lambda: satverify.verify_all(election, outcome, asked, time_limit=clock.left(), **search)
+                lambda: satverify.verify_all(
+                    election, outcome, asked, time_limit=clock.left(), **run, **search
+                )
             )
         else:
             certified = shell.so_far(
-                lambda: satverify.certify(election, outcome, asked, time_limit=clock.left(), **search)
+                lambda: satverify.certify(
+                    election, outcome, asked, time_limit=clock.left(), work_limit=run["work_limit"], **search
+                )
             )
             results = certified.results
     code = present(file, election, outcome, results, as_json, report)
@@ -91,7 +99,11 @@ def verify(
         if unproven := [
             a.label for a, r in results.items() if a not in claims and r.verdict is not Verdict.UNKNOWN
         ]:
-            notes.warning("there was no time left to certify %s", listing(unproven))
+            notes.warning(
+                "there was no %s left to certify %s",
+                "time" if not clock.left() or run["work_limit"] is None else "work",
+                listing(unproven),
+            )
         if claims:
             certified.certificate.save(certificate)
         else:
@@ -104,6 +116,7 @@ def verify(
 @options.axioms
 @options.outcome
 @options.time_limit
+@options.long_run
 @report_option
 @options.as_json
 @options.engine
@@ -113,6 +126,7 @@ def margin(
     axioms: tuple[str, ...],
     given: dict[str, Any],
     time_limit: float | None,
+    run: dict[str, Any],
     report: str | None,
     as_json: bool,
     search: EngineOptions,
@@ -130,15 +144,15 @@ def margin(
       satverify margin ballots.csv --rule av --axiom ejr --time-limit 30 --report report.html
     """
     clock = Clock(time_limit)
-    shell.check_outputs([suffixes.PAGE.checked(report)], reading.inputs(file, read, given), prints=True)
+    shell.check_outputs(
+        [suffixes.PAGE.checked(report), run["checkpoint"]], reading.inputs(file, read, given), prints=True
+    )
     with status.working(_HOW_TO_STOP, _bounds_so_far):
         election, outcome = reading.subject(file, read, given, clock, search)
         # Without an outcome there is no time left either, and any stand-in gives the widest bounds.
         winners, seconds = (outcome, clock.left()) if outcome else ([None] * len(election.rounds), 0)
-        measure = partial(
-            satverify.margin_all, election, winners, axioms or None, time_limit=seconds, **search
-        )
-        results = shell.so_far(measure)
+        measure = partial(satverify.margin_all, election, winners, axioms or None, time_limit=seconds)
+        results = shell.so_far(partial(measure, **(run if outcome else {}), **search))
     return present(file, election, outcome, results, as_json, report)
 
 

@@ -44,8 +44,8 @@ def compare(
             thirteen.
         seats: Take each group's share of this many seats, and not of the number of voters.
         time_limit: The seconds for all rules together.
-        **options: How to search: `engine`, `presolve`, `solver`, `cardinality` and `threads`. They work as
-            the command's options of those names, and the defaults suit nearly all uses.
+        **options: How to search: `engine`, `presolve`, `without`, `solver`, `cardinality` and `threads`.
+            They work as the command's options of those names, and the defaults suit nearly all uses.
 
     Returns:
         A `Comparison`.

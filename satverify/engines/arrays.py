@@ -15,6 +15,7 @@ from satverify.support import bits
 from satverify.support.bits import Bits, Bools, Ints
 from satverify.support.clock import Clock
 
+work = small.work
 _EFFORT = 2**24  # in words read, which takes some 50 ms
 
 
@@ -29,7 +30,7 @@ class Verdicts(NamedTuple):
 
 def usable(settings: Settings, clock: Clock) -> bool:
     """Whether the options allow the entry, and the search can be compiled. It waits for that."""
-    return settings.shortcuts and native.usable(Clock() if clock.counted else clock)
+    return settings.shortcuts and native.usable(Clock(clock.seconds_left()))
 
 
 def _run(rows: Ints, groups: Sequence[Bits] | Bits, axiom: Axiom, stop: Ints) -> Verdicts:

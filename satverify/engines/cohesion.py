@@ -25,7 +25,7 @@ def find(profile: Profile, clock: Clock) -> Bits | None:
     among, hopeless = _Among(profile, modest), set[bytes]()
     losers = np.flatnonzero(profile.losing).tolist()
     for done, pair in enumerate(losers):
-        clock.tick()
+        clock.tick(10)
         progress.debug("EJR+: %d of %d losing candidates", done, len(losers))
         supporters, displeased = among.support[pair], ~among.wins[profile.pair_round[pair]]
         if (supporters & displeased).any() and supporters.tobytes() not in hopeless:
@@ -51,7 +51,7 @@ class _Among:
     def short(self, group: Bits, clock: Clock) -> Bits:
         """The largest part of the group in which everybody has less than that part may demand."""
         while group.any() and len(self._starts):
-            clock.tick()
+            clock.tick(50 + self.support.size // 200)
             utmost = demands.STANDARD.worth(int(self._scale.weigh(group)), len(self._starts), self._n, 0)
             most = demands.demand(utmost, self._n)
             if np.array_equal(fewer := group & bits.pack(self._satisfaction < most), group):

@@ -27,7 +27,7 @@ def compatible(approves: Bools, rounds: Ints, least_agreed: int, clock: Clock) -
     for start, end in pairwise([*bits.run_starts(rounds).tolist(), len(rounds)]):
         together = np.zeros((voters, voters), np.bool_)
         for row in approves[start:end]:
-            clock.tick()
+            clock.tick(10 + voters**2 // 3000)
             together[row] |= row
         agreed += together
     np.fill_diagonal(agreed, 0)
@@ -42,7 +42,7 @@ def classes(adjacent: Bools, clock: Clock) -> list[list[int]]:
     if len(best) == len(adjacent):
         return best
     for attempt in range(_RECOLOURINGS):
-        clock.tick()
+        clock.tick(len(best) * len(adjacent) // 20)
         shuffled = best[::-1] if attempt % 2 else sorted(best, key=len, reverse=attempt % 4 == 0)
         best = _first_fit(neighbours, [voter for members in shuffled for voter in members])
     return best

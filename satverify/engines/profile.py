@@ -20,9 +20,6 @@ class Profile:
     With `as_it_is` the voters are the entries, in their order, which costs next to nothing.
     """
 
-    # What the last spectral sweeps took, if the engines had to finish their work.
-    seconds_wasted: float | None = None
-
     def __init__(
         self,
         election: Election,
@@ -57,8 +54,8 @@ class Profile:
         self.support = bits.select(source.bits, entries, first[order])
 
     @cached_property
-    def free_entries(self) -> list[tuple[Ints, Ints, Any]]:
-        """The voters, pairs and matrix of the spectral bound's last boxes, from which the next ones start."""
+    def starts(self) -> list[Any]:
+        """The matrices of the spectral bound's last boxes, from which those of any question can start."""
         return []
 
     @cached_property

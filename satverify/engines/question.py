@@ -1,7 +1,8 @@
 """The one question that every engine answers: is there a group that reaches a goal?"""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -20,6 +21,7 @@ class Box(NamedTuple):
     Whoever takes a box may assume one thing: none of its voters is more satisfied than `most_received`.
     `Question.between` keeps that true. Nothing else is certain, since a budget may have ended before the
     box was narrowed. It may span many levels, and hold voters and pairs that no such group could use.
+    Under PJR its groups received the rounds in `won`. An engine may ignore that, and then only searches more.
     """
 
     voters: Bits
@@ -28,11 +30,31 @@ class Box(NamedTuple):
     most_received: int
     least_agreed: int
     most_agreed: int
+    won: tuple[int, ...] = ()
 
     @property
     def ranges(self) -> tuple[int, int, int, int]:
         """Both ranges: of what was received, and of the agreement."""
         return self.least_received, self.most_received, self.least_agreed, self.most_agreed
+
+    @property
+    def levels(self) -> range:
+        """What its groups may have received."""
+        return range(self.least_received, self.most_received + 1)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of its voters and of its pairs."""
+        return int(np.bitwise_count(self.voters).sum()), len(self.pairs)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it plainly holds no group."""
+        return not (self.levels and self.least_agreed <= self.most_agreed and all(self.shape))
+
+    def equals(self, other: "Box") -> bool:
+        """Whether both hold the same groups in the same way."""
+        return self[2:] == other[2:] and all(map(np.array_equal, self[:2], other[:2]))
 
 
 def hull(boxes: Sequence[Box]) -> Box:
@@ -82,6 +104,21 @@ class Question:
         voters = box.voters & self.profile.up_to(most)
         return box._replace(voters=voters, least_received=least, most_received=most)
 
+    def within(self, box: Box, levels: Collection[int]) -> list[Box]:
+        """The parts of a box that lie in some levels, each as wide as it can be."""
+        runs = (list(run) for kept, run in groupby(box.levels, levels.__contains__) if kept)
+        return [self.between(box, run[0], run[-1]) for run in runs]
+
+    def halves(self, box: Box) -> tuple[Box, Box]:
+        """The lower levels of a box, and the higher ones."""
+        middle = (box.least_received + box.most_received) // 2
+        return self.between(box, box.least_received, middle), self.between(box, middle + 1, box.most_received)
+
+    def agreeing(self, box: Box, pair: int) -> tuple[Box, Box]:
+        """The part of a box whose groups agree on a pair, and the rest."""
+        inside = box._replace(voters=box.voters & self.profile.support[pair])
+        return inside, box._replace(pairs=box.pairs[box.pairs != pair])
+
     def need(self, received: int) -> int:
         """The least size · factor for a group that received this much."""
         return self.axiom.family.product(self.goal.need(received))
@@ -108,7 +145,7 @@ class Question:
         """The box, cut into one for each amount that a group may have received."""
         profile = self.profile
         present = set(profile.satisfaction[bits.members(box.voters)].tolist())
-        for received in range(box.least_received, box.most_received + 1):
+        for received in box.levels:
             # Outside PJR a group receives what one of its members does.
             if self.axiom.collective or received in present:
                 level = self.between(box, received, received)
@@ -174,8 +211,8 @@ class Answer(NamedTuple):
 
 @dataclass
 class Effort:
-    """The SAT solver's conflicts and the steps that it has refuted, and the search's nodes so far."""
+    """The SAT solver's conflicts and the search's nodes so far, and the work of earlier runs."""
 
     conflicts: int = 0
     nodes: int = 0
-    steps: int = 0
+    work: int = 0

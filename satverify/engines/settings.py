@@ -1,10 +1,11 @@
 """How a search is to be run."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import TypedDict
 
-from satverify.support.errors import unknown
+from satverify.support.errors import InputError, quote, unknown
 from satverify.support.integers import whole
 
 ENGINES = ("auto", "sat", "search")
@@ -12,6 +13,7 @@ ENGINES = ("auto", "sat", "search")
 # answers wrongly; Lingeling has no budgets, and so cannot be stopped.
 SOLVERS = ("cadical195", "glucose3", "glucose4", "glucose42", "maplechrono", "minisat22")
 CARDINALITIES = ("totalizer", "adder", "seqcounter", "sortnetwrk", "cardnetwrk", "kmtotalizer")
+STAGES = ("polynomial", "small", "bounds", "heuristic", "spectral")
 
 
 class EngineOptions(TypedDict, total=False):
@@ -19,6 +21,7 @@ class EngineOptions(TypedDict, total=False):
 
     engine: str
     presolve: bool
+    without: Iterable[str]
     solver: str
     cardinality: str
     threads: int | None
@@ -31,21 +34,37 @@ def cores() -> int:
 
 @dataclass(frozen=True)
 class Settings:
-    """`threads` of None means all cores. With `maximise`, the SAT engine is RC2."""
+    """`threads` of None means all cores. With `maximise`, the caller seeks the best group and not just any.
+
+    With `steady`, the same work leads to the same point on every machine, whatever its cores.
+    """
 
     engine: str = "auto"
     presolve: bool = True
     solver: str = "glucose4"
     cardinality: str = "totalizer"
     threads: int | None = None
-    heuristic: bool = True
-    spectral: bool = True
+    without: Iterable[str] = ()
     maximise: bool = False
+    steady: bool = False
+
+    def uses(self, stage: str) -> bool:
+        """Whether one of the `STAGES` is on."""
+        return self.presolve and stage not in self.without
+
+    def lacking(self, stage: str) -> "Settings":
+        """With one more stage off."""
+        return replace(self, without=(*self.without, stage))
+
+    @property
+    def seeks_groups(self) -> bool:
+        """Whether the quick search runs for a question. Whoever seeks the best group runs it for herself."""
+        return self.uses("heuristic") and not self.maximise
 
     @property
     def shortcuts(self) -> bool:
         """Whether a small election may go straight to the search."""
-        return self.presolve and self.engine != "sat"
+        return self.uses("small") and self.engine != "sat"
 
     def __post_init__(self) -> None:
         for kind, value, known in (
@@ -57,4 +76,18 @@ class Settings:
                 raise unknown(kind, value, known)
         if self.threads is not None:
             object.__setattr__(self, "threads", whole(self.threads, "threads", 1, 1024))
-        object.__setattr__(self, "presolve", bool(self.presolve))
+        off = _stages(self.without)
+        object.__setattr__(self, "presolve", bool(self.presolve) and off != STAGES)
+        object.__setattr__(self, "without", off if self.presolve else ())
+
+
+def _stages(given: object) -> tuple[str, ...]:
+    """From a list of names, or a text with commas between them."""
+    listed = [given] if isinstance(given, str) else list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(text, str) for text in listed):
+        raise InputError(f"without takes the names of stages, not {quote(given)}")
+    names = [name.strip().lower() for text in listed for name in str(text).split(",") if name.strip()]
+    for name in names:
+        if name not in STAGES:
+            raise unknown("stage", name, STAGES)
+    return tuple(stage for stage in STAGES if stage in names)

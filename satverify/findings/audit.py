@@ -6,8 +6,7 @@ from typing import Any
 
 from satverify.axioms import Group
 from satverify.election import Election
-from satverify.margin import Bounds, json_fields
-from satverify.results import NoTruthValue, Result, Verdict
+from satverify.results import Bounds, NoTruthValue, Result, Verdict, json_fields
 
 FAIR_RULE = "phragmen"  # like a real body it sees one round at a time, and it is quick
 PERCENTS = 10, 25, 40

@@ -20,7 +20,6 @@ from satverify.support.integers import whole
 from satverify.support.logs import notes, progress
 from satverify.verify import decided
 
-_MICROSECONDS = 10  # for a node; an election costs a few more before its first
 _FIRST_TRY_SECONDS = 0.2
 
 
@@ -43,8 +42,8 @@ def verify_many(
         axiom: The name of an `Axiom`, such as "ejr".
         seats: Take each group's share of this many seats, and not of the number of voters.
         time_limit: The seconds for all elections together. Those that are left are unknown.
-        **options: How to search: `engine`, `presolve`, `solver`, `cardinality` and `threads`. They work as
-            the command's options of those names, and the defaults suit nearly all uses.
+        **options: How to search: `engine`, `presolve`, `without`, `solver`, `cardinality` and `threads`.
+            They work as the command's options of those names, and the defaults suit nearly all uses.
 
     Returns:
         A `ManyResults`, which is a sequence with a `Result` for each election.
@@ -72,7 +71,7 @@ def decided_many(source: Cubes | Listed, settings: Settings, clock: Clock) -> Ma
             if len(source) and arrays.usable(settings, clock):
                 for piece in _pieces(source, settings.threads or cores(), clock):
                     results.add(piece)
-                    clock.spend(_MICROSECONDS * (int(piece.nodes.sum()) + 8 * len(piece.nodes)))
+                    clock.spend(arrays.work(int(piece.nodes.sum()), len(piece.nodes)))
             _decide_the_rest(source, results, settings, clock)
     except KeyboardInterrupt:
         results.why_open = "interrupted"
@@ -85,7 +84,7 @@ def _pieces(source: Cubes | Listed, threads: int, clock: Clock) -> Iterator[Piec
     stop, step = np.zeros(1, np.int64), min(source.step, -(-len(source) // threads))
     source.step = step
     waiting, running = deque(range(0, len(source), step)), deque[Future[Piece]]()
-    clock = Clock() if clock.counted else clock  # where a piece ends must not depend on the threads
+    clock = Clock(clock.seconds_left())  # where a piece ends must not depend on the threads
     with ThreadPoolExecutor(threads) as pool:
         try:
             while running or (waiting and clock.left()):

@@ -10,9 +10,8 @@ import numpy as np
 from satverify.axioms import Axiom
 from satverify.axioms.definitions import Group, satisfactions
 from satverify.election import Election, OutcomeLike
-from satverify.margin import Margin
 from satverify.report import words
-from satverify.results import Result, Verdict
+from satverify.results import Margin, Result, Verdict
 from satverify.support import bits, files, names, suffixes
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, plural

@@ -8,8 +8,7 @@ from itertools import islice
 from satverify.axioms import Axiom, Group
 from satverify.axioms.demands import DROOP, STANDARD, STRONG
 from satverify.election import Election
-from satverify.margin import Bounds, Margin
-from satverify.results import Result, Verdict
+from satverify.results import Bounds, Margin, Result, Verdict
 from satverify.support import names
 from satverify.support.errors import listing, plural
 
@@ -58,7 +57,7 @@ def remark(result: Result) -> str:
     if result.vacuous:
         return "only because no group agrees in every round"
     if result.verdict is Verdict.UNKNOWN:
-        return f"not decided: {result.method}"
+        return f"not decided: {result.method}" + (f"; {result.remaining}" if result.remaining else "")
     if isinstance(result, Margin):
         proven = result.shortfall.proven and result.claim.proven
         return "" if proven else result.method

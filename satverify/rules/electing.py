@@ -116,8 +116,8 @@ def elect(
         fixed: A mapping from rounds to winners that are already settled.
         repair: An outcome of which as few rounds as possible are to be changed.
         time_limit: The seconds after which the call returns what it knows. By default there is no limit.
-        **options: How to search: `engine`, `presolve`, `solver`, `cardinality` and `threads`. They work as
-            the command's options of those names, and the defaults suit nearly all uses.
+        **options: How to search: `engine`, `presolve`, `without`, `solver`, `cardinality` and `threads`.
+            They work as the command's options of those names, and the defaults suit nearly all uses.
 
     Returns:
         An `Elected`, which can be passed wherever an outcome is expected.

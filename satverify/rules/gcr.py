@@ -14,9 +14,9 @@ from satverify.axioms import Axiom
 from satverify.axioms.definitions import Group, assess
 from satverify.election import NOBODY, Election
 from satverify.engines import pipeline
-from satverify.engines.optimise import SHORTFALL, Bracket, maximise
+from satverify.engines.optimise import SHORTFALL, Bracket, close
 from satverify.engines.profile import Profile
-from satverify.engines.question import Effort, Question
+from satverify.engines.question import Question
 from satverify.engines.settings import Settings
 from satverify.rules.av import most_approvals, most_approved
 from satverify.support.bits import Bits, Ints
@@ -67,10 +67,10 @@ def _cohesive_groups(profile: Profile, settings: Settings, clock: Clock) -> list
     while question.voters.any():
         progress.debug("gcr: %d groups found", len(groups))
         bracket = Bracket(question, SHORTFALL, demand)
-        maximise(bracket, settings, Effort(), clock)
+        close(bracket, settings, clock)
         if not (demand := bracket.lower):
             break
-        group = pipeline.repeatable_group(bracket.exceeding(demand - 1), clock)
+        group = pipeline.repeatable_group(bracket.exceeding(demand - 1), settings.threads, clock)
         groups.append((group, int(demand)))
         question = replace(question, voters=question.voters & ~group)
     return groups

@@ -8,7 +8,7 @@ from typing import Any
 
 _lock = threading.Lock()
 _wanted: list[int] = []
-_limit: list[Any] = []
+_limit: dict[int, Any] = {}
 
 
 @contextmanager
@@ -26,10 +26,12 @@ def limited(threads: int) -> Iterator[None]:
 
 
 def _apply() -> None:
-    if _limit:
-        _limit.pop().restore_original_limits()
-    if _wanted:
-        _limit.append(_libraries().limit(limits=min(_wanted), user_api="blas"))
+    """Other threads may be multiplying, so a limit that stays the same is not touched."""
+    lowest = min(_wanted, default=None)
+    if _limit and lowest not in _limit:
+        _limit.popitem()[1].restore_original_limits()
+    if lowest is not None and not _limit:
+        _limit[lowest] = _libraries().limit(limits=lowest, user_api="blas")
 
 
 @cache

@@ -1,29 +1,28 @@
-"""Time limits, and sharing time between computations.
+"""Limits on time and on work, and computations that take turns.
 
-Long computations call `tick` often. That is where they are stopped, and where they give way to
-each other: `share` runs each in a thread of its own, but only one at a time.
+Work is counted in units of about a microsecond on one core. It is the same in every run, so all decisions
+about what to try next go by it. The time only says when to stop.
 """
 
 import math
-import threading
 from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
-from dataclasses import dataclass
+from contextlib import ExitStack, closing
 from numbers import Integral, Real
 from time import monotonic
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from satverify.support.errors import InputError, quote
 
 T = TypeVar("T")
+Turns = Generator[None, None, T]  # a computation that yields wherever another may have a turn
 
+SECOND = 1_000_000  # in units of work
 _FOR_EVER = 10**9  # seconds; the system's own timers take no more
-_TURN_SECONDS = 0.05
-_MOST_CHARGED = 0.3  # a longer turn was spent loading a library, which the rivals need not match
+_LEAST_TURN = 100  # a turn that only waits counts as this much work, so that it starves no other
 
 
 class Stopped(Exception):
-    """Raised by `tick` when the computation has to end."""
+    """Raised by `tick` when the computation has to end. It holds the clock that ran out."""
 
 
 def limit_of(seconds: Any) -> float | None:
@@ -37,237 +36,125 @@ def limit_of(seconds: Any) -> float | None:
     )
 
 
+def work_limit_of(work: Any) -> int | None:
+    """The same for a limit on work, which may be written as 2e6."""
+    if work is None or work == math.inf:
+        return None
+    if isinstance(work, bool) or not isinstance(work, Real) or work < 0 or work != work:
+        raise InputError(f"the work limit must be a number, 0 or more, not {quote(work)}")
+    return int(work if isinstance(work, Integral) else float(work))
+
+
 class Clock:
-    """A deadline, `seconds` from now. None means no limit, and so does infinity.
+    """It runs out after some seconds or some work, and with its parent, to which all its work counts too.
 
-    One that is `counted` goes by the work done, which it has from `steps`, and not by the time.
+    As a context, it ends the block when it runs out itself, and lets its parent's end pass through.
     """
 
-    steps: "Steps | None" = None
-
-    def __init__(self, seconds: float | None = None) -> None:
-        self.end = math.inf if (seconds := limit_of(seconds)) is None else monotonic() + seconds
-
-    def tick(self) -> None:
-        """Raise `Stopped` once time is up."""
-        if monotonic() >= self.end:
-            raise Stopped
-
-    def left(self) -> float:
-        """The seconds until the deadline."""
-        return (
-            max(0.0, self.end - monotonic())
-            if self.steps is None
-            else max(0.0, self.steps.limit - self.steps.used) / 1e6
-        )
-
-    def now(self) -> float:
-        """Seconds since some moment."""
-        return monotonic() if self.steps is None else self.steps.used / 1e6
-
-    def spend(self, microseconds: int) -> None:
-        """Charge for work that takes about this long. A real clock has seen the time pass by itself."""
-        steps = self.steps
-        while steps is not None:
-            steps.used, steps = steps.used + microseconds, steps.whole
-
-    def within(self, seconds: float) -> "Clock":
-        """A clock for a part of the work, which ends after these seconds or with this one."""
-        seconds = min(seconds, self.left())
-        return Clock(seconds) if self.steps is None else Steps(seconds, self.steps.each_tick, self.steps)
-
-    @property
-    def counted(self) -> bool:
-        """Whether the same work always ends at the same point. Nothing may then depend on a race."""
-        return self.steps is not None
-
-    @property
-    def endless(self) -> bool:
-        """Whether there is no deadline."""
-        return self.left() == math.inf
-
-
-class Steps(Clock):
-    """So much work as takes about `seconds`, if a tick takes `each_tick` microseconds, on any machine."""
-
-    def __init__(self, seconds: float, each_tick: int, whole: "Steps | None" = None) -> None:
-        self.end, self.steps = math.inf, self
-        self.limit, self.used, self.each_tick, self.whole = seconds * 1e6, 0, each_tick, whole
-
-    @classmethod
-    def over(cls, seconds: float, words: int) -> "Steps":
-        """For work on ballots that take so many words of memory."""
-        return cls(seconds, 150 + words // 100)
-
-    def tick(self) -> None:
-        """Raise `Stopped` once the work is done."""
-        if self.used >= self.limit:
-            raise Stopped
-        self.spend(self.each_tick)
-
-
-class Spent(Exception):
-    """Raised by the `tick` of an `Allowance` that is used up."""
-
-
-class Allowance(Clock):
-    """A clock that also ends after a number of ticks, and so at the same point on every machine."""
-
-    def __init__(self, clock: Clock, ticks: int) -> None:
-        self.end, self.steps, self._clock, self._ticks = clock.end, clock.steps, clock, ticks
-
-    def tick(self) -> None:
-        """Raise `Stopped` once time is up, and `Spent` once the ticks are."""
-        self._clock.tick()
-        self._ticks -= 1
-        if self._ticks < 0:
-            raise Spent
-
-
-class _Impatient(Exception):
-    """Raised by the `tick` of the `Patience` that it holds."""
-
-
-class Patience(Clock):
-    """A clock for an attempt. After `seconds` its `tick` leaves the block of `with Patience(...)`.
-
-    Before that it calls `more`, which may do other work and then grant further seconds.
-    """
-
-    def __init__(self, clock: Clock, seconds: float, more: Callable[[], float] = lambda: 0) -> None:
-        self.end, self.steps, self._clock, self._until = clock.end, clock.steps, clock, clock.now() + seconds
-        self._more = more
+    def __init__(
+        self, seconds: float | None = None, work: float | None = None, parent: "Clock | None" = None
+    ) -> None:
+        self._end = math.inf if (seconds := limit_of(seconds)) is None else monotonic() + seconds
+        self._most = math.inf if work is None else work
+        self._line: tuple[Clock, ...] = (self,) if parent is None else (*parent._line, self)
+        self.work = 0
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
-        return isinstance(error, _Impatient) and error.args[0] is self
+        return isinstance(error, Stopped) and error.args == (self,)
 
-    def now(self) -> float:
-        """As the clock that it is a part of has it."""
-        return self._clock.now()
+    def spend(self, work: int) -> None:
+        """Count some work."""
+        for clock in self._line:
+            clock.work += work
 
-    def tick(self) -> None:
-        """Raise `Stopped` once time is up, and end the attempt once its seconds are."""
-        self._clock.tick()
-        if self.now() >= self._until:
-            if not (seconds := self._more()):
-                raise _Impatient(self)
-            self._until = self.now() + seconds
+    def tick(self, work: int = 0) -> None:
+        """Count the work that comes next, and raise `Stopped` if there is no room for it."""
+        self.spend(work)
+        now = monotonic()
+        for clock in self._line:
+            if clock.work > clock._most or now >= clock._end:
+                raise Stopped(clock)
 
+    def stop(self) -> None:
+        """Run out now. Another thread may call this."""
+        self._end = -math.inf
 
-@dataclass
-class Account:
-    """A computation's share of the time, and the seconds that it has had."""
+    def seconds_left(self) -> float:
+        """Until the deadline."""
+        return max(0.0, min(clock._end for clock in self._line) - monotonic())
 
-    weight: float
-    used: float = 0.0
+    def work_left(self) -> float:
+        """Until the limit on work."""
+        return max(0, min(clock._most - clock.work for clock in self._line))
 
+    def left(self) -> float:
+        """The seconds that are left, or about those that the work left would take."""
+        return min(self.seconds_left(), self.work_left() / SECOND)
 
-class Runner(Clock, Generic[T]):
-    """One computation in its thread, and the clock that it sees."""
+    @property
+    def counted(self) -> bool:
+        """Whether only work can end it, so that it ends at the same point on every machine."""
+        return self.seconds_left() == math.inf > self.work_left()
 
-    value: T
+    @property
+    def endless(self) -> bool:
+        """Whether nothing ends it."""
+        return self.left() == math.inf
 
-    def __init__(self, job: Callable[[Clock], T], clock: Clock) -> None:
-        self.end, self.steps = clock.end, clock.steps
-        self.error: BaseException | None = None
-        self.done = False
-        self.seconds = 0.0
-        self._cancelled = False
-        self._since = self._until = 0.0
-        self._resumed = threading.Semaphore(0)
-        self._paused = threading.Semaphore(0)
-        self._thread = threading.Thread(target=self._main, args=(job,), daemon=True)
-
-    def _main(self, job: Callable[[Clock], T]) -> None:
-        try:
-            self.value = job(self)
-        except BaseException as error:
-            self.error = error
-        self.done = True
-        self._paused.release()
-
-    def tick(self) -> None:
-        """Give way once the turn is over."""
-        if not self._cancelled and monotonic() >= self._until:
-            self._paused.release()
-            self._resumed.acquire()
-        if self._cancelled:
-            raise Stopped
-        if self.steps is not None:
-            self.steps.tick()
-
-    def now(self) -> float:
-        """The seconds that this computation has had, without its rivals' turns."""
-        return super().now() if self.counted else self.seconds + monotonic() - self._since
-
-    def take_turn(self) -> bool:
-        """Let the computation run for a moment. Returns whether it has ended, and raises what it raised."""
-        start = self._since = monotonic()
-        self._until = min(start + _TURN_SECONDS, self.end)
-        if self._thread.ident is None:
-            self._thread.start()
-        else:
-            self._resumed.release()
-        self._paused.acquire()
-        self.seconds += monotonic() - start
-        if self.error is not None:
-            raise self.error
-        return self.done
-
-    def close(self) -> None:
-        """Stop the computation."""
-        self._cancelled = True
-        self._resumed.release()
-        if self._thread.ident is not None:
-            self._thread.join()
+    def within(self, seconds: float) -> "Clock":
+        """A clock for a part, which gets these seconds or, if this one is counted, their worth of work."""
+        return Clock(None, seconds * SECOND, self) if self.counted else Clock(seconds, None, self)
 
 
-def share(
-    jobs: Sequence[Callable[[Clock], T]],
-    accounts: Sequence[Account],
-    clock: Clock,
-    wanted: Callable[[int], bool] = lambda _: True,
-) -> Generator[tuple[int, T], None, None]:
-    """Run the jobs in turns, and yield each one's position and value as it ends.
+class Job(NamedTuple):
+    """A computation, the clock that counts its work, and its share of all the work.
 
-    A job gets no more turns once it is not `wanted`. Closing the generator stops all of them.
-    Jobs never run in the main thread, where PySAT would replace Python's handling of Ctrl-C.
+    It begins once a job of weight 1 would have done the work `delay`.
     """
-    runners = [Runner(job, clock) for job in jobs]
-    try:
-        while ready := [i for i, runner in enumerate(runners) if not runner.done and wanted(i)]:
-            if not clock.counted:  # the number of turns depends on the time
-                clock.tick()
-            turn = min(ready, key=lambda i: accounts[i].used / accounts[i].weight)
-            runner, start = runners[turn], monotonic()
-            runner.take_turn()
-            accounts[turn].used += min(monotonic() - start, _MOST_CHARGED)
-            if runner.done:
-                yield turn, runner.value
-    finally:
-        for runner in runners:
-            runner.close()
+
+    turns: Turns[Any]
+    clock: Clock
+    weight: float
+    delay: float = 0
 
 
-def apart(job: Callable[[Clock], T], clock: Clock) -> T:
-    """The value of one job, which runs outside the main thread."""
-    with closing(share([job], [Account(1.0)], clock)) as turns:
-        return next(turns)[1]
+def take_turns(
+    jobs: Sequence[Job], wanted: Callable[[int], bool] = lambda _: True
+) -> Generator[tuple[int, Any] | None, None, None]:
+    """Run the jobs in turns. After each turn, yield the job's position and value if it has ended.
+
+    A job is closed once it is not `wanted`, and all are when this generator is.
+    """
+    used = {place: job.delay for place, job in enumerate(jobs)}
+    with ExitStack() as stack:
+        for job in jobs:
+            stack.enter_context(closing(job.turns))
+        while used:
+            place = min(used, key=used.__getitem__)
+            turns, clock, weight, _ = jobs[place]
+            if not wanted(place):
+                del used[place]
+                turns.close()
+                continue
+            before, ended = clock.work, None
+            try:
+                next(turns)
+                used[place] += max(clock.work - before, _LEAST_TURN) / weight
+            except StopIteration as end:
+                del used[place]
+                ended = place, end.value
+            yield ended
 
 
-class Pace:
-    """Sizes the steps of a computation that cannot be interrupted, so that each takes about `seconds`."""
-
-    def __init__(self, first: int, seconds: float) -> None:
-        self.budget = first
-        self._seconds = seconds
-
-    def run(self, step: Callable[[int], int]) -> None:
-        """Call `step` with the present budget. The work that it reports sets the next budget."""
-        start = monotonic()
-        done = step(self.budget)
-        affordable = int(done * self._seconds / max(monotonic() - start, 1e-6))
-        self.budget = min(affordable, 2 * done) + 1
+def finish(turns: Turns[T]) -> T:
+    """The value of a computation that has no rival."""
+    with closing(turns):
+        try:
+            while True:
+                next(turns)
+        except StopIteration as end:
+            value: T = end.value
+            return value

@@ -324,3 +324,12 @@ def folder(path: PathLike) -> Path:
     except OSError as error:
         raise InputError(f"{label(path)}: cannot make the folder: {error.strerror}") from None
     return Path(path)
+
+
+@contextmanager
+def writing_in(path: Path) -> Iterator[None]:
+    """Whatever the system refuses in a folder becomes one message."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{label(path)}: cannot write to this folder: {error.strerror}") from None

@@ -38,7 +38,7 @@ class Kind(NamedTuple):
         return path
 
 
-_KINDS = INSTANCE, TABLE, PAGE, LATEX, CNF, WCNF, RECIPE, RESULTS, CERTIFICATE = (
+_KINDS = INSTANCE, TABLE, PAGE, LATEX, CNF, WCNF, RECIPE, RESULTS, CERTIFICATE, CHECKPOINT = (
     Kind("an election as JSON", (".json",)),
     Kind("a table as text", (".csv", ".tsv")),
     Kind("a web page", (".html", ".htm")),
@@ -48,5 +48,6 @@ _KINDS = INSTANCE, TABLE, PAGE, LATEX, CNF, WCNF, RECIPE, RESULTS, CERTIFICATE =
     Kind("a recipe", (".toml",)),
     Kind("results as JSON Lines", (".jsonl", ".ndjson", ".json")),
     Kind("a certificate", (".cert", ".json")),
+    Kind("a checkpoint", (".checkpoint", ".json")),
 )
 _KNOWN = {*_NEVER_WRITTEN.split(), *(suffix for kind in _KINDS for suffix in kind.suffixes)}

@@ -1,5 +1,6 @@
 """Counting arguments that shrink or close a box. Each rule keeps every group that reaches the goal."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,57 +9,46 @@ from satverify.engines.presolve import shares
 from satverify.engines.question import Box, Question
 from satverify.support import bits
 from satverify.support.bits import Bits, Ints
-from satverify.support.clock import Clock, Spent
+from satverify.support.clock import Clock
 
 _SHARE_CELLS = 200_000  # larger boxes get the share bound from the compiled search
 
 
-def open_boxes(question: Question, clock: Clock, within: Box | None = None) -> Iterator[Box]:
+def open_boxes(question: Question, box: Box, clock: Clock, work: float | None = None) -> Iterator[Box]:
     """The boxes of one level that the bounds cannot close, lowest level first.
 
-    If the clock is an allowance and is spent, the boxes that are left follow, not narrowed any further.
+    After so much `work`, the boxes that are left follow, not narrowed any further.
     """
-    stack = [question.whole() if within is None else within]
-    while stack:
-        try:
-            box = narrow(question, stack[-1], clock)
-        except Spent:
-            yield from reversed(stack)
-            return
-        stack.pop()
-        if box is None:
-            continue
-        if box.least_received == box.most_received:
-            yield box
-        else:
-            middle = (box.least_received + box.most_received) // 2
-            stack.append(box._replace(least_received=middle + 1))
-            stack.append(question.between(box, box.least_received, middle))
+    stack = [box]
+    with Clock(None, work, clock) as allowance:
+        while stack:
+            narrowed = narrow(question, stack[-1], allowance)
+            stack.pop()
+            if narrowed is not None and len(narrowed.levels) == 1:
+                yield narrowed
+            elif narrowed is not None:
+                stack += reversed(question.halves(narrowed))
+    yield from reversed(stack)
+
+
+def pass_work(question: Question) -> int:
+    """That of one pass of the rules."""
+    return 400 + question.profile.support.size // 30
 
 
 def narrow(question: Question, box: Box, clock: Clock) -> Box | None:
     """Apply the rules until nothing changes. None means that the box holds no such group."""
     shared = False
     while True:
-        clock.tick()
+        clock.tick(pass_work(question))
         smaller = _count(question, box, with_shares=False)
-        if smaller is not None and _same(box, smaller):
-            cells = len(box.pairs) * int(np.bitwise_count(box.voters).sum())
-            if shared or box.least_received < box.most_received or cells > _SHARE_CELLS:
+        if smaller is not None and box.equals(smaller):
+            if shared or len(box.levels) > 1 or math.prod(box.shape) > _SHARE_CELLS:
                 return box
             smaller, shared = _count(question, box, with_shares=True), True
         if smaller is None:
             return None
         box = smaller
-
-
-def _same(box: Box, smaller: Box) -> bool:
-    same_ranges = box.ranges == smaller.ranges
-    return (
-        same_ranges
-        and np.array_equal(box.voters, smaller.voters)
-        and np.array_equal(box.pairs, smaller.pairs)
-    )
 
 
 def _count(question: Question, box: Box, *, with_shares: bool) -> Box | None:
@@ -98,8 +88,8 @@ def _count(question: Question, box: Box, *, with_shares: bool) -> Box | None:
     # The whole group supports each pair that it agrees on, and each member supports enough of them.
     kept = (sizes >= question.smallest(least, most_agreed)) & (support & question.anchors(least)).any(axis=1)
     reach = bits.column_sums(bits.union_by(support[kept], rounds[kept]), profile.voters)
-    smaller = Box(bits.pack(reach >= least_agreed), box.pairs[kept], least, most, least_agreed, most_agreed)
-    return question.between(smaller, least, most)
+    voters, pairs = bits.pack(reach >= least_agreed), box.pairs[kept]
+    return question.between(Box(voters, pairs, least, most, least_agreed, most_agreed, box.won), least, most)
 
 
 def _unserved(question: Question, voters: Bits, received: int, *, with_shares: bool) -> int:

@@ -33,13 +33,13 @@ def spend(wins: Bools, money: list[int], price: int, clock: Clock) -> Spending:
     """Spend as much as possible. `wins` is rounds × voters."""
     flow = _Flow(wins, money, price)
     while True:
-        clock.tick()
+        clock.tick(50 + wins.size // 500)
         layers, group = flow.reachable()
         if not (unpaid := [t for t in layers[-1].tolist() if flow.room[t]]):
             return Spending(flow.payments(), int(flow.money.sum()), bits.members(group))
         for t in unpaid:
-            clock.tick()
             while flow.room[t] and (path := flow.path(layers, t)):
+                clock.tick(20 * len(path))
                 flow.push(path)
 
 

@@ -34,7 +34,7 @@ def _greedy(question: Question, level: Box, pairs: Ints, clock: Clock) -> tuple[
     best = 0, group
     unsettled = np.ones(profile.rounds, np.bool_)
     while size := int(profile.scale.weigh(group)):
-        clock.tick()
+        clock.tick(30 + profile.support.size // 200)
         sizes = profile.scale.weigh(profile.support[pairs] & group)
         unsettled[profile.pair_round[pairs[sizes == size]]] = False
         agreed = profile.rounds - int(np.count_nonzero(unsettled))

@@ -85,7 +85,7 @@ def _monotonic(question: Question, order: Ints, clock: Clock) -> Bits | None:
     most_received = np.full(len(pairs), -1)
     best: tuple[int, Bits] | None = None
     for level in question.levels(whole):
-        clock.tick()
+        clock.tick(50 + support.size // 200)
         worth = question.worth(profile.scale.weigh(support & level.voters), agreed[pairs])
         need = goal.need(level.most_received)
         surplus = worth - need

@@ -14,8 +14,9 @@ from satverify.support.clock import Clock
 
 _MOST_WORDS = 400_000  # voters × the words of a ballot: one move looks at all of them
 _MOST_VOTERS = 5000
-_PATIENCE = 12
-_BARRED = 4
+# A walk ends after so many moves without a gain, and undoes no move for so many.
+_SHORT, _LONG = (12, 4), [(100, 9), (100, 15), (100, 23)]
+_BETWEEN_LONG_WALKS = 6
 
 
 def affordable(question: Question, box: Box) -> bool:
@@ -26,22 +27,26 @@ def affordable(question: Question, box: Box) -> bool:
     return 0 < voters <= _MOST_VOTERS and 0 < layers * voters * bits.words(profile.rounds) <= _MOST_WORDS
 
 
-def groups(
-    question: Question, box: Box, clock: Clock, start: Bits | None = None, seeds: range = range(_MOST_VOTERS)
-) -> Iterator[Bits]:
-    """The best group around `start`, and then around some voters of a fixed order that spreads them out."""
+def groups(question: Question, box: Box, clock: Clock, start: Bits | None = None) -> Iterator[Bits]:
+    """The best group around `start`, and then around each voter, in a fixed order that spreads them out."""
     walk = _Walk(question, box)
-    if start is not None:
-        known = np.flatnonzero(bits.unpack(start, question.profile.voters)[walk.voters])
-        if len(known):
-            yield walk.best_around(known.tolist(), clock)
-    by_satisfaction = np.argsort(question.profile.satisfaction[walk.voters], kind="stable")
-    # The least satisfied have the best claims, so they come up most often at first.
-    spread = np.argsort(
-        (np.arange(len(walk.voters)) * 0.6180339887 % 1) * np.sqrt(np.arange(len(walk.voters)) + 20)
-    )
-    for seed in by_satisfaction[spread[seeds.start : seeds.stop]].tolist():
-        yield walk.best_around([seed], clock)
+    if start is not None and (known := walk.places(start)):
+        yield walk.best_around(known, _SHORT, clock)[1]
+    for seed in walk.seeds():
+        yield walk.best_around([seed], _SHORT, clock)[1]
+
+
+def deep_groups(question: Question, box: Box, clock: Clock) -> Iterator[Bits]:
+    """As `groups`, and after every few a long walk from the best of them, which crosses wider valleys."""
+    walk, found = _Walk(question, box), []
+    for done, seed in enumerate(walk.seeds(), 1):
+        found.append(walk.best_around([seed], _SHORT, clock))
+        yield found[-1][1]
+        if not done % _BETWEEN_LONG_WALKS:
+            best, found = max(found, key=lambda pair: pair[0])[1], []
+            yield walk.best_around(walk.places(best), _LONG[done // _BETWEEN_LONG_WALKS % len(_LONG)], clock)[
+                1
+            ]
 
 
 class _Walk:
@@ -68,7 +73,18 @@ class _Walk:
         bound = range(question.whole().most_received + 1)
         self._need = np.array([float(question.need(u)) if u in bound else np.inf for u in range(rounds + 1)])
         self._fewest = np.array([min(question.fewest(u), rounds + 1) for u in range(rounds + 1)])
-        self._factor = question.factors
+        self._factor, self._satisfaction = question.factors, profile.satisfaction[self.voters]
+        self._move_work = 4 * (30 + profile.support.size // 200)
+
+    def seeds(self) -> list[int]:
+        """All voters. The least satisfied have the best claims, so they come up most often at first."""
+        places = np.arange(len(self.voters))
+        spread = np.argsort((places * 0.6180339887 % 1) * np.sqrt(places + 20))
+        return list(np.argsort(self._satisfaction, kind="stable")[spread].tolist())
+
+    def places(self, group: Bits) -> list[int]:
+        """Those of a group's voters who are in the box."""
+        return list(np.flatnonzero(bits.unpack(group, self._entries)[self.voters]).tolist())
 
     def _worth(self, columns: Bits, sizes: np.ndarray) -> np.ndarray:
         """How close each group comes to the goal."""
@@ -79,12 +95,12 @@ class _Walk:
         )
         return worth
 
-    def best_around(self, members: list[int], clock: Clock) -> Bits:
+    def best_around(self, members: list[int], length: tuple[int, int], clock: Clock) -> tuple[float, Bits]:
         """Make the best move again and again, without undoing a recent one, until that stops paying."""
-        free_from = np.zeros(len(self.voters), np.int64)
+        (patience, barred), free_from = length, np.zeros(len(self.voters), np.int64)
         best, most, move, last_gain = list(members), 0.0, 0, 0
-        while move - last_gain < _PATIENCE:
-            clock.tick()
+        while move - last_gain < patience:
+            clock.tick(self._move_work)
             own, size = self._columns[:, :, members], self._counts[members].sum()
             before = np.bitwise_and.accumulate(own, axis=2)
             if (now := self._worth(before[:, :, -1:], size)[0]) > most:
@@ -104,6 +120,6 @@ class _Walk:
             else:
                 members.append(voter)
             move += 1
-            free_from[voter] = move + _BARRED
+            free_from[voter] = move + barred
         chosen: Ints = self.voters[best]
-        return bits.from_members(chosen, self._entries)
+        return most, bits.from_members(chosen, self._entries)

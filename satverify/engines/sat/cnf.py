@@ -6,11 +6,11 @@ direction is encoded, since bounds are only ever asserted.
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import product
 
-from satverify.support.clock import Clock
+from satverify.engines.sat.signals import shielded
 from satverify.support.errors import require_pysat
 from satverify.support.integers import ceil_div
 
@@ -21,13 +21,11 @@ _LIBRARY_CLAUSES = 200_000  # PySAT's encoders cannot be interrupted, so they ge
 
 
 class Formula:
-    """Numbers the variables and hands each clause to `sink`."""
+    """Numbers the variables at once, and makes the clauses only when they are taken, which can be paused."""
 
-    def __init__(self, sink: Callable[[list[int]], object], clock: Clock) -> None:
-        self._sink = sink
-        self._clock = clock
+    def __init__(self) -> None:
+        self._waiting: deque[Iterable[list[int]]] = deque()
         self.variables = 0
-        self.clauses = 0
         self.true = self.new()
         self.add(self.true)
 
@@ -38,10 +36,16 @@ class Formula:
 
     def add(self, *literals: int) -> None:
         """Require that one of the literals holds."""
-        self.clauses += 1
-        if not self.clauses % 1024:
-            self._clock.tick()
-        self._sink(list(literals))
+        self._waiting.append([list(literals)])
+
+    def extend(self, clauses: Iterable[list[int]]) -> None:
+        """Require all these."""
+        self._waiting.append(clauses)
+
+    def take(self) -> Iterator[list[int]]:
+        """The clauses that were required since the last call."""
+        while self._waiting:
+            yield from self._waiting.popleft()
 
     def any_of(self, literals: Sequence[int]) -> int:
         """A literal that implies one of these."""
@@ -54,8 +58,7 @@ class Formula:
     def all_of(self, literals: Sequence[int]) -> int:
         """A literal that implies each of these."""
         result = self.new()
-        for literal in literals:
-            self.add(-result, literal)
+        self.extend([-result, literal] for literal in literals)
         return result
 
 
@@ -100,10 +103,12 @@ def _totalizer(formula: Formula, units: list[int], top: int) -> Counter:
             return inputs
         left, right = unary(inputs[: len(inputs) // 2]), unary(inputs[len(inputs) // 2 :])
         sums = [formula.new() for _ in range(min(len(inputs), top))]
-        for i in range(len(left) + 1):
-            for j in range(min(len(right) + 1, len(sums) - i)):
-                # More than i + j in all takes more than i on the left or more than j on the right.
-                formula.add(-sums[i + j], *left[i : i + 1], *right[j : j + 1])
+        # More than i + j in all takes more than i on the left or more than j on the right.
+        formula.extend(
+            [-sums[i + j], *left[i : i + 1], *right[j : j + 1]]
+            for i in range(len(left) + 1)
+            for j in range(min(len(right) + 1, len(sums) - i))
+        )
         return sums
 
     outputs = unary(units)
@@ -117,10 +122,11 @@ def _library(formula: Formula, units: list[int], encoding: str) -> Counter:
 
     def at_least(bound: int) -> int:
         switch = formula.new()
-        encoded = CardEnc.atleast(units, bound, top_id=formula.variables, encoding=getattr(EncType, encoding))
+        encoded = shielded(
+            CardEnc.atleast, units, bound, top_id=formula.variables, encoding=getattr(EncType, encoding)
+        )
         formula.variables = max(formula.variables, encoded.nv)  # nv is too low for trivial bounds
-        for clause in encoded.clauses:
-            formula.add(-switch, *clause)
+        formula.extend([-switch, *clause] for clause in encoded.clauses)
         return switch
 
     return at_least
@@ -139,10 +145,7 @@ def _adder(formula: Formula, inputs: Sequence[tuple[int, int]]) -> Counter:
         while len(waiting) > 1:
             terms = [waiting.popleft() for _ in range(min(3, len(waiting)))]
             digit, carry = formula.new(), formula.new()
-            for values in product((0, 1), repeat=len(terms)):
-                unless = [-term if value else term for term, value in zip(terms, values, strict=True)]
-                formula.add(*unless, digit if sum(values) & 1 else -digit)
-                formula.add(*unless, carry if sum(values) & 2 else -carry)
+            formula.extend(_full_adder(terms, digit, carry))
             waiting.append(digit)
             places[len(digits) + 1].append(carry)
         digits.append(waiting[0] if waiting else -formula.true)
@@ -157,3 +160,10 @@ def _adder(formula: Formula, inputs: Sequence[tuple[int, int]]) -> Counter:
         return switch
 
     return at_least
+
+
+def _full_adder(terms: list[int], digit: int, carry: int) -> Iterator[list[int]]:
+    for values in product((0, 1), repeat=len(terms)):
+        unless = [-term if value else term for term, value in zip(terms, values, strict=True)]
+        yield [*unless, digit if sum(values) & 1 else -digit]
+        yield [*unless, carry if sum(values) & 2 else -carry]

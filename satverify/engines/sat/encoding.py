@@ -15,11 +15,7 @@ from satverify.support.clock import Clock
 
 
 def _lazy(build: Callable[[], Counter]) -> Counter:
-    """A counter that is built when first asked.
-
-    Not a `cached_property`: in Python 3.11 all instances share its lock, so an encoding that gave way
-    at a tick would block the next one for ever.
-    """
+    """A counter that is built when first asked."""
     built = cache(build)
     return lambda bound: built()(bound)
 
@@ -27,11 +23,20 @@ def _lazy(build: Callable[[], Counter]) -> Counter:
 class Encoding:
     """`member[v]`: voter v is in the group. `chosen[p]`: all members approve pair p.
 
-    The three `…_at_…` attributes give literals, so bounds can be assumptions to one solver.
+    The three `…_at_…` attributes give literals, so bounds can be assumptions to one solver. With `numbering_all`,
+    the voters outside the box have variables too, which are false.
     """
 
     def __init__(
-        self, formula: Formula, question: Question, box: Box, cardinality: str, clock: Clock, *, colour: bool
+        self,
+        formula: Formula,
+        question: Question,
+        box: Box,
+        cardinality: str,
+        clock: Clock,
+        *,
+        colour: bool,
+        numbering_all: bool = False,
     ) -> None:
         self._formula, self._question, self._box, self._cardinality = formula, question, box, cardinality
         self.agreed_at_least = _lazy(self._count_agreed)
@@ -40,15 +45,21 @@ class Encoding:
         profile = question.profile
         self._voters = bits.members(box.voters)
         self._rounds = profile.pair_round[box.pairs]
-        self.member = {voter: formula.new() for voter in self._voters.tolist()}
+        inside = self._voters.tolist()
+        variables = {voter: formula.new() for voter in (range(profile.voters) if numbering_all else inside)}
+        self.member = {voter: variables.pop(voter) for voter in inside}
+        formula.extend([-variable] for variable in variables.values())
         self.chosen = {pair: formula.new() for pair in box.pairs.tolist()}
 
         by_round = defaultdict(list)
-        for (pair, chosen), t in zip(self.chosen.items(), self._rounds.tolist(), strict=True):
+        for chosen, t in zip(self.chosen.values(), self._rounds.tolist(), strict=True):
             by_round[t].append(chosen)
-            # A chosen pair excludes every voter who does not approve it.
-            for voter in bits.members(box.voters & ~profile.support[pair]).tolist():
-                formula.add(-chosen, -self.member[voter])
+        # A chosen pair excludes every voter who does not approve it.
+        formula.extend(
+            [-chosen, -self.member[voter]]
+            for pair, chosen in self.chosen.items()
+            for voter in bits.members(box.voters & ~profile.support[pair]).tolist()
+        )
         self._agreed = [formula.any_of(pairs) for pairs in by_round.values()]
 
         self._classes = [[place] for place in range(len(self._voters))]
@@ -59,8 +70,8 @@ class Encoding:
         """Count classes of voters who exclude each other. Only equal counts share a class."""
         adjacent = colouring.compatible(approves, self._rounds, self._box.least_agreed, clock)
         literals = list(self.member.values())
-        for one, other in zip(*np.nonzero(np.triu(~adjacent, 1)), strict=True):
-            self._formula.add(-literals[one], -literals[other])
+        apart = zip(*np.nonzero(np.triu(~adjacent, 1)), strict=True)
+        self._formula.extend([-literals[one], -literals[other]] for one, other in apart)
         counts = self._question.profile.counts[self._voters]
         self._classes = colouring.classes(adjacent | (counts[:, None] != counts), clock)
 

@@ -1,1 +1,1 @@
-"""The search engine: its driver, its kernels, and the cache of their machine code."""
+"""The compiled search: its kernels, their input, and how they are compiled and called."""

@@ -1,6 +1,6 @@
 """What the kernels read and write. Python fills these tuples with arrays, and the kernels see pointers.
 
-A node of either kernel is a row of words that begins with its `SHARE` of the whole tree.
+A node of either kernel is a row of words.
 """
 
 from typing import Annotated, Any, NamedTuple
@@ -8,16 +8,14 @@ from typing import Annotated, Any, NamedTuple
 Words = Annotated[Any, "int64"]
 Lanes = Annotated[Any, "int32"]
 
-# The counters of one thread, and why its kernel returned.
-TOP, ROOM, BUDGET, NODES, LOGGED, LOG_ROOM = range(6)
+# The counters of one thread, and why its kernel returned. It visits nodes up to `BUDGET`, and does work up to
+# `MOST_WORK`. Work is counted in units of about a nanosecond.
+TOP, ROOM, BUDGET, NODES, LOGGED, LOG_ROOM, WORK, MOST_WORK = range(8)
 PAUSED, FOUND = 0, 1
-
-SHARE = 0
-WHOLE_TREE = 2**62
 
 
 class Thread(NamedTuple):
-    """A stack of nodes. All threads watch the same word `stop`. The `log` takes the steps of a proof."""
+    """A stack of nodes. `branching` ends once the word `stop` is set. The `log` takes the steps of a proof."""
 
     stack: Words
     counters: Words
@@ -26,7 +24,7 @@ class Thread(NamedTuple):
 
 
 # A node of `branching`: these words, then voters, pairs, rounds known to be received, and share weights.
-LEAST_RECEIVED, MOST_RECEIVED, LEAST_AGREED, MOST_AGREED, HEADER = range(1, 6)
+LEAST_RECEIVED, MOST_RECEIVED, LEAST_AGREED, MOST_AGREED, HEADER = range(5)
 MOST_CHILDREN = 33
 BUCKETS = 256
 FIRST_WEIGHT, HEAVIEST = 256, 2**14 - 1
@@ -92,8 +90,8 @@ class Tallies(NamedTuple):
     anchors: Words
 
 
-# A node of `cliques`: its share, the number of members, then members, joiners, the common ballot and wins.
-SIZE, MEMBERS = 1, 2
+# A node of `cliques`: the number of members, then members, joiners, the common ballot and wins.
+SIZE, MEMBERS = 0, 1
 
 
 class Graph(NamedTuple):

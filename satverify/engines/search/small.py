@@ -8,11 +8,12 @@ import numpy as np
 
 from satverify.axioms import Axiom
 from satverify.engines.question import Effort, Question
-from satverify.engines.search import layout, native, shapes
+from satverify.engines.search import for_branching, native, shapes
 from satverify.engines.search.layout import Table
 from satverify.engines.search.shapes import COMPLETE, HAS_GROUP, Item
 from satverify.support import bits
 from satverify.support.bits import Bits, Ints
+from satverify.support.clock import Clock
 
 MOST_WORDS = 2**13  # in the ballots of an election, and in a row for each of its rounds
 _MOST_ROW_WORDS, _MOST_ROUNDS = 32, 512
@@ -47,12 +48,13 @@ class _Desk:
             ctypes.cast(kernels["branching"], ctypes.c_void_p).value,
         )
         self._ballots = Table(shapes.Ballots(**fields))
-        self._tallies = Table(layout.tallies(_MOST_ROW_WORDS, MOST_WORDS, _MOST_ROUNDS, True))
+        self._tallies = Table(for_branching.tallies(_MOST_ROW_WORDS, MOST_WORDS, _MOST_ROUNDS, True))
         self.tables = self.watching(np.zeros(1, np.int64))
 
     def watching(self, stop: Ints) -> tuple[Table, Table]:
         """The kernel's tables, with which it ends once the first word of `stop` is set."""
         stack, counters, spare = (np.zeros(size, np.int64) for size in (_STACK_WORDS, 8, _MOST_ROUNDS))
+        counters[shapes.MOST_WORK] = shapes.NEVER
         thread = Table(shapes.Thread(stack, counters, stop, np.zeros(0, np.int32)))
         tables = self._ballots.words, self._tallies.words, thread.words
         return Table(shapes.Desk(self._branching or 0, *tables, _STACK_WORDS, spare)), thread
@@ -88,12 +90,17 @@ class Found(NamedTuple):
     method: str
 
 
+def work(nodes: int, elections: int) -> int:
+    """That of so many nodes in so many elections, each of which costs something before its first."""
+    return 5 * nodes + 40 * elections
+
+
 def method(state: int, nodes: int) -> str:
     """A search that ends at its root has only counted."""
     return "bounds" if state == COMPLETE and nodes <= 1 else "search"
 
 
-def search(question: Question, aim: int, most: int, effort: Effort) -> Found:
+def search(question: Question, aim: int, most: int, effort: Effort, clock: Clock) -> Found:
     """One question, about an election that `fits`."""
     profile, group = question.profile, question.voters.copy()
     given = profile.support, profile.pair_round, profile.pair_candidate, profile.winners, profile.counts
@@ -102,4 +109,5 @@ def search(question: Question, aim: int, most: int, effort: Effort) -> Found:
     rows = np.array([[*sizes, *map(address, arrays), address(group), *question.goal, 0, 0]], np.int64)
     state, nodes = (int(column[0]) for column in run(rows, question.axiom, aim, most))
     effort.nodes += nodes if nodes > 1 else 0
+    clock.spend(work(nodes, 1))
     return Found(group if state & HAS_GROUP else None, bool(state & COMPLETE), method(state, nodes))

@@ -1,61 +1,60 @@
-"""One bound on size · agreement for the groups of one box."""
+"""One bound on size · agreement for the groups of one box, and the levels that it closes."""
 
+from bisect import bisect_right
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from satverify.engines.profile import Profile
-from satverify.engines.question import Box
-from satverify.engines.spectral import proposer
+from satverify.engines.question import Box, Question
+from satverify.engines.spectral import proposer, starts
+from satverify.engines.spectral.starts import Start
 from satverify.support import bits, rectangles
 from satverify.support.bits import Bools, Ints
 from satverify.support.clock import Clock
 
-_MOST_STEPS, _WINDOW, _WARM = 200, 5, 10
-_MOST_KEPT = 24
+_MOST_STEPS, _WINDOW = 200, 5
+# The descent is given up when so many times the gain of its last few steps would not suffice. A range of
+# levels can be cut instead, but one level cannot.
+_HOPE, _HOPE_FOR_A_LEVEL = 6, 20
 _ROUNDING = 1.004  # room for what rounding costs
+PROVING_STEPS = 4  # a proof takes about as long as so many steps of the descent
 
 
 class Proof(NamedTuple):
-    """No group of these voters that agrees only on these pairs has a size · agreement above `bound`."""
+    """No group of these voters that agrees only on these pairs has a size · agreement above `bound`.
+
+    That closes the box's `levels`, which are its highest.
+    """
 
     voters: Ints
     pairs: Ints
     bound: int
     matrix: rectangles.Matrix
     factor: NDArray[np.int32]
+    levels: range
 
 
 class Miss(NamedTuple):
-    """The bound stayed `by` times too large."""
+    """The bound stayed `by` times too large for the highest level."""
 
     by: float
 
 
-def shape(box: Box) -> tuple[int, int]:
-    """That of the box's matrix."""
-    return int(np.bitwise_count(box.voters).sum()), len(box.pairs)
-
-
-def prove(profile: Profile, box: Box, needed: int, wanted: int, hope: int, clock: Clock) -> Proof | Miss:
-    """A bound of at most `needed`. While it falls quickly it is taken further, down to `wanted`.
-
-    It is given up when `hope` times the gain of the last few steps would not suffice.
-    """
-    if not rectangles.fits(*shape(box)):
-        return Miss(np.inf)
-    voters, ones = bits.members(box.voters), _ones(profile, box)
-    counts, (matrix, done) = profile.counts[voters], _start(profile, voters, box.pairs, ones)
-    _remember(profile, voters, box.pairs, matrix)
-    seen, error = list[float](), _ROUNDING
+def prove(question: Question, box: Box, start: Start | None, clock: Clock) -> tuple[Proof | Miss, Start]:
+    """A bound that closes the highest level. While it falls quickly it is taken further, to close more."""
+    needed, wanted = (_least_product(question, box, r) - 1 for r in (box.most_received, box.least_received))
+    voters, ones = bits.members(box.voters), _ones(question, box)
+    counts, hope = question.profile.counts[voters], _HOPE if len(box.levels) > 1 else _HOPE_FOR_A_LEVEL
+    matrix, done = starts.first_matrix(box, ones, counts, start)
+    seen, error, ended_at = list[float](), _ROUNDING, Start(box.voters, box.pairs, matrix)
     for value in proposer.descend(ones, counts, matrix, done, clock):
         seen.append(min([value, *seen[-1:]]))
         gain = seen[-1 - _WINDOW] - seen[-1] if len(seen) > _WINDOW else np.inf
         ended = len(seen) >= _MOST_STEPS or not np.isfinite(value)
         if value * error <= needed and (value * error <= wanted or 60 * gain < value or ended):
-            clock.spend(4 * proposer.step_microseconds(*ones.shape))
+            clock.tick(PROVING_STEPS * proposer.step_work(*ones.shape))
             entries = proposer.rounded(matrix)
             exact = proposer.largest_eigenvalue(entries, counts)
             if exact <= needed:
@@ -63,50 +62,35 @@ def prove(profile: Profile, box: Box, needed: int, wanted: int, hope: int, clock
                 slack = rectangles.slack(ones, counts, entries, bound, clock.tick)
                 factor = proposer.factor(slack)
                 if factor is not None and rectangles.is_semidefinite(slack, factor, clock.tick):
-                    return Proof(voters, box.pairs, bound, entries, factor)
+                    still_open = bisect_right(box.levels, bound, key=partial(_least_product, question, box))
+                    return Proof(voters, box.pairs, bound, entries, factor, box.levels[still_open:]), ended_at
             error = max(error, _ROUNDING * exact / max(value, 1)) + 0.001
         if ended or (len(seen) + done > 3 * _WINDOW and seen[-1] * error - hope * gain > needed):
             break
-    return Miss(seen[-1] * error / max(needed, 1))
+    by = seen[-1] * error / max(needed, 1)
+    return Miss(max(by, _ROUNDING) if by < np.inf else np.inf), ended_at
 
 
-def _ones(profile: Profile, box: Box) -> Bools:
-    voters = bits.members(box.voters)
+def _least_product(question: Question, box: Box, received: int) -> int:
+    """The least size · agreement of a group in the box that reaches the goal with so much received."""
+    agreed = max(box.least_agreed, question.fewest(received), 1)
+    return question.axiom.family.area(question.need(received), agreed, question.profile.rounds)
+
+
+def _ones(question: Question, box: Box) -> Bools:
+    profile, voters = question.profile, bits.members(box.voters)
     rows = bits.select(profile.support[box.pairs], profile.voters, voters)
     return np.ascontiguousarray(bits.unpack(rows, len(voters)).T)
 
 
-def _start(profile: Profile, voters: Ints, pairs: Ints, ones: Bools) -> tuple[proposer.Floats, int]:
-    """The entries that a similar box ended with, if there was one, and the steps that they are worth."""
-    matrix = proposer.first(ones, profile.counts[voters])
-    old = max(reversed(profile.free_entries), key=partial(_likeness, voters, pairs), default=None)
-    if old is None or _likeness(voters, pairs, old) < 0.4:
-        return matrix, 0
-    rows, old_rows = np.intersect1d(voters, old[0], True, True)[1:]
-    columns, old_columns = np.intersect1d(pairs, old[1], True, True)[1:]
-    matrix[np.ix_(rows, columns)] = old[2][old_rows].take(old_columns, axis=1)
-    return matrix, int(_WARM * (1 + 2 * _likeness(voters, pairs, old) ** 4))
+def best_splits(question: Question, box: Box, missed: Start, clock: Clock) -> list[tuple[int, float]]:
+    """The pairs on which a box that was just missed can be split, with the share of its voters that each loses.
 
-
-def _likeness(voters: Ints, pairs: Ints, old: tuple[Ints, Ints, proposer.Floats]) -> float:
-    """The cells that both boxes have, as a part of those that either has."""
-    both = int(np.isin(voters, old[0], True).sum()) * int(np.isin(pairs, old[1], True).sum())
-    return both / (len(voters) * len(pairs) + old[2].size - both)
-
-
-def _remember(profile: Profile, voters: Ints, pairs: Ints, matrix: proposer.Floats) -> None:
-    kept = profile.free_entries
-    kept[:] = [old for old in kept[-_MOST_KEPT:] if _likeness(voters, pairs, old) < 0.97]
-    kept.append((voters, pairs, matrix))
-    while sum(old[2].size for old in kept) > rectangles.MOST_CELLS:
-        del kept[0]
-
-
-def best_splits(profile: Profile, box: Box, clock: Clock) -> list[int]:
-    """The pairs of the box that was just missed, first those that gain most both if agreed on and if not."""
-    clock.spend(4 * proposer.step_microseconds(*shape(box)))
-    ones, counts = _ones(profile, box), profile.counts[bits.members(box.voters)]
-    matrix, _ = _start(profile, bits.members(box.voters), box.pairs, ones)
-    gains = proposer.blame(matrix, counts) * (counts / counts.sum() @ ~ones) ** 0.5
-    pairs: list[int] = box.pairs[np.argsort(-gains, kind="stable")].tolist()
-    return pairs
+    Those come first that gain most both if they are agreed on and if they are not.
+    """
+    clock.tick(proposer.step_work(*box.shape))
+    counts = question.profile.counts[bits.members(box.voters)]
+    lost = counts / counts.sum() @ ~_ones(question, box)
+    order = np.argsort(-proposer.blame(missed.matrix, counts) * lost**0.5, kind="stable")
+    order = order[lost[order] > 0]
+    return list(zip(box.pairs[order].tolist(), lost[order].tolist(), strict=True))

@@ -14,11 +14,11 @@ from satverify.support.rectangles import LARGEST, ONE, Matrix
 Floats = NDArray[np.float32]
 
 _MOMENTUM, _RATE = 0.62, 0.55
-_FLOPS = 100_000  # in a microsecond
+_FLOPS = 70_000  # in a unit of work
 
 
-def step_microseconds(rows: int, columns: int) -> int:
-    """A guess at the time for one step."""
+def step_work(rows: int, columns: int) -> int:
+    """That of one step."""
     side, cells = min(rows, columns), rows * columns
     return 150 + (3 * side * cells + 5 * side**3) // _FLOPS + cells // 150
 
@@ -47,13 +47,12 @@ def descend(ones: Bools, counts: Ints, matrix: Floats, done: int, clock: Clock) 
     rate = _RATE * float(_odds(ones.mean())) ** 0.5
     vector = np.cos(np.arange(min(ones.shape), dtype=np.float32))
     for step in count(done):
-        clock.spend(step_microseconds(*ones.shape))
+        clock.tick(step_work(*ones.shape))
         scaled = matrix * root
         power = gram = scaled @ scaled.T if wide else scaled.T @ scaled
         for _ in range(min((step + 8).bit_length() - 1 + (step > 10), 7)):
             clock.tick()
-            power = power / max(np.trace(power), np.float32(1e-30))
-            power = power @ power.T
+            power = _squared(power)
         for _ in range(6):
             vector = power @ vector
             vector /= max(np.linalg.norm(vector), np.float32(1e-30))
@@ -69,6 +68,11 @@ def descend(ones: Bools, counts: Ints, matrix: Floats, done: int, clock: Clock) 
         velocity -= gradient
         matrix += velocity
         np.clip(matrix, -LARGEST / ONE, LARGEST / ONE, out=matrix)
+
+
+def _squared(power: Floats) -> Floats:
+    power = power / max(np.trace(power), np.float32(1e-30))
+    return power @ power.T
 
 
 def rounded(matrix: Floats) -> Matrix:
@@ -97,6 +101,9 @@ def factor(slack: Ints) -> NDArray[np.int32] | None:
 def blame(matrix: Floats, counts: Ints) -> Floats:
     """How much each column adds to the largest eigenvalues."""
     scaled = np.nan_to_num(matrix) * np.sqrt(counts / counts.max()).astype(np.float32)[:, None]
-    _, values, vectors = np.linalg.svd(scaled, full_matrices=False)
-    weights: Floats = (values / max(values[0], 1e-30)) ** 32 @ vectors**2
+    wide = len(scaled) <= scaled.shape[1]
+    power = scaled @ scaled.T if wide else scaled.T @ scaled
+    for _ in range(3):
+        power = _squared(power)
+    weights: Floats = np.square(power @ scaled if wide else power).sum(axis=0)
     return weights

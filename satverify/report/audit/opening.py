@@ -6,11 +6,10 @@ import numpy as np
 
 from satverify.election.parts import stretch_of
 from satverify.findings.audit import FAIR_RULE, AuditFindings
-from satverify.margin import Bounds
 from satverify.report import words
 from satverify.report.audit import when
 from satverify.report.audit.who import owed
-from satverify.results import Verdict
+from satverify.results import Bounds, Verdict
 from satverify.support import bits, names
 from satverify.support.errors import listing, plural
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 from satverify.axioms import Group
 from satverify.election import Election
 from satverify.findings.audit import AuditFindings, Member, Share
-from satverify.margin import Bounds
 from satverify.report import words
+from satverify.results import Bounds
 from satverify.support.errors import plural
 
 _GROUPS_LISTED = 10

@@ -34,11 +34,12 @@ from satverify.engines.search.shapes import (
     LEAST_RECEIVED,
     MOST_CHILDREN,
     MOST_RECEIVED,
+    MOST_WORK,
     NODES,
     PAUSED,
     ROOM,
-    SHARE,
     TOP,
+    WORK,
     Ballots,
     Tallies,
     Thread,
@@ -53,12 +54,10 @@ _AT_ONCE = 0.05
 
 
 @helper
-def _fork(b: Ballots, stack: Words, top: int, shift: int) -> tuple[Node, Node]:
-    """Two copies of the node at `top`. The first is visited later, and gets 1 / 2^shift of its share."""
+def _fork(b: Ballots, stack: Words, top: int) -> tuple[Node, Node]:
+    """Two copies of the node at `top`. The first is visited later."""
     later, sooner = at(stack, top * b.node_words), at(stack, (top + 1) * b.node_words)
     copy(sooner, later, b.node_words)
-    later[SHARE] >>= shift
-    sooner[SHARE] -= later[SHARE]
     return parts(b, later), parts(b, sooner)
 
 
@@ -144,18 +143,18 @@ def _split(b: Ballots, t: Tallies, thread: Thread, top: int, counts: Counts) -> 
     middle, eased = _best_cut(b, t, least, most)
     if least < most and (settled or _gain(1.0 - eased) > _OF_THE_EXCESS * excess + _LEAST_EASING):
         log(thread, LEVEL, middle, 0, 0, 0)
-        more, less = _fork(b, stack, top, 1)
+        more, less = _fork(b, stack, top)
         less.ranges[MOST_RECEIVED], more.ranges[LEAST_RECEIVED] = middle, middle + 1
         return top + 2
     if by_round > max(by_pair, by_voter):
         log(thread, ROUND, round, 0, 0, 0)
-        no, yes = _fork(b, stack, top, 3)
+        no, yes = _fork(b, stack, top)
         insert(yes.won, round)
         for w in range(b.words):
             no.group[w] &= ~b.wins[round * b.words + w]
         return top + 2
     if by_voter > by_pair:
-        yes, no = _fork(b, stack, top, 3)
+        yes, no = _fork(b, stack, top)
         log(thread, VOTER, voter, 0, 0, 0)
         remove(no.group, voter)
         for i in range(counts.pairs):
@@ -170,7 +169,7 @@ def _split(b: Ballots, t: Tallies, thread: Thread, top: int, counts: Counts) -> 
     for _ in range(min(1 + int(excess * counts.rows * _AT_ONCE), MOST_CHILDREN - 1)):
         if t.pair_size[place] == size:
             break
-        yes, no = _fork(b, stack, top, 3)
+        yes, no = _fork(b, stack, top)
         log(thread, PAIR, t.pairs[place], 0, 0, 0)
         remove(no.live, t.pairs[place])
         for w in range(b.words):
@@ -194,6 +193,6 @@ def search(b: Ballots, t: Tallies, thread: Thread) -> int:
             counters[TOP] -= 1
         if counts.state == OPEN:
             counters[TOP] = _split(b, t, thread, counters[TOP], counts)
-        if watch(thread.stop) or is_full(thread):
+        if counters[WORK] >= counters[MOST_WORK] or is_full(thread) or watch(thread.stop):
             break
     return PAUSED

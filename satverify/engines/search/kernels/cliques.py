@@ -7,26 +7,18 @@ San Segundo's clique solvers. Being a clique is not enough, so a node also keeps
 from typing import NamedTuple
 
 from satverify.engines.search.kernels.logging import is_full, log, stage
-from satverify.engines.search.kernels.primitives import (
-    at,
-    copy,
-    helper,
-    insert,
-    lowest_bit,
-    popcount,
-    remove,
-    watch,
-)
+from satverify.engines.search.kernels.primitives import at, copy, helper, insert, lowest_bit, popcount, remove
 from satverify.engines.search.shapes import (
     BUDGET,
     FOUND,
     MEMBERS,
+    MOST_WORK,
     NODES,
     PAUSED,
     ROOM,
-    SHARE,
     SIZE,
     TOP,
+    WORK,
     Colours,
     Graph,
     Thread,
@@ -97,7 +89,7 @@ def _colour(g: Graph, c: Colours, joiners: Words) -> int:
 @helper
 def _split(g: Graph, c: Colours, node: _Node, placed: int, stack: Words, top: int) -> int:
     """Child i holds the groups whose last new member, in the order of the colouring, is voter i."""
-    missing, first = g.smallest - node.header[SIZE], top
+    missing = g.smallest - node.header[SIZE]
     for w in range(g.words):
         c.free[w] = 0
     for i in range(placed):
@@ -115,8 +107,6 @@ def _split(g: Graph, c: Colours, node: _Node, placed: int, stack: Words, top: in
             for w in range(g.win_words):
                 child.won[w] = node.won[w] | g.wins[voter * g.win_words + w]
         insert(c.free, voter)
-    for place in range(first, top):
-        stack[place * g.node_words + SHARE] = node.header[SHARE] // (top - first)
     return top
 
 
@@ -131,7 +121,9 @@ def search(g: Graph, c: Colours, thread: Thread) -> int:
             return FOUND
         counters[TOP] -= 1
         placed = _colour(g, c, node.joiners)
+        counters[WORK] += 230 + placed * (7 + 2 * g.words)
         if node.header[SIZE] + c.bound[placed] >= g.smallest:
+            counters[WORK] += 3 * placed * (g.layers * g.round_words + g.win_words)
             dropped = False
             for i in range(placed):
                 if not _can_join(g, node, c.order[i]):
@@ -142,6 +134,6 @@ def search(g: Graph, c: Colours, thread: Thread) -> int:
             counters[TOP] = _split(g, c, node, placed, thread.stack, counters[TOP])
         stage(thread, c.listed, placed)
         log(thread, COLOUR, 0, 0, 0, placed)
-        if watch(thread.stop) or is_full(thread):
+        if counters[WORK] >= counters[MOST_WORK] or is_full(thread):
             break
     return PAUSED

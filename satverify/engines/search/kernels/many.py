@@ -38,9 +38,7 @@ from satverify.engines.search.shapes import (
     NEVER,
     NODES,
     ROOM,
-    SHARE,
     TOP,
-    WHOLE_TREE,
     Ballots,
     Desk,
     Item,
@@ -154,7 +152,7 @@ def _branch(b: Ballots, items: Items, desk: Desk, thread: Thread, e: Item) -> in
     """Search from the root. Unless any group will do, each one found raises the goal for the rest."""
     root, counters, state = parts(b, thread.stack), thread.counters, 0
     _fill(root.ranges, b.node_words, 0)
-    root.ranges[SHARE], root.ranges[MOST_RECEIVED] = WHOLE_TREE, 0 if items.minimal else e.rounds
+    root.ranges[MOST_RECEIVED] = 0 if items.minimal else e.rounds
     root.ranges[LEAST_AGREED], root.ranges[MOST_AGREED] = e.rounds if items.weak else 1, e.rounds
     for w in range(b.words):
         root.group[w] = e.group[w] & b.up_to[(e.rounds + 1) * b.words + w]

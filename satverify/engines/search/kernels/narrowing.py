@@ -21,6 +21,7 @@ from satverify.engines.search.shapes import (
     LEAST_RECEIVED,
     MOST_AGREED,
     MOST_RECEIVED,
+    WORK,
     Ballots,
     Lanes,
     Tallies,
@@ -255,10 +256,14 @@ def narrow(b: Ballots, t: Tallies, node: Node, thread: Thread) -> Counts:
         log(thread, LEVELS, 1, 0, 0, 0)
         return Counts(CLOSED, 0, 0, 0, 0, 0, 0)
     size = weigh(b, node.group, node.group, t.agreeing.occupied[0], t.agreeing.occupied[words - 1] + 1)
+    # These costs were fitted to the benchmark's hard cases, and are right within a third on those.
+    thread.counters[WORK] += 2300 + 10 * (ranges[MOST_RECEIVED] - ranges[LEAST_RECEIVED] + 1) * (words + 4)
     state, received, win_rows = _narrow_levels(b, t, node, words, size, thread)
+    thread.counters[WORK] += (3 * b.collective * b.rounds + 9 * win_rows) * (words + 2)
     if state != OPEN:
         return Counts(state, 0, 0, 0, 0, 0, 0)
     pairs, rows, agreed, supported = _scan_pairs(b, t, node, words, size)
+    thread.counters[WORK] += 13 * rows * words + 2 * pairs
     if agreed >= b.fewest[received] and size * b.factor[agreed] >= b.need[received]:
         return Counts(WITNESS, 0, 0, 0, 0, 0, 0)
     _rank_ceilings(t, rows)
