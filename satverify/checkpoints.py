@@ -110,7 +110,7 @@ class Checkpoint:
 
     @contextmanager
     def keeping(self, states: Callable[[], States]) -> Iterator[Callable[[], None]]:
-        """Write the states now, when the block ends in any way, and in between if what it yields is called."""
+        """Write the states now, when the block ends in any way, and between if what it yields is called."""
 
         def keep(*, now: bool = False) -> None:
             if now or monotonic() >= self._due:

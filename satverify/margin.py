@@ -141,14 +141,10 @@ def _close_all(
 ) -> None:
     pipeline.prepare(settings, clock)
     jobs = []
-    for bracket in (
-        *known.claim.values(),
-        *known.shortfall.values(),
-    ):  # a claim ratio below 1 settles the shortfall too
+    for bracket in *known.claim.values(), *known.shortfall.values():  # a claim below 1 settles the shortfall
         clock.tick()
-        optimise.at_once(
-            bracket, settings, known.effort[bracket.question.axiom], known.clocks[bracket.question.axiom]
-        )
+        axiom = bracket.question.axiom
+        optimise.at_once(bracket, settings, known.effort[axiom], known.clocks[axiom])
         known.spread()
     for bracket in (brackets := [bracket for bracket in known.all if bracket.is_open]):
         axiom = bracket.question.axiom

@@ -11,10 +11,11 @@ from hypothesis import HealthCheck, settings
 import reductions.cli
 import satverify.cli
 from satverify.engines import pipeline
+from satverify.engines.loop import costs, rivals
 from satverify.engines.presolve import bounds, heuristic
 from satverify.engines.sat import solver
-from satverify.engines.search import driver, native, small
-from satverify.engines.spectral import bounder, sweep
+from satverify.engines.search import native, small, stacks
+from satverify.engines.spectral import bounder
 from satverify.support.clock import Clock
 
 ROOT = Path(__file__).parents[1]
@@ -99,16 +100,22 @@ def reached(monkeypatch):
     counting(bounds, "narrow", "bounds")
     counting(heuristic, "best_group", "heuristic")
     counting(solver.Oracle, "solve", "sat")
-    counting(driver.Search, "start", "search")
+    counting(stacks.Kernel, "run", "search")
+    counting(bounder, "prove", "spectral")
     return entered
 
 
 @pytest.fixture
-def spectral_first(monkeypatch):
-    """Even the smallest question goes to the spectral bound before any engine."""
+def loop_first(monkeypatch):
+    """Even the smallest question reaches the loop as it is."""
     monkeypatch.setattr(pipeline, "is_small", lambda *shape: False)
-    monkeypatch.setattr(pipeline, "_presolve", lambda question, settings, clock: [question.whole()])
-    monkeypatch.setattr(sweep, "_LEAST_PATIENCE", -1e6)
-    monkeypatch.setattr(sweep, "_STEPS", (1, 1))
-    monkeypatch.setattr(sweep, "_TRIES", (0, 6))
+    monkeypatch.setattr(pipeline, "_counted", lambda question, settings, clock: [question.whole()])
+    monkeypatch.setattr(pipeline, "_quickly", lambda question, boxes, clock: None)
+    monkeypatch.setattr(rivals, "_TURN", 1)
+
+
+@pytest.fixture
+def spectral_first(loop_first, monkeypatch):
+    """And there it is bounded, and split for as long as the bound misses only narrowly."""
+    monkeypatch.setattr(costs, "of_bounding", lambda question, box, miss, lost: -1 if miss < 1.1 else 1e30)
     monkeypatch.setattr(bounder, "_MOST_STEPS", 12)

@@ -7,7 +7,6 @@ from conftest import SETUPS
 from oracle import AXIOMS, THRESHOLDS, random_case
 
 import satverify
-from satverify.support.clock import Runner, Stopped
 
 
 def ratio(group, election):
@@ -36,24 +35,17 @@ def test_both_measures_equal_enumeration(engine, presolve, shortcut, reached, se
 
 
 @pytest.mark.parametrize(("engine", "shortcut"), [("sat", False), ("search", False)], indirect=["shortcut"])
-def test_the_bounds_enclose_the_value_wherever_the_search_is_cut(engine, shortcut, monkeypatch):
-    def tick(self):
-        nonlocal ticks
-        ticks -= 1
-        if ticks < 0:
-            raise Stopped
-
-    monkeypatch.setattr(Runner, "tick", tick)
+def test_the_bounds_enclose_the_value_wherever_the_search_is_cut(engine, shortcut):
     unproven = 0
     for seed in range(24):
         case, axiom = random_case(seed), AXIOMS[seed % 3]
-        for allowed in 0, 3, 10, 30, 100:
-            ticks = allowed
-            result = satverify.margin(case.election, None, axiom, engine=engine, presolve=seed % 2 == 0)
+        for work in 0, 300, 1000, 3000, 10_000:
+            how = {"engine": engine, "presolve": seed % 2 == 0, "work_limit": work}
+            result = satverify.margin(case.election, None, axiom, **how)
             assert result.shortfall.lower <= case.shortfall(axiom) <= result.shortfall.upper
             assert result.claim.lower <= case.claim(axiom) <= result.claim.upper
             assert result.verdict in ("unknown", case.verdict(axiom))
-            assert (result.method == "time limit") == (not (result.claim.proven and result.shortfall.proven))
+            assert (result.method == "work limit") == (not (result.claim.proven and result.shortfall.proven))
             unproven += not result.claim.proven
     assert unproven > 20
 

@@ -20,7 +20,7 @@ import satverify
 from satverify import Election, InputError, InternalError
 from satverify.engines.sat import solver
 from satverify.engines.sat.cnf import Formula, counter
-from satverify.support.clock import Account, Clock, Pace, Stopped, share
+from satverify.support.clock import Clock
 
 CASES = sorted((Path(__file__).parent / "cases").glob("*.json"))
 
@@ -210,35 +210,11 @@ def test_ctrl_c_gives_what_was_decided(hard, command, stop, tmp_path):
     assert process.returncode == 1 and "interrupted" in err and "Traceback" not in err
 
 
-def test_a_race_ends_with_the_first_job_and_stops_the_other():
-    stopped = []
-
-    def endless(clock):
-        try:
-            while True:
-                clock.tick()
-        except Stopped:
-            stopped.append(True)
-            raise
-
-    turns = share([endless, lambda clock: "done"], [Account(1), Account(1)], Clock())
-    assert next(turns) == (1, "done")
-    turns.close()
-    assert stopped == [True]
-
-
 def test_two_encodings_can_give_way_to_each_other(monkeypatch):
-    monkeypatch.setattr("satverify.support.clock._TURN_SECONDS", 0)
+    monkeypatch.setattr("satverify.engines.loop.rivals._TURN", 1)
     election = reductions.clique(reductions.random_graph("clique", 90, 0.2), 30).election
     found = verdicts(election, axioms=["w-jr", "w-pjr", "w-ejr"], engine="sat", presolve=False, time_limit=1)
     assert set(found.values()) <= {"satisfied", "unknown"}
-
-
-def test_steps_that_end_early_do_not_inflate_the_budget():
-    pace = Pace(100, 60)
-    for _ in range(50):
-        pace.run(lambda budget: min(budget, 100))
-    assert pace.budget <= 201
 
 
 def test_a_small_file_loads_no_heavy_library():

@@ -59,7 +59,7 @@ def verify_batch(
         rules: Rules whose outcomes are verified, as for `compare`. By default each file's own outcome is.
         seats: Take each group's share of this many seats, and not of the number of voters.
         time_limit: The seconds for each file.
-        work_limit: The work for each file's verdicts, which is counted and not timed. A million is about a second.
+        work_limit: The same for the work of its verdicts, which is counted. A million is about a second.
         memory_limit: The bytes that each run may use.
         jobs: How many processes work at once. By default there is one for each core.
         scheduler: The address of a Dask scheduler, or a Dask client, to run on a cluster.

@@ -202,7 +202,7 @@ def _question(election: Election, outcome: OutcomeLike | None, axiom: str) -> Qu
 def _build(
     question: Question, boxes: Sequence[Box] | None, cardinality: str, maxsat: bool
 ) -> tuple[Formula, Encoding, list[int]]:
-    """Every voter has the same variable in all formulas, also one who is in no box. The soft clauses come last."""
+    """A voter has one variable in all formulas, even if she is in no box. The soft clauses come last."""
     formula, rounds = Formula(), question.profile.rounds
     space = counted = question.whole() if boxes is None else hull(boxes)
     if boxes is None:

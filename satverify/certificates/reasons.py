@@ -24,7 +24,7 @@ from satverify.support.clock import Clock, finish
 
 
 class Spectrum(NamedTuple):
-    """A proof of the spectral bound for some levels. `read` gives its matrices, as a certificate holds them."""
+    """A proof of the spectral bound for some levels. `read` gives its matrices for a certificate."""
 
     levels: range
     bound: int
@@ -35,7 +35,7 @@ class Spectrum(NamedTuple):
 
 @dataclass
 class Reason:
-    """How a box was closed. What neither its spectrum nor its children cover is left to counting or an engine.
+    """How a box was closed. What its spectrum and children do not cover is left to counting or an engine.
 
     With `splits`, each of the first children agrees on one of these pairs. Without, the children have
     different levels.

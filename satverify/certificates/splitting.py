@@ -35,7 +35,7 @@ class _Weighed(NamedTuple):
 def bundles(
     election: Election, asked: Question, most: int, checkpoint: files.PathLike | None, work: int | None
 ) -> list[list[Box]]:
-    """Up to `most` bundles, in the voters of the question as `asked`. A group reaches the goal only in one of them."""
+    """Up to `most` bundles, in the voters of the question as `asked`. If there is a group, one holds it."""
     question = Question.violation(Profile(election, asked.profile.winners, Clock()), asked.axiom)
     parts = _open_parts(election, question, checkpoint, (0 if checkpoint else WORK) if work is None else work)
     boxes: list[_Weighed] = []

@@ -25,7 +25,7 @@ from satverify.results import Verdict
     "--work-limit",
     type=float,
     metavar="WORK",
-    help="The work that each election's verdicts may take. It is counted and not timed, and a million is about a second.",
+    help="The work that each election's verdicts may take. A million is about a second.",
 )
 @options.memory_limit
 @options.jobs

@@ -79,7 +79,7 @@ def check(
     "--split",
     type=int,
     metavar="K",
-    help="Write what is still open as at most K formulas. The axiom is violated exactly if one is satisfiable.",
+    help="Write what is still open as at most K formulas. A violation makes one of them satisfiable.",
 )
 @click.option(
     "--checkpoint", metavar="FILE", help="With --split, take what is open from this checkpoint of `verify`."
@@ -88,7 +88,7 @@ def check(
     "--work-limit",
     type=float,
     metavar="WORK",
-    help="With --split, the work to do first. The default is 3e6, about three seconds, or none with a checkpoint.",
+    help="With --split, the work to do first: by default about three seconds, or none after a checkpoint.",
 )
 @options.outcome
 @options.cardinality
@@ -111,7 +111,8 @@ def encode(file: str, axiom: str, out: str, given: dict[str, Any], read: ReadOpt
         paths = satverify.encode(election, outcome, axiom, out, **how)
     if paths is not None:
         label = Axiom(axiom).label
-        wrote = f"wrote {plural(len(paths), 'formula')} to {out}; {label} is violated exactly if one is satisfiable"
+        wrote = f"wrote {plural(len(paths), 'formula')} to {out}; "
+        wrote += f"{label} is violated exactly if one is satisfiable"
         shell.say(wrote if paths else f"wrote no formula, since nothing is left open: {label} is satisfied")
 
 

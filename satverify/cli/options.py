@@ -106,7 +106,7 @@ work_limit = click.option(
     "--work-limit",
     type=float,
     metavar="WORK",
-    help="Stop after this much work, which is counted and not timed. A million is about a second on one core.",
+    help="Stop after this much work, which is counted and not timed. A million is about a second.",
 )
 checkpoint = click.option(
     "--checkpoint",

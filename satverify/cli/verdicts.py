@@ -71,7 +71,7 @@ def verify(
     for option in ("checkpoint", "scheduler") if certificate is not None else ():
         if run[option] is not None:
             raise InputError(
-                f"--certificate cannot be used with --{option}, since a proof is written in one run on one machine"
+                f"--certificate cannot be used with --{option}, since one run on one machine writes a proof"
             )
     outputs = [suffixes.CERTIFICATE.checked(certificate), suffixes.PAGE.checked(report), run["checkpoint"]]
     shell.check_outputs(outputs, reading.inputs(file, read, given), prints=True)

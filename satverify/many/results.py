@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satverify.axioms import Axiom, Group
-from satverify.engines import cohesion
+from satverify.engines import arrays, cohesion
 from satverify.results import Result, Verdict
 from satverify.support.bits import Bools
 
@@ -75,6 +75,7 @@ class ManyResults(Sequence[Result]):
             0,
             nodes * (nodes > 1),
             self._seats(place),
+            arrays.work(nodes, 1),
         )
 
     @property

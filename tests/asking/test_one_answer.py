@@ -22,6 +22,7 @@ METHODS = {
     "cardinality": CARDINALITIES,
     "threads": (1, 2),
     "time_limit": (None, 600),
+    "without": ("", "polynomial", "small,bounds", "heuristic,spectral"),
 }
 # How a file becomes an election. `tests/formats` holds these, and every command gets them through one `load`.
 READING = """
@@ -35,15 +36,18 @@ EVERYWHERE = "election file source axioms outcomes rule rules options as_json re
 # What only one command or call has. Before you list an option, think whether it changes the question. If it
 # does, it belongs in `questions.py`, and the ways must pass it on.
 OWN = {
-    "verify": "certificate",
+    **dict.fromkeys(("verify", "verify_all"), "certificate work_limit checkpoint scheduler"),
+    **dict.fromkeys(("margin", "margin_all"), "work_limit checkpoint scheduler"),
+    "certify": "work_limit",
     "verify_many": "approvals",
-    "batch": "paths memory_limit jobs scheduler csv certificates check",
-    "verify_batch": "paths memory_limit jobs scheduler csv certificates check read_options on_progress",
+    "batch": "paths memory_limit jobs scheduler csv certificates check work_limit",
+    "verify_batch": """paths memory_limit jobs scheduler csv certificates check read_options on_progress
+        work_limit""",
     "audit": "by topic window step prefixes shuffles seed",
     "elect": "min_satisfaction fix fixed repair explain",
     "compare": "csv latex",
     "check": "certificate",
-    "encode": "maxsat comments",
+    "encode": "maxsat comments split checkpoint work_limit",
     "decode": "model",
     "info": "save_recipe",
     "convert": "to",

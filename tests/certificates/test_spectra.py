@@ -16,7 +16,7 @@ from reductions.experiments.hard_cases import worsened
 from satverify import Axiom, Certificate, certify, check
 from satverify.certificates import document
 from satverify.certificates.cases import Facts
-from satverify.engines.spectral import bounder, proposer, sweep
+from satverify.engines.spectral import bounder, proposer
 from satverify.support import rectangles
 
 
@@ -62,7 +62,6 @@ def test_a_near_miss_is_split_on_pairs(request, monkeypatch):
         for seed in range(3)
     ]
     request.getfixturevalue("spectral_first")
-    monkeypatch.setattr(sweep, "_TRIES", (0, 60))
     monkeypatch.setattr(bounder, "_MOST_STEPS", 30)
     kinds = set()
     for election in elections:

@@ -21,7 +21,7 @@ from satverify.certificates.cases import Facts, Rejected
 from satverify.certificates.cliques import Cliques
 from satverify.certificates.trees import Tree
 from satverify.engines.profile import Profile
-from satverify.engines.search import driver, layout
+from satverify.engines.search import for_cliques, stacks
 from satverify.support import bits
 from satverify.support import proof_steps as steps
 
@@ -90,7 +90,7 @@ def test_the_search_logs_a_proof_without_the_help_of_counting(axiom, monkeypatch
 
     monkeypatch.setattr(Facts, "counted", only_the_modest)
     monkeypatch.setattr(Profile, "monotonic_order", None)
-    monkeypatch.setattr(layout, "_FEW_CHOICES", -1)
+    monkeypatch.setattr(for_cliques, "_FEW_CHOICES", -1)
     kernels = Counter()
     for seed in seeds(150):
         monkeypatch.setattr("satverify.certificates.prover._MOST_COUNTS", seed % 2 * 64)
@@ -102,7 +102,7 @@ def test_the_search_logs_a_proof_without_the_help_of_counting(axiom, monkeypatch
 
 
 def test_all_threads_log_their_steps_and_hand_nodes_over(monkeypatch):
-    monkeypatch.setattr(driver, "_LOG_WORDS", 64)
+    monkeypatch.setattr(stacks, "_LOG_WORDS", 64)
     election, fair, _ = near_threshold(2, "ejr", voters=150, rounds=24)
     for subject, axiom in (election.with_outcome(fair), "ejr"), (clique(70, 0.6), "w-jr"):
         certificate = certify(subject, None, [axiom], threads=4).certificate

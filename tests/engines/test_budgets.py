@@ -11,42 +11,41 @@ import satverify
 from satverify import InternalError
 from satverify.axioms import Axiom
 from satverify.engines import optimise, pipeline
-from satverify.engines.presolve import bounds, heuristic, polynomial
+from satverify.engines.loop.loop import Loop
+from satverify.engines.presolve import bounds, heuristic, polynomial, tabu
 from satverify.engines.profile import Profile
 from satverify.engines.question import Answer, Effort, Question
 from satverify.engines.sat import solver
-from satverify.engines.search import driver
 from satverify.engines.settings import Settings
-from satverify.support.clock import Allowance, Clock, Pace, Spent, Stopped
+from satverify.support.clock import Clock
 
 
 @pytest.fixture
 def ending(monkeypatch):
     """Makes every budget of the engines end at a step drawn from a seed. `met` counts those that did."""
     monkeypatch.setattr(pipeline, "is_small", lambda *shape: False)
+    monkeypatch.setattr(pipeline, "_LEAST_PASSES", 0)
+    leave = Clock.__exit__
 
-    class Counted(Allowance):
-        def tick(self):
-            try:
-                super().tick()
-            except Spent:
-                at_random.met += 1
-                raise
+    def counting(clock, *error):
+        at_random.met += (ended := leave(clock, *error))
+        return ended
 
     def at_random(seed):
         rng = random.Random(seed)
-
-        def allowance(clock, ticks):
-            return Counted(clock, rng.choice([0, 1, 2, 3, 5, 8, 13, 40, ticks]))
-
-        monkeypatch.setattr(pipeline, "Allowance", allowance)
-        monkeypatch.setattr(optimise, "Allowance", allowance)
-        monkeypatch.setattr(optimise, "_CHEAP_SECONDS", rng.choice([0, 1]))
+        for owner, budget in (
+            (pipeline, "_BOUNDS_WORK"),
+            (pipeline, "_QUICK_WORK"),
+            (optimise, "_GLANCE_WORK"),
+        ):
+            monkeypatch.setattr(owner, budget, 400 * rng.choice([0, 1, 2, 3, 5, 8, 13, 40]))
+        monkeypatch.setattr(optimise, "_CHEAP", rng.choice([0, 10**6]))
         monkeypatch.setattr(bounds, "_SHARE_CELLS", rng.choice([0, 10**6]))
-        monkeypatch.setattr(driver, "_FIRST_WORDS", rng.choice([0, 3000, 2**20]))
-        monkeypatch.setattr(solver, "Pace", lambda first, seconds: Pace(rng.randint(1, 3), seconds))
+        monkeypatch.setattr("satverify.engines.loop.loop._FIRST_WORK", rng.choice([1, 5000]))
+        monkeypatch.setattr(solver, "_FIRST_CONFLICTS", rng.randint(1, 3))
         return rng
 
+    monkeypatch.setattr(Clock, "__exit__", counting)
     at_random.met = 0
     return at_random
 
@@ -56,7 +55,7 @@ def test_no_box_holds_a_voter_who_is_too_satisfied(axiom, seeds):
     for seed in seeds(200):
         election = random_case(seed, voters=8, rounds=10).election
         question = Question.violation(Profile(election, election.winners(None), Clock()), Axiom(axiom))
-        boxes = list(bounds.open_boxes(question, Allowance(Clock(), seed % 9)))
+        boxes = list(bounds.open_boxes(question, question.whole(), Clock(), seed % 9 * 400))
         levels = [level for box in boxes for level in question.levels(box)]
         for box in boxes + levels:
             assert not (box.voters & ~question.profile.up_to(box.most_received)).any(), seed
@@ -91,33 +90,25 @@ def test_rules_are_fair_and_repairs_least_wherever_a_budget_ends(ending, seeds):
     assert ending.met > len(seeds(40))
 
 
-def test_a_time_limit_that_ends_at_any_step_leaves_only_what_is_true(monkeypatch, shortcut, seeds):
-    left, seen = [0], set()
-
-    def tick(clock):
-        left[0] -= not clock.endless
-        if left[0] < 0 and not clock.endless:
-            raise Stopped
-
-    monkeypatch.setattr(Clock, "tick", tick)
+def test_a_limit_that_ends_at_any_step_leaves_only_what_is_true(shortcut, seeds):
+    seen = set()
     for seed in seeds(200):
         case, axiom = random_case(seed, voters=8, rounds=10), THRESHOLDS[seed % len(THRESHOLDS)]
-        left[0] = seed % 11
-        seen.add(verdict := satverify.verify(case.election, None, axiom, time_limit=60, engine="sat").verdict)
-        assert verdict in ("unknown", case.verdict(axiom)), seed
-        left[0] = seed % 2
-        margin = satverify.margin(case.election, None, axiom, time_limit=60)
+        result = satverify.verify(case.election, None, axiom, work_limit=seed % 11 * 500, engine="sat")
+        seen.add(result.verdict)
+        assert result.verdict in ("unknown", case.verdict(axiom)), seed
+        margin = satverify.margin(case.election, None, axiom, work_limit=seed % 5 * 400)
         assert margin.claim.lower <= case.claim(axiom) <= margin.claim.upper, seed
     assert seen == {"satisfied", "violated", "unknown"}
 
 
 @pytest.mark.parametrize("axiom", ["ejr", "pjr", "w-ejr", "s-ejr", "droop-ejr"])
 def test_presolve_is_exact_at_the_best_group_at_whichever_step_it_ends(axiom, monkeypatch, seeds):
-    monkeypatch.setattr(pipeline, "_BOUNDS_BUDGET", 0)
+    monkeypatch.setattr(pipeline, "_BOUNDS_WORK", 0)
     for seed in seeds(160):
         for question, exists in tight_questions(random_case(seed, voters=8, rounds=10), axiom):
             for ticks in range(8):
-                monkeypatch.setattr(pipeline, "_LEAST_TICKS", ticks)
+                monkeypatch.setattr(pipeline, "_LEAST_PASSES", ticks)
                 answer = pipeline.decide(question, Settings(engine="search"), Effort(), Clock())
                 assert (answer.group is not None) == exists, (seed, ticks)
 
@@ -133,7 +124,7 @@ def test_presolve_is_exact_at_the_best_group_at_whichever_step_it_ends(axiom, mo
     ids=["verify", "margin", "ilp"],
 )
 def test_a_false_group_from_any_stage_is_an_internal_error(stage, job, monkeypatch):
-    def open_boxes(question, clock, within=None):
+    def open_boxes(question, box, clock, work=None):
         return question.levels(question.whole())
 
     def best_group(question, *rest, **options):
@@ -142,10 +133,14 @@ def test_a_false_group_from_any_stage_is_an_internal_error(stage, job, monkeypat
     def decide(question, clock):
         return Answer(question.voters, "monotonic") if stage == "polynomial" else None
 
+    def run(loop, crew, clock):
+        yield
+        return Answer(loop.stepper.question.voters, "sat")
+
     monkeypatch.setattr(bounds, "open_boxes", open_boxes)
     monkeypatch.setattr(heuristic, "best_group", best_group)
-    monkeypatch.setattr(pipeline, "_by_walking", lambda *arguments: None)
+    monkeypatch.setattr(tabu, "affordable", lambda *arguments: False)
     monkeypatch.setattr(polynomial, "decide", decide)
-    monkeypatch.setattr(pipeline, "_by_sat", lambda question, *rest: Answer(question.voters, "sat"))
+    monkeypatch.setattr(Loop, "run", run)
     with pytest.raises(InternalError, match="misses its EJR goal"):
         job(satverify.Election([[["a"]] * 4, [["b"]] * 4], outcome=["b"] * 4), engine="sat")

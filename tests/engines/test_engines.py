@@ -15,15 +15,20 @@ from oracle import AXIOMS, THIRTEEN, THRESHOLDS, Case, near_threshold, random_ca
 
 import satverify
 from satverify.axioms import Axiom
-from satverify.engines import pipeline, turns
+from satverify.engines import pipeline
+from satverify.engines.loop import rivals
+from satverify.engines.loop.crew import Crew
+from satverify.engines.loop.loop import Loop
+from satverify.engines.loop.parts import Step
+from satverify.engines.loop.steps import Stepper
 from satverify.engines.optimise import CLAIM
 from satverify.engines.presolve import bounds, flow, polynomial, tabu
 from satverify.engines.profile import Profile
 from satverify.engines.question import Effort, Question
 from satverify.engines.sat import maxsat, solver
-from satverify.engines.search import driver, layout
+from satverify.engines.search import for_cliques
 from satverify.engines.settings import CARDINALITIES, SOLVERS, Settings
-from satverify.support.clock import Allowance, Clock
+from satverify.support.clock import Clock, finish
 
 
 def violation(election, axiom, outcome=None):
@@ -39,8 +44,24 @@ def tight_questions(case, axiom):
         yield replace(question, goal=above._replace(base=above.base - 1)), True
 
 
-def by_search(question, box, settings, effort, clock):
-    return pipeline.solve(question, [box], replace(settings, engine="search"), effort, clock).group
+def looped(question, boxes, settings, watch=None):
+    """The loop's answer for some boxes, with no presolve before it."""
+    stepper = Stepper(question, settings)
+    with Crew(settings) as crew:
+        return finish(Loop(stepper, map(stepper.part, boxes), Effort(), watch).run(crew, Clock()))
+
+
+def by_search(question, boxes=None):
+    alone = Settings(engine="search", presolve=False, threads=1)
+    return looped(question, [question.whole()] if boxes is None else boxes, alone).group
+
+
+def by_sat(question, settings=None, find=solver.find):
+    return finish(find(question, question.whole(), settings or Settings(), solver.Tally(), Clock()))
+
+
+def by_maxsat(question, settings=None):
+    return by_sat(question, settings, maxsat.find)
 
 
 def assert_answers(question, group, exists):
@@ -75,13 +96,11 @@ def test_verdicts_equal_enumeration(engine, presolve, shortcut, reached, seeds):
 
 
 @pytest.mark.parametrize("axiom", THRESHOLDS)
-@pytest.mark.parametrize("engine", [solver.find, maxsat.find, by_search], ids=["sat", "maxsat", "search"])
+@pytest.mark.parametrize("engine", [by_sat, by_maxsat, by_search])
 def test_each_exact_engine_is_exact_at_the_best_group(engine, axiom, seeds):
     for seed in seeds(1050 if engine is by_search else 175):
         for question, exists in tight_questions(random_case(seed, voters=8, rounds=10), axiom):
-            assert_answers(
-                question, engine(question, question.whole(), Settings(), Effort(), Clock()), exists
-            )
+            assert_answers(question, engine(question), exists)
 
 
 @pytest.mark.parametrize("axiom", ["jr", "pjr", "ejr"])
@@ -93,9 +112,7 @@ def test_the_search_is_exact_on_sparse_ballots(axiom):
             ballots, [rng.randint(1, 2) for _ in ballots], rng.choices(["a", *[None] * 5], k=12), "ab"
         )
         for question, exists in tight_questions(case, axiom):
-            assert_answers(
-                question, by_search(question, question.whole(), Settings(), Effort(), Clock()), exists
-            )
+            assert_answers(question, by_search(question), exists)
 
 
 @pytest.mark.parametrize("axiom", THRESHOLDS)
@@ -103,10 +120,10 @@ def test_the_bounds_keep_the_best_group(axiom, seeds):
     closed = 0
     for seed in seeds(300):
         for question, exists in tight_questions(random_case(seed, voters=8, rounds=10), axiom):
-            boxes = list(bounds.open_boxes(question, Clock()))
+            boxes = list(bounds.open_boxes(question, question.whole(), Clock()))
             closed += not boxes
             for engine in ("search", "sat") if seed < 80 else ("search",):
-                answer = pipeline.solve(question, boxes, Settings(engine=engine), Effort(), Clock())
+                answer = looped(question, boxes, Settings(engine=engine, threads=1))
                 assert_answers(question, answer.group, exists)
     assert closed > len(seeds(100))
 
@@ -116,10 +133,9 @@ def test_bounds_that_run_out_of_their_allowance_keep_the_best_group(axiom, seeds
     ranges = 0
     for seed in seeds(200):
         for question, exists in tight_questions(random_case(seed, voters=8, rounds=10), axiom):
-            boxes = list(bounds.open_boxes(question, Allowance(Clock(), seed % 7)))
+            boxes = list(bounds.open_boxes(question, question.whole(), Clock(), seed % 7 * 400))
             ranges += any(box.least_received < box.most_received for box in boxes)
-            answer = pipeline.solve(question, boxes, Settings(engine="search"), Effort(), Clock())
-            assert_answers(question, answer.group, exists)
+            assert_answers(question, by_search(question, boxes), exists)
     assert ranges or Axiom(axiom).minimal
 
 
@@ -150,7 +166,7 @@ def test_the_search_is_exact_across_many_words_of_voters_and_rounds(axiom, seeds
         above = CLAIM.above(best, copies.size)
         for goal, exists in [(above, False), (above._replace(base=above.base - 1), True)][: 1 + bool(best)]:
             tight = replace(question, goal=goal)
-            assert_answers(tight, by_search(tight, tight.whole(), Settings(), Effort(), Clock()), exists)
+            assert_answers(tight, by_search(tight), exists)
 
 
 @pytest.mark.parametrize("axiom", THRESHOLDS)
@@ -168,15 +184,18 @@ def test_the_local_search_finds_most_best_groups_and_always_the_same(axiom, seed
 @pytest.mark.parametrize("axiom", ["w-jr", "w-pjr", "w-ejr", "s-pjr", "droop-pjr"])
 def test_the_clique_kernel_is_exact_at_the_best_group(axiom, monkeypatch, seeds):
     used = Counter()
-    original = layout.plan_cliques
-    monkeypatch.setattr(layout, "_FEW_CHOICES", -1)
-    monkeypatch.setattr(layout, "plan_cliques", lambda *args: used.update([exists]) or original(*args))
+    original = for_cliques.plan
+    monkeypatch.setattr(for_cliques, "_FEW_CHOICES", -1)
+    monkeypatch.setattr(for_cliques, "plan", lambda *args: used.update([exists]) or original(*args))
     for seed in seeds(1400):
         for question, exists in tight_questions(random_case(seed, voters=9, rounds=5, candidates=5), axiom):
             # Outside the weak axioms, only the bounds show that every round must be agreed.
-            boxes = [question.whole()] if question.axiom.weak else list(bounds.open_boxes(question, Clock()))
-            answer = pipeline.solve(question, boxes, Settings(engine="search"), Effort(), Clock())
-            assert_answers(question, answer.group, exists)
+            boxes = (
+                [question.whole()]
+                if question.axiom.weak
+                else list(bounds.open_boxes(question, question.whole(), Clock()))
+            )
+            assert_answers(question, by_search(question, boxes), exists)
     assert used[True] > 20 and used[False] > (20 if Axiom(axiom).weak else 0), used
 
 
@@ -186,10 +205,8 @@ def test_every_solver_and_cardinality_encoding_is_exact(name, cardinality):
     settings = Settings(solver=name, cardinality=cardinality, presolve=False)
     for seed in range(18):
         for question, exists in tight_questions(random_case(seed), AXIOMS[seed % 6]):
-            for engine in solver.find, maxsat.find:
-                assert_answers(
-                    question, engine(question, question.whole(), settings, Effort(), Clock()), exists
-                )
+            for engine in by_sat, by_maxsat:
+                assert_answers(question, engine(question, settings), exists)
 
 
 @pytest.mark.parametrize("shape", ["static", "growing", "shrinking"])
@@ -262,19 +279,17 @@ def test_one_candidate_is_a_shortcut_only_if_that_candidate_wins():
 
 
 @pytest.mark.parametrize("rival", ["sat", "heuristic"])
-def test_a_rival_of_the_search_can_win_the_race(rival, monkeypatch, seeds):
+def test_a_rival_of_the_search_can_end_the_loop(rival, monkeypatch, seeds):
     """The search is held at its root, so only its rival can answer."""
-    monkeypatch.setattr(driver.Search, "step", lambda search, meanwhile=None: meanwhile and meanwhile())
-    monkeypatch.setattr(
-        turns.Schedule, "next", lambda _, done, sat, walk: sat if rival == "sat" else walk or sat
-    )
+    monkeypatch.setattr(Stepper, "step", lambda stepper, part, means, clock: Step([replace(part)]))
+    monkeypatch.setattr(rivals.Walker, "is_due", lambda *figures: True)
+    monkeypatch.setattr(rivals.Sat, "is_due", lambda *figures: True)
     won = Counter()
     for seed in seeds(120):
         for question, exists in tight_questions(
             random_case(seed, voters=8, rounds=10), THRESHOLDS[seed % 12]
         ):
-            settings = Settings(presolve=rival != "sat", spectral=False)
-            answer = pipeline.solve(question, [question.whole()], settings, Effort(), Clock())
+            answer = looped(question, [question.whole()], Settings(presolve=rival != "sat", threads=1))
             assert_answers(question, answer.group, exists)
             won[answer.method, exists] += 1
     assert won[rival, True] > 10 and not won["search", True] + won["search", False]
@@ -288,7 +303,7 @@ def engines_agree(seed, axiom, **size):
     for outcome in outcomes:
         question = violation(election, axiom, outcome)
         found = {
-            pipeline.decide(question, replace(settings, heuristic=False), Effort(), Clock()).group is not None
+            pipeline.decide(question, settings.lacking("heuristic"), Effort(), Clock()).group is not None
             for settings in (
                 Settings(engine="sat"),
                 Settings(engine="sat", presolve=False),

@@ -10,37 +10,28 @@ import numpy as np
 import pytest
 import threadpoolctl
 from oracle import THRESHOLDS, divided, near_threshold, random_case
-from test_engines import tight_questions, violation
+from test_engines import looped, tight_questions, violation
 
 import reductions
 import satverify
 from satverify.engines import optimise, pipeline
+from satverify.engines.loop import costs
 from satverify.engines.optimise import CLAIM
 from satverify.engines.settings import Settings
-from satverify.engines.spectral import bounder, proposer, sweep
+from satverify.engines.spectral import bounder, proposer
 from satverify.support import rectangles
-from satverify.support.clock import Clock, Patience, Steps, Stopped
+from satverify.support.clock import Clock
 
 
-def swept(question, times=2, narrow=None):
-    sweeps, closed, left = (
-        sweep.Sweeps(question, Settings(threads=1), Clock(), narrow),
-        [],
-        [question.whole()],
-    )
-    for _ in range(times):
-        left = left and sweeps.left_open(left, closed.append)
-    return left, closed
+def bounded(question, *without):
+    """The loop's answer, and how many of its steps were proofs of the bound and splits on pairs."""
+    steps = Counter()
 
+    def watch(part, step):
+        steps.update(proof=step.proof is not None, split=bool(step.splits))
 
-@pytest.fixture
-def brief(monkeypatch):
-    monkeypatch.setattr(sweep, "_TRIES", (0, 6))
-    monkeypatch.setattr(bounder, "_MOST_STEPS", 8)
-
-
-def as_it_is(box):
-    return box if box.voters.any() and len(box.pairs) else None
+    settings = Settings(engine="search", threads=1, without=["heuristic", *without])
+    return looped(question, [question.whole()], settings, watch), steps
 
 
 def largest_rectangle(ones, counts):
@@ -83,17 +74,16 @@ def test_the_largest_entries_and_counts_do_not_overflow(shape):
     assert not is_proven(ones, counts, small, int(0.999 * value))
 
 
-@pytest.mark.parametrize("narrow", [None, as_it_is], ids=["narrowed", "alone"])
+@pytest.mark.parametrize("without", [[], ["bounds"]], ids=["narrowed", "alone"])
 @pytest.mark.parametrize("axiom", THRESHOLDS)
-def test_the_best_group_is_never_closed(axiom, narrow, seeds, brief):
-    reasons = Counter()
+def test_the_best_group_is_never_closed(axiom, without, seeds, spectral_first):
+    seen = Counter()
     for seed in seeds(60):
         for question, exists in tight_questions(random_case(seed, voters=8, rounds=10), axiom):
-            left, closed = swept(question, narrow=narrow)
-            reasons.update(type(part.reason) for part in closed)
-            answer = pipeline.solve(question, left, Settings(presolve=False), pipeline.Effort(), Clock())
+            answer, steps = bounded(question, *without)
+            seen += steps
             assert (answer.group is not None) == exists, seed
-    assert reasons[bounder.Proof] or narrow is None or satverify.Axiom(axiom).minimal
+    assert seen["proof"] or not without or satverify.Axiom(axiom).minimal
 
 
 RUBBISH = {
@@ -105,7 +95,7 @@ RUBBISH = {
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("kind", RUBBISH)
-def test_a_proposer_that_returns_rubbish_changes_no_answer(kind, monkeypatch, brief):
+def test_a_proposer_that_returns_rubbish_changes_no_answer(kind, monkeypatch, spectral_first):
     rng = np.random.default_rng(0)
 
     def descend(ones, counts, matrix, done, clock):
@@ -118,24 +108,21 @@ def test_a_proposer_that_returns_rubbish_changes_no_answer(kind, monkeypatch, br
     monkeypatch.setattr(proposer, "factor", lambda slack: RUBBISH[kind](rng, slack.shape).astype(np.int32))
     for seed in range(12):
         for question, exists in tight_questions(random_case(seed), THRESHOLDS[seed % len(THRESHOLDS)]):
-            left, _ = swept(question, narrow=as_it_is)
-            answer = pipeline.solve(question, left, Settings(presolve=False), pipeline.Effort(), Clock())
-            assert (answer.group is not None) == exists, seed
+            assert (bounded(question, "bounds")[0].group is not None) == exists, seed
 
 
-def test_splits_close_what_the_bound_just_misses():
+def test_splits_close_what_the_bound_just_misses_without_any_search(monkeypatch, reached):
     election = reductions.random_election("parties", 120, 50, 3, seed=1)
     election = election.with_outcome(satverify.elect(election, "av").outcome)
     claim, question = satverify.margin(election).claim.lower, violation(election, "ejr")
-    goal = CLAIM.above(claim, election.n)
-    assert swept(replace(question, goal=goal._replace(base=goal.base - 1)))[0]
+    monkeypatch.setattr(costs, "of_bounding", lambda *figures: -1)
+    reached.clear()
     for percent in range(150, 100, -4):
-        harder = replace(question, goal=CLAIM.above(claim * percent / 100, election.n))
-        if swept(harder, 1)[0]:
-            left, closed = swept(harder)
-            if not left and any(isinstance(part.reason, sweep.Split) for part in closed):
-                return
-    pytest.fail("no goal needed a split")
+        answer, steps = bounded(replace(question, goal=CLAIM.above(claim * percent / 100, election.n)))
+        assert answer.group is None and not reached["search"]
+        if steps["split"] > 3:
+            return
+    pytest.fail("no goal needed splits")
 
 
 @pytest.mark.parametrize("axiom", THRESHOLDS)
@@ -164,16 +151,16 @@ def test_gcr_is_fair_with_the_bound_in_front(spectral_first):
         assert case.under(satverify.elect(case.election, "gcr").outcome).verdict("ejr") == "satisfied"
 
 
-def test_margins_are_exact_when_targets_are_given_up_and_borrowed_from_ejr(monkeypatch, seeds):
-    rng, given_up = random.Random(0), []
+def test_margins_are_exact_when_targets_are_given_up_and_borrowed_from_ejr(monkeypatch, loop_first, seeds):
+    rng, given_up, attempt = random.Random(0), [], optimise.Attempt
 
-    def patience(clock, seconds):
-        given_up.append(seconds < math.inf and rng.random() < 0.4)
-        return Patience(clock, 0 if given_up[-1] else math.inf)
+    def impatient(target, patience, inquiry):
+        given_up.append(patience < math.inf and rng.random() < 0.4)
+        return attempt(target, -1 if given_up[-1] else math.inf, inquiry)
 
-    monkeypatch.setattr(optimise, "Patience", patience)
-    monkeypatch.setattr(optimise, "_CHEAP_SECONDS", 0)
-    monkeypatch.setattr(pipeline, "is_small", lambda *shape: False)
+    monkeypatch.setattr(optimise, "Attempt", impatient)
+    monkeypatch.setattr(optimise, "_CHEAP", 0)
+    monkeypatch.setattr("satverify.engines.loop.loop._FIRST_WORK", 1)
     for seed in seeds(120):
         case, axiom = random_case(seed, voters=8, rounds=10), ["pjr", "s-pjr", "droop-pjr", "ejr"][seed % 4]
         margin = satverify.margin(case.election, None, axiom, time_limit=600)
@@ -183,65 +170,29 @@ def test_margins_are_exact_when_targets_are_given_up_and_borrowed_from_ejr(monke
 
 
 def test_an_easy_case_never_starts_the_bound(monkeypatch):
-    monkeypatch.setattr(sweep.Sweeps, "left_open", None)
+    monkeypatch.setattr(bounder, "prove", None)
     election = reductions.random_election("parties", 2000, 30, 3)
     assert satverify.verify(election, satverify.elect(election, "av").outcome).method == "bounds"
 
 
-def test_blas_keeps_to_the_threads_and_a_clock_stops_the_sweep(monkeypatch):
-    question, seen, real = (
-        violation(reductions.random_election("parties", 200, 60, 2), "ejr"),
-        [],
-        bounder.prove,
-    )
+def test_blas_keeps_to_the_threads(monkeypatch, spectral_first):
+    election, seen, real = reductions.random_election("parties", 200, 60, 2), [], bounder.prove
 
     def prove(*arguments):
-        seen.extend(
-            pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"
-        )
+        pools = threadpoolctl.threadpool_info()
+        seen.extend(pool["num_threads"] for pool in pools if pool["user_api"] == "blas")
         return real(*arguments)
 
     monkeypatch.setattr(bounder, "prove", prove)
     before = threadpoolctl.threadpool_info()
-    with pytest.raises(Stopped):
-        sweep.Sweeps(question, Settings(threads=1), Steps(0.001, 1), as_it_is).left_open(
-            [question.whole()], print
-        )
-    assert set(seen) <= {1}
-    assert threadpoolctl.threadpool_info() == before
+    satverify.verify(
+        election, satverify.elect(election, "av"), threads=1, without="bounds", work_limit=50_000
+    )
+    assert set(seen) == {1} and threadpoolctl.threadpool_info() == before
 
 
-def test_a_patience_ends_only_its_own_block():
-    with Patience(Clock(), 0) as outer:
-        with Patience(outer, math.inf) as inner:
-            inner.tick()
-        pytest.fail("the inner block kept what was the outer one's")
-
-
-@pytest.mark.parametrize(("closes", "starts"), [(0, 1), (1, 2)])
-def test_the_engines_start_again_only_if_a_sweep_closed_something(monkeypatch, closes, starts):
-    question = violation(reductions.random_election("parties", 30, 12, 2), "ejr")
-    clock, whole, given = Steps(math.inf, 1000), question.whole(), []
-    sweeps = sweep.Sweeps(question, Settings(), clock)
-    closed = [sweep.Closed(whole.most_received, whole.most_received, None)] * closes
-    monkeypatch.setattr(sweeps, "_from_the_top", lambda whole, is_open: closed)
-
-    def engines(boxes, attempt):
-        given.append(boxes[-1].most_received)
-        for _ in range(200):
-            attempt.tick()
-        return pipeline.Answer(None, "search")
-
-    answer = sweeps.alternate([whole], engines)
-    assert given == [12, 11][:starts] and sweeps._made
-    assert answer.method == ("spectral+search" if closes else "search")
-
-
-def test_the_group_that_a_rule_serves_does_not_depend_on_when_the_bound_steps_in(spectral_first, monkeypatch):
+def test_the_group_that_a_rule_serves_does_not_depend_on_the_threads(loop_first):
     election, _, unfair = near_threshold(0, "ejr")
-    question, groups = violation(election.with_outcome(unfair), "ejr"), []
-    monkeypatch.setattr(pipeline, "_by_walking", lambda *arguments: pytest.fail("a timed walk was taken"))
-    for patience in -1e6, math.inf:
-        monkeypatch.setattr(sweep, "_LEAST_PATIENCE", patience)
-        groups.append(pipeline.repeatable_group(question, Clock()))
+    question = violation(election.with_outcome(unfair), "ejr")
+    groups = [pipeline.repeatable_group(question, threads, Clock()) for threads in (1, 3)]
     assert question.reached_by(groups[0]) and np.array_equal(*groups)

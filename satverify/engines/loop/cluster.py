@@ -67,7 +67,7 @@ class _Cluster(Crew):
     def step(
         self, action: Action, stepper: Stepper, part: Part, means: Means, clock: Clock, *, alone: bool
     ) -> Future[Step]:
-        """The election travels once. It is a task and not data, so the scheduler can give it to any newcomer."""
+        """The election travels once. It is a task and not data, so a newcomer can get it too."""
         question = stepper.question
         asked = question.axiom, question.goal, question.voters
         with dask.reaching(self._client, _ADVICE), warnings.catch_warnings():

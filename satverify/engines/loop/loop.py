@@ -177,7 +177,7 @@ class Loop:
             del self._parts[part]
 
     def _sampled(self, search: Search, step: Step) -> None:
-        """A search that would cost more than bounds is given up. Any other is sampled again later, more finely."""
+        """A search that would cost more than bounds is given up. Any other is sampled again later."""
         assert step.sampled is not None
         if not (own := [part for part in self._parts if part.search is search]):
             return
@@ -194,7 +194,7 @@ class Loop:
         return None
 
     def _strike(self, step: Step) -> None:
-        """Take the levels that a rival has refuted out of the parts. A search keeps them, unless it has no others."""
+        """Take the levels that a rival has refuted out of the parts. A search ends if it has no others."""
         for part in [part for part in self._parts if not step.refuted.isdisjoint(part.box.levels)]:
             rest = self.stepper.question.within(part.box, set(part.box.levels) - step.refuted)
             if part.search is None or not rest:

@@ -156,7 +156,7 @@ class Stepper:
 
     @staticmethod
     def _to_split(box: Box, miss: float) -> int:
-        """A pair less lowers the bound by about its share of the pairs. A third of those needed go at once."""
+        """A pair less lowers the bound by about its share of the pairs. A third of those go at once."""
         return max(math.ceil(min((miss - 1) / 3, _MOST_SPLITS) * len(box.pairs)), 1)
 
     def _split(self, part: Part, splits: list[tuple[int, float]]) -> Step:

@@ -44,9 +44,8 @@ def deep_groups(question: Question, box: Box, clock: Clock) -> Iterator[Bits]:
         yield found[-1][1]
         if not done % _BETWEEN_LONG_WALKS:
             best, found = max(found, key=lambda pair: pair[0])[1], []
-            yield walk.best_around(walk.places(best), _LONG[done // _BETWEEN_LONG_WALKS % len(_LONG)], clock)[
-                1
-            ]
+            length = _LONG[done // _BETWEEN_LONG_WALKS % len(_LONG)]
+            yield walk.best_around(walk.places(best), length, clock)[1]
 
 
 class _Walk:

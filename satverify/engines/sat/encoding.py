@@ -23,8 +23,8 @@ def _lazy(build: Callable[[], Counter]) -> Counter:
 class Encoding:
     """`member[v]`: voter v is in the group. `chosen[p]`: all members approve pair p.
 
-    The three `…_at_…` attributes give literals, so bounds can be assumptions to one solver. With `numbering_all`,
-    the voters outside the box have variables too, which are false.
+    The three `…_at_…` attributes give literals, so bounds can be assumptions to one solver. With
+    `numbering_all`, the voters outside the box have variables too, which are false.
     """
 
     def __init__(

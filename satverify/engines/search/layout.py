@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from satverify.engines.question import Box
 from satverify.support import bits
@@ -90,7 +91,7 @@ def members(words: Ints) -> Ints:
     return bits.members(words.view(np.uint64))
 
 
-def zeros(*shape: int, kind: type = np.int64) -> Any:
+def zeros(*shape: int, kind: type = np.int64) -> NDArray[Any]:
     """An array that has its cache lines to itself. Threads that write to one line slow each other by half."""
     size = math.prod(shape) * np.dtype(kind).itemsize
     room = np.zeros(size + 2 * _LINE, np.uint8)

@@ -1,9 +1,9 @@
 """How much work a search would take, by Chen's stratified sampling (SIAM J. Computing 21, 1992).
 
 Nodes that look alike form a stratum. One node stands for each stratum, with a weight that says for how many.
-The largest is visited first, and its children inherit its weight. Where a child's stratum is held, the weights
-add up, and the child takes over with a probability of its part of the sum. The estimate has no bias. But the
-trees are very lopsided, so with coarse strata it is usually too low.
+The largest is visited first, and its children inherit its weight. Where a child's stratum is held, the
+weights add up, and the child takes over with a probability of its part of the sum. The estimate has no bias.
+But the trees are very lopsided, so with coarse strata it is usually too low.
 """
 
 import heapq

@@ -15,7 +15,7 @@ PAUSED, FOUND = 0, 1
 
 
 class Thread(NamedTuple):
-    """A stack of nodes. `branching` ends once the word `stop` is set. The `log` takes the steps of a proof."""
+    """A stack of nodes. `branching` ends once the word `stop` is set. `log` takes the steps of a proof."""
 
     stack: Words
     counters: Words

@@ -1,4 +1,4 @@
-"""A search that is under way: a kernel's stack of nodes, which can be worked off, divided or read as boxes."""
+"""A search that is under way: a kernel's stack of nodes, to be worked off, divided or read as boxes."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

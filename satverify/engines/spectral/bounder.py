@@ -84,7 +84,7 @@ def _ones(question: Question, box: Box) -> Bools:
 
 
 def best_splits(question: Question, box: Box, missed: Start, clock: Clock) -> list[tuple[int, float]]:
-    """The pairs on which a box that was just missed can be split, with the share of its voters that each loses.
+    """The pairs on which a box that was just missed can be split, with the share of voters that each loses.
 
     Those come first that gain most both if they are agreed on and if they are not.
     """
