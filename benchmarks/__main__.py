@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import everyday, frontier, hard, records, research, small, trees
+from benchmarks import everyday, frontier, hard, lasting, records, research, small, trees
 from benchmarks.measure import TRIVIAL, Bench
 from satverify.engines.search import native
 from satverify.support.clock import Clock
@@ -18,6 +18,9 @@ _PARTS = (
     frontier.frontier,
     frontier.start,
     frontier.certificates,
+    lasting.estimates,
+    lasting.cluster,
+    lasting.replay,
     everyday.real,
     everyday.stronger,
     everyday.audits,

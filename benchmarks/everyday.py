@@ -30,6 +30,7 @@ _REAL = {
     "Senate 117": "rollcall/S117_votes.csv",
     "Senate 115": "rollcall/S115_votes.csv",
     "House 107": "rollcall/H107_votes.ord",
+    "House 111": "rollcall/hou111kh.ord",
     "Commons 2010": "records/public-whip/votematrix-2010.dat --yea 1,2 --nay 4,5",
     "Senate 114, 15 votes": "rollcall/114_congress.csv --voter-column name --no-vote 0.5 "
     "--attribute-column party --attribute-column state",

@@ -15,7 +15,7 @@ from benchmarks import hard, measure
 from benchmarks.measure import Bench, heading, row
 from reductions.experiments import hard_cases
 
-_SECONDS = 20
+_SECONDS = 30
 _PUBLISHED = (
     ("pjr", "rollcall/S117_votes.csv"),
     ("ejr", "rollcall/H107_votes.ord"),
@@ -24,7 +24,7 @@ _PUBLISHED = (
 _QUICK = 2.0  # a proof is timed if the verdict takes no longer than this
 
 
-class _Case(NamedTuple):
+class Case(NamedTuple):
     """`known` is its verdict or "unknown", and `subject` the arguments that name the election and outcome."""
 
     name: str
@@ -34,11 +34,11 @@ class _Case(NamedTuple):
 
 
 @cache
-def _cases(bench: Bench) -> list[_Case]:
+def cases(bench: Bench) -> list[Case]:
     """Those that `--frontier` lists. Or else the large hard cases, and published elections worsened alike."""
     if (folder := bench.frontier) is not None:
         return [
-            _Case(
+            Case(
                 f"{Path(line['outcome']).stem}, {line['axiom']}",
                 line["verdict"].replace("open", "unknown"),
                 [folder / line["election"], "--outcome", folder / line["outcome"]],
@@ -50,18 +50,18 @@ def _cases(bench: Bench) -> list[_Case]:
     for axiom, file in _PUBLISHED if bench.data else ():
         near, _ = hard_cases.worsened(satverify.load(Path(bench.data or "", file)), axiom, bench.seed)
         drawn.append((f"{axiom}-{Path(file).stem}-near", near, {}))
-    cases = []
+    found = []
     for name, election, verdicts in drawn:
         satverify.save(election, path := bench.out / f"{name}.json")
         axiom = name.split("-")[0]
-        cases.append(_Case(name, verdicts.get(axiom, "unknown"), [path], axiom))
-    return cases
+        found.append(Case(name, verdicts.get(axiom, "unknown"), [path], axiom))
+    return found
 
 
 def frontier(bench: Bench) -> None:
     """Outcomes close to a violation on legislatures and large elections, beside the baseline."""
     heading("The frontier, seconds", "case", "verdict", *bench.contenders)
-    for name, known, subject, axiom in _cases(bench):
+    for name, known, subject, axiom in cases(bench):
         runs = bench.both("verify", *subject, "--axiom", axiom, "--json", "--time-limit", _SECONDS)
         row(name, measure.agree(name, [known, *(run.verdict() for run in runs)]), *(r.cell() for r in runs))
 
@@ -103,5 +103,5 @@ def certificates(bench: Bench) -> None:
             graph = reductions.read_graph(bench.data / f"graphs/{name}.clq")
             satverify.save(reductions.clique(graph, hard.OMEGA[name] + 1).election, bench.out / "graph.json")
             prove(f"{name} at ω + 1", [bench.out / "graph.json"], ["--axiom", "w-ejr"])
-    for case in _cases(bench):
+    for case in cases(bench):
         prove(case.name, case.subject, ["--axiom", case.axiom])

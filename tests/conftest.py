@@ -117,5 +117,5 @@ def loop_first(monkeypatch):
 @pytest.fixture
 def spectral_first(loop_first, monkeypatch):
     """And there it is bounded, and split for as long as the bound misses only narrowly."""
-    monkeypatch.setattr(costs, "of_bounding", lambda question, box, miss, lost: -1 if miss < 1.1 else 1e30)
+    monkeypatch.setattr(costs, "of_bounding", lambda question, box, miss, lost: 0 if miss < 1.1 else 1e30)
     monkeypatch.setattr(bounder, "_MOST_STEPS", 12)

@@ -20,7 +20,6 @@ import satverify
 from satverify import Election, InputError, InternalError
 from satverify.engines.sat import solver
 from satverify.engines.sat.cnf import Formula, counter
-from satverify.support.clock import Clock
 
 CASES = sorted((Path(__file__).parent / "cases").glob("*.json"))
 
@@ -130,7 +129,7 @@ def test_one_voter_decides_at_the_largest_size(minority, verdict, engine, presol
 
 
 def test_a_counter_grows_with_the_digits_of_the_counts():
-    formula = Formula(lambda clause: None, Clock())
+    formula = Formula()
     counter(formula, [(formula.new(), 10**15 + 7**i) for i in range(10)], 10**16, "totalizer")(4 * 10**15)
     assert formula.clauses < 10_000
 
@@ -141,7 +140,11 @@ def test_a_result_has_no_truth_value():
 
 
 def test_a_false_witness_is_an_internal_error_and_no_verdict(monkeypatch):
-    monkeypatch.setattr(solver, "find", lambda question, *_: question.profile.everybody)
+    def everybody(question, *_):
+        yield
+        return question.profile.everybody
+
+    monkeypatch.setattr(solver, "find", everybody)
     with pytest.raises(InternalError):
         satverify.verify(Election([[["a"]], [["b"]]], outcome=["a"]), engine="sat", presolve=False)
 

@@ -26,6 +26,7 @@ _LEAST_PATIENCE = 3 * SECOND
 _GLANCE_WORK, _FIRST_SEEDS = 100_000, 6
 _WALKING_SHARE = 0.15
 _CLOSE = Fraction(33, 32)
+_BOLDNESS = 0.45  # where a costly target lies between the floor and the upper bound, on a logarithmic scale
 
 
 @dataclass(frozen=True)
@@ -222,7 +223,8 @@ class _Proofs:
                     return answer
                 finally:
                     attempt.patience = patience - clock.work
-                if attempt.patience < 0:
+                # Past its patience, it still goes on if it expects to need less than it has had.
+                if attempt.patience < 0 and (attempt.inquiry.loop.left() or math.inf) > clock.work:
                     bracket.too_hard = attempt.target
                     break
                 yield
@@ -237,7 +239,11 @@ class _Proofs:
         """The middle of what is not known to be too hard, for as long as halving is in order."""
         bracket = self.bracket
         upper, floor = bracket.upper, max(bracket.lower, bracket.too_hard)
-        middle = (floor + upper) / 2 if self._cheap else Fraction(math.sqrt(floor * upper))
+        middle = (
+            (floor + upper) / 2
+            if self._cheap
+            else Fraction(floor * (upper / floor) ** _BOLDNESS if floor else 0)
+        )
         middle = bracket.measure.rounded(middle or upper)
         # A target this close to the floor is hardly cheaper to refute than the optimum itself.
         close = _CLOSE if self._cheap or bracket.too_hard else _CLOSE**2

@@ -12,7 +12,7 @@ from oracle import AXIOMS, STRONGER, THIRTEEN, Case, random_case
 import satverify
 from satverify import Axiom, Certificate, Election, InputError
 from satverify.axioms.table import STRONGEST_FIRST
-from satverify.certificates import document
+from satverify.election.fingerprints import fingerprints
 
 # Ballots round by round, counts, and the outcome. The last satisfies s-EJR and not EJR+.
 SEPARATIONS = [
@@ -75,7 +75,7 @@ def test_ejr_plus_equals_its_definition_where_it_differs_from_ejr():
                 assert sum(case.counts[v] for v in approvers) >= group.cohesion
             assert group.overruled and group.overruled.items() <= group.agreement.items()
         claims = {"ejr+": {"verdict": "satisfied", "proof": [["recount"]]}}
-        claimed = Certificate(*document.fingerprints(case.election, case.election.winners(None)), claims)
+        claimed = Certificate(*fingerprints(case.election, case.election.winners(None)), claims)
         assert satverify.check(case.election, None, claimed).accepted == (result.verdict == "satisfied"), seed
     assert seen["violated", "satisfied"] > 5 and seen["satisfied", "satisfied"] > 100
 

@@ -17,16 +17,17 @@ from pysat.solvers import Solver
 
 import satverify
 from satverify import Axiom, Certificate, Election, certify, check
-from satverify.certificates import document, formula
+from satverify.certificates import formula
 from satverify.certificates.cases import Facts, Rejected
 from satverify.certificates.checker import STEPS
+from satverify.election.fingerprints import fingerprints
 
 RELEASED = ROOT / "tests/released/0.1.0/certificates"
 
 
 def forged(election, outcome, claims):
     """A certificate with the right hashes and any content."""
-    return Certificate(*document.fingerprints(election, election.winners(outcome)), claims)
+    return Certificate(*fingerprints(election, election.winners(outcome)), claims)
 
 
 def with_proof(election, outcome, axiom, proof):

@@ -16,6 +16,7 @@ from reductions.experiments.hard_cases import worsened
 from satverify import Axiom, Certificate, certify, check
 from satverify.certificates import document
 from satverify.certificates.cases import Facts
+from satverify.election.fingerprints import fingerprints
 from satverify.engines.spectral import bounder, proposer
 from satverify.support import rectangles
 
@@ -26,7 +27,7 @@ def as_bytes(certificate):
 
 
 def with_stream(election, claims, content):
-    hashes = document.fingerprints(election, election.winners(None))
+    hashes = fingerprints(election, election.winners(None))
     return check(election, None, Certificate(*hashes, claims, document.Trees(gzip.compress(content, 1))))
 
 

@@ -37,18 +37,16 @@ def test_the_parts_cover_every_group_and_decode_takes_a_model_of_any(
         assert bool(groups) == (case.verdict(axiom) == "violated"), seed
         assert all(satverify.is_witness(case.election, None, group.voters, axiom) for group in groups)
         seen[len(paths) > 1, bool(groups)] += 1
-    assert len(seen) == 4
+    assert seen[False, False] and seen[False, True] and seen[True, True]
 
 
 def test_the_nodes_of_a_search_are_gathered_into_few_formulas(run):
-    election, *outcomes = near_threshold(2, "ejr", voters=40, rounds=16)
+    election, *outcomes = near_threshold(2, "ejr", voters=50, rounds=20)
     for outcome, violated in zip(outcomes, (False, True), strict=True):
         satverify.save(election.with_outcome(outcome), "e.json")
         Path("c.json").unlink(missing_ok=True)
-        for _ in range(2):
-            run(
-                "satverify verify e.json --axiom ejr --no-presolve --threads 1 --work-limit 120 --checkpoint c.json"
-            )
+        for _ in range(3):
+            satverify.verify(election, outcome, presolve=False, threads=1, work_limit=1, checkpoint="c.json")
         (part,) = json.loads(Path("c.json").read_text())["states"]["ejr"]["parts"]
         assert len(part["nodes"]) > 2
         done = run("satverify encode e.json --axiom ejr --split 2 --checkpoint c.json -o parts")

@@ -20,6 +20,7 @@ from satverify.certificates import document, replay
 from satverify.certificates.cases import Facts, Rejected
 from satverify.certificates.cliques import Cliques
 from satverify.certificates.trees import Tree
+from satverify.election.fingerprints import fingerprints
 from satverify.engines.profile import Profile
 from satverify.engines.search import for_cliques, stacks
 from satverify.support import bits
@@ -46,7 +47,7 @@ def packed(tree):
 
 
 def with_tree(election, outcome, claims, tree):
-    hashes = document.fingerprints(election, election.winners(outcome))
+    hashes = fingerprints(election, election.winners(outcome))
     content = tree if isinstance(tree, bytes) else packed(tree)
     return check(election, outcome, Certificate(*hashes, claims, document.Trees(gzip.compress(content, 1))))
 
@@ -283,7 +284,7 @@ def test_steps_after_the_last_tree_are_rejected(trees):
 
 def test_checking_holds_only_the_open_nodes_and_stops_at_the_time_limit(trees, tmp_path):
     fair, _, claims, tree = trees[0]
-    hashes = document.fingerprints(fair, fair.winners(None))
+    hashes = fingerprints(fair, fair.winners(None))
     idle = packed([[steps.THREAD, 0, 0, 0, [0] * len(fair.rounds)]]) * 60_000
     Certificate(*hashes, claims, document.Trees(gzip.compress(idle + packed(tree), 1))).save(tmp_path / "c")
     tracemalloc.start()

@@ -38,6 +38,8 @@ def test_a_cluster_gives_the_local_answers_and_a_killed_worker_loses_nothing(spe
         assert satverify.verify(unfair, None, "w-jr", scheduler=client, **how).verdict == "violated"
         doomed, steps, end = list(client.run(os.getpid).values())[:1], count(), loop.Loop._end
 
+        assert doomed != [os.getpid()]
+
         def killing(*arguments):
             end(*arguments)
             if next(steps) > 5 and doomed:

@@ -41,7 +41,7 @@ def jumbled(loop_first, monkeypatch):
         )
 
     monkeypatch.setattr(loop.Loop, "_end", counting)
-    monkeypatch.setattr(costs, "of_bounding", lambda *figures: rng.choice([-1, -1, 1, 10**9]))
+    monkeypatch.setattr(costs, "of_bounding", lambda *figures: rng.choice([0, 0, 1, 10**9]))
     monkeypatch.setattr(rivals.Rival, "__init__", drawing_its_turns(rivals.Rival.__init__, rng))
     monkeypatch.setattr(Crew, "longest", 1)
     monkeypatch.setattr(steps, "_LONGEST_TRY", 1)
@@ -151,7 +151,7 @@ def test_the_loop_runs_where_no_thread_can_start_and_the_axioms_still_take_turns
 
 @pytest.mark.parametrize("stage", STAGES)
 def test_a_stage_that_is_turned_off_is_not_entered(stage, lasting, reached, monkeypatch):
-    monkeypatch.setattr(costs, "of_bounding", lambda question, box, miss, lost: 1e30 if miss else -1)
+    monkeypatch.setattr(costs, "of_bounding", lambda question, box, miss, lost: 1e30 if miss else 0)
     growing = random_case(1, shape="growing").election
     seen = []
     for without in [], [stage]:
@@ -164,7 +164,7 @@ def test_a_stage_that_is_turned_off_is_not_entered(stage, lasting, reached, monk
 
 
 def test_the_estimate_of_a_search_is_near_its_work():
-    election = reductions.clique(reductions.random_graph("clique", 170, 0.8), 28).election
+    election = reductions.clique(reductions.random_graph("clique", 200, 0.82), 29).election
     how = {"engine": "search", "threads": 1, "without": "heuristic"}
     whole = satverify.verify(election, None, "w-jr", **how)
     early = satverify.verify(election, None, "w-jr", work_limit=whole.work * 0.7, **how)

@@ -63,7 +63,8 @@ def test_the_entry_finds_the_best_claim_and_the_best_shortfall(axiom):
         election, n = case.election, case.election.size
         question = Question.violation(Profile(election, election.winners(None), Clock()), Axiom(axiom))
         claim, short = (
-            small.search(question, aim, 10**6, Effort()) for aim in (shapes.BEST_CLAIM, shapes.BEST_SHORTFALL)
+            small.search(question, aim, 10**6, Effort(), Clock())
+            for aim in (shapes.BEST_CLAIM, shapes.BEST_SHORTFALL)
         )
         assert claim.complete and short.complete and (claim.group is None) == (not case.shortfall(axiom))
         if claim.group is not None:

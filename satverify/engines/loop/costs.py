@@ -16,6 +16,8 @@ _A_PAIR, _A_VOTER = 1.0, 0.8  # what the bound loses with a share of the pairs, 
 _NARROWER = 0.3  # and with a share of the levels, since the others need fewer pairs
 _WIDE, _PROBES = 0.8, 100  # a range whose need falls below this part is cut if so many bounds cost less
 _COUNTLESS = 1e200
+_UNPROBED = 25  # a box whose bound is unknown is taken to need at most so many of them
+_SETBACKS = 1.7  # parts miss by more than `miss_after` expects, which multiplies the bounds by this
 
 
 def of_bounding(question: Question, box: Box, miss: float, lost: float) -> float:
@@ -28,6 +30,15 @@ def of_bounding(question: Question, box: Box, miss: float, lost: float) -> float
     one, spread = step * (_WARM_STEPS + bounder.PROVING_STEPS), narrowness(question, box)
     bounds = len(box.levels) * bounds_for(miss / (1 + _NARROWER * (1 - spread)), len(box.pairs), lost)
     return one * (min(bounds, _PROBES) if spread < _WIDE else bounds)
+
+
+def expected(by_search: float, by_bounds: float, miss: float) -> float | None:
+    """The work that a box will take, or None if nothing can be said. The arguments are as in a `Part`."""
+    if miss:
+        work = min(_SETBACKS * by_bounds, by_search or math.inf)
+    else:  # anything between one bound and the search
+        work = min(math.sqrt(by_search * by_bounds), _UNPROBED * by_bounds)
+    return work if 0 < work < math.inf else None
 
 
 def narrowness(question: Question, box: Box) -> float:

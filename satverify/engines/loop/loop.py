@@ -198,7 +198,9 @@ class Loop:
         for part in [part for part in self._parts if not step.refuted.isdisjoint(part.box.levels)]:
             rest = self.stepper.question.within(part.box, set(part.box.levels) - step.refuted)
             if part.search is None or not rest:
-                self._replace([part], replace(step, parts=[self.stepper.part(box) for box in rest]))
+                left = part.left and part.left / max(len(rest), 1)
+                parts = [replace(self.stepper.part(box), left=left) for box in rest]
+                self._replace([part], replace(step, parts=parts))
 
     # How things stand.
 

@@ -61,10 +61,8 @@ class Stepper:
         by_bounds = math.inf
         if bounded and not for_cliques.suits(self.question, box):
             by_bounds = costs.of_bounding(self.question, box, miss, lost) / self.eagerness
-        # Before its first bound, a box may take anything between that bound and the search.
-        left = min(by_bounds, by_search or math.inf) if miss else math.sqrt(by_search * by_bounds)
-        known = left if 0 < left < math.inf else None
-        return Part(box, None, None, by_search, by_bounds, known, miss, lost, start)
+        left = costs.expected(by_search, by_bounds, miss)
+        return Part(box, None, None, by_search, by_bounds, left, miss, lost, start)
 
     def again(self, part: Part, by_search: float) -> Part:
         """The whole box of a part, with a better guess at its search."""

@@ -108,7 +108,9 @@ def test_the_atlas_agrees_with_our_constructions_by_enumeration(problem, sample)
 def test_the_bounds_find_that_every_round_must_be_agreed(variant, axiom):
     election = reductions.clique(reductions.random_graph("clique", 40, 0.7), 12, **{variant: True}).election
     question = Question.violation(Profile(election, election.winners(None), Clock()), satverify.Axiom(axiom))
-    assert [box.least_agreed for box in bounds.open_boxes(question, Clock())] == [len(election.rounds)]
+    assert [box.least_agreed for box in bounds.open_boxes(question, question.whole(), Clock())] == [
+        len(election.rounds)
+    ]
 
 
 @pytest.mark.parametrize(
