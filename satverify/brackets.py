@@ -68,8 +68,10 @@ class Brackets:
                 claim.upper = nearly_one
             for weaker in (other for other in self.shortfall if axiom.implies(other)):
                 for mine, theirs in (shortfall, self.shortfall[weaker]), (claim, self.claim[weaker]):
-                    if mine.upper < theirs.upper:
-                        theirs.upper = mine.upper
+                    # A group that is never overruled has no claim under EJR+, but elsewhere one below 1.
+                    most = max(mine.upper, nearly_one) if axiom.cohesive and mine is claim else mine.upper
+                    if most < theirs.upper:
+                        theirs.upper = most
                         theirs.methods |= mine.methods
 
     def margins(self, why_open: str) -> dict[Axiom, Margin]:
@@ -175,7 +177,7 @@ def checked_group(election: Election, winners: Ints, bracket: Bracket, among: In
     group = definitions.assess(
         election, winners, among[bracket.question.profile.entries(bracket.group)], axiom
     )
-    worth = definitions.worth(election, group.size, len(group.agreement), axiom)
+    worth = definitions.worth_of(election, group, axiom)
     figures = Figures(group.size, len(group.agreement), group.received, worth)
     value = bracket.measure.value(figures, election.n)
     if not definitions.binds(election, group, axiom) or not bracket.lower == value <= bracket.upper:

@@ -11,7 +11,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from satverify.axioms import Group
-from satverify.axioms.table import Axiom, chosen_axioms, with_threshold
+from satverify.axioms.table import Axiom, chosen_axioms
 from satverify.brackets import Brackets, checked_group
 from satverify.checkpoints import Checkpoint
 from satverify.election import Election, OutcomeLike
@@ -27,7 +27,6 @@ from satverify.support.bits import Ints
 from satverify.support.clock import SECOND, Clock, Job, Stopped, take_turns, work_limit_of
 from satverify.support.errors import Interrupted
 from satverify.support.files import PathLike
-from satverify.support.logs import notes
 
 _SHORTFALL_WEIGHT = 3  # shortfalls give the verdicts, so they get more of the work
 
@@ -46,7 +45,8 @@ def margin(
 ) -> Margin:
     """Measure how unfair an outcome is under one axiom, or how close it comes to being unfair.
 
-    This is much harder than a verdict, so give a large election a time limit. You then get proven bounds.
+    Except under EJR+, this is much harder than a verdict. So give a large election a time limit, and you get
+    proven bounds.
 
     Args:
         election: The voters and what they approve.
@@ -112,11 +112,6 @@ def margin_all(
     """
     settings, asked = Settings(**options), chosen_axioms(axioms)
     clock = Clock(time_limit, work_limit_of(work_limit))
-    if len(asked) == 1:
-        with_threshold(asked[0], "a margin")
-    elif Axiom.EJR_PLUS in asked:
-        notes.warning("EJR+ has no margin, and is left out; `verify` decides it")
-        asked = tuple(axiom for axiom in asked if not axiom.cohesive)
     election, winners = election.seated(seats), election.winners(outcome)
     known = Brackets(election, winners, asked, settings, clock)
     kept = None if checkpoint is None else Checkpoint(checkpoint, "margin", election, winners, asked)

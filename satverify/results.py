@@ -157,7 +157,7 @@ class Bounds(Generic[Number]):
 
 
 def json_fields(name: str, bounds: Bounds[Any] | None) -> dict[str, Any]:
-    """A measure and its group as they stand in JSON output, where a fraction is text. EJR+ has neither."""
+    """A measure and its group as they stand in JSON output, where a fraction is text."""
     if bounds is None:
         return {name: None, f"{name}_group": None}
     lower, upper = (str(end) if isinstance(end, Fraction) else end for end in (bounds.lower, bounds.upper))

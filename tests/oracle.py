@@ -78,11 +78,34 @@ class Case:
             return min(agreed, len(self.outcome) * size // n)
         return math.ceil(Fraction((agreed + 1) * size, n)) - 1 if "droop" in axiom else agreed * size // n
 
+    @cached_property
+    def overruled(self):
+        """(worth, received) of each group that EJR+ binds."""
+        satisfactions, rounds, found = self.satisfactions(), range(len(self.outcome)), []
+        for size in range(1, len(self.ballots) + 1):
+            for group in combinations(range(len(self.ballots)), size):
+                common = [set.intersection(*(self.ballots[v][t] for v in group)) for t in rounds]
+                if any(common[t] and self.outcome[t] not in common[t] for t in rounds):
+                    sides = [
+                        max(
+                            sum(self.counts[v] for v in group if c in self.ballots[v][t])
+                            for c in self.candidates
+                        )
+                        for t in rounds
+                    ]
+                    worth = max(min(sigma, self.n) * sum(side >= sigma for side in sides) for sigma in sides)
+                    found.append((worth, max(satisfactions[v] for v in group)))
+        return found
+
     def shortfall(self, axiom):
+        if axiom == "ejr+":
+            return max([0, *(worth // self.n - got for worth, got in self.overruled)])
         return max([0, *(self.demand(axiom, size, agreed) - got for size, agreed, got in self.bound(axiom))])
 
     def claim(self, axiom):
         n = self.n
+        if axiom == "ejr+":
+            return max([0, *(Fraction(worth, n * (got + 1)) for worth, got in self.overruled)])
 
         def share(size, agreed):
             size = min(size, n)

@@ -10,7 +10,7 @@ import satverify
 from reductions.cli.seeds import seed_option
 from reductions.constructions.problems import PROBLEMS
 from reductions.testing import corpus as examples
-from reductions.testing.known import ALL, SMALL
+from reductions.testing.known import ALL, EDGES, MANY_VOTERS, SMALL
 from reductions.testing.validation import CRASH, TEST_SET_FORMATS, TIME_OUT, WRONG, Trial
 from satverify.cli import options, shell, status
 from satverify.engines.settings import EngineOptions
@@ -24,11 +24,11 @@ _drawn = options.bundle(
     options.listed(
         "--problem",
         "problems",
-        among=[*PROBLEMS, SMALL, ALL],
+        among=[*PROBLEMS, SMALL, EDGES, MANY_VOTERS, ALL],
         metavar="PROBLEM",
         multiple=True,
-        help="The graph problem, which may be repeated. The default is the first five, or all with "
-        "--against.",
+        help="Where the elections come from, which may be repeated. The default is the first five, or all "
+        "with --against.",
     ),
     click.option(
         "--graphs", type=int, default=10, show_default=True, help="How many graphs to draw for each problem."
@@ -48,12 +48,9 @@ _drawn = options.bundle(
     metavar="'COMMAND {file} {axiom}'",
     help="Test the verifier that this command runs, and not satverify.",
 )
+@options.axioms
 @click.option(
-    "--axiom",
-    "axioms",
-    type=options.choice(satverify.Axiom),
-    multiple=True,
-    help="Ask only about this axiom. It may be repeated.",
+    "--jobs", type=int, default=1, metavar="N", help="With --against, how many of its runs go at once."
 )
 @click.option(
     "--time-limit",
@@ -76,15 +73,20 @@ def validate(drawn: dict[str, Any], out: str | None, search: EngineOptions, **ho
     is shrunk to a small election.
 
     This command exits with 1 if a verdict is wrong. Otherwise it exits with 4 if the verifier crashed, and
-    with 3 if it ran out of time or answered unknown.
+    with 3 if it ran out of time or answered unknown, or if this command was stopped.
 
     \b
     Examples:
       reductions validate --engine sat --no-presolve --graphs 20
       reductions validate --against 'python mine.py {file} {axiom}' --axiom pjr --axiom ejr
     """
-    with status.working():
-        trials = reductions.validate(**drawn, out=out or "mismatches", **how, **search)
+    stopped = False
+    try:
+        with status.working(status.SO_FAR):
+            trials = reductions.validate(**drawn, out=out or "mismatches", **how, **search)
+    except satverify.Interrupted as stop:
+        notes.warning("interrupted; these are the elections so far")
+        trials, stopped = stop.partial, True
     kinds = Counter((trial.problem, _column(trial)) for trial in trials)
     columns = ["violated", "satisfied", "unknown", "mismatches"]
     if how["against"] is not None:
@@ -105,7 +107,7 @@ def validate(drawn: dict[str, Any], out: str | None, search: EngineOptions, **ho
         return 1
     if any(trial.kind == CRASH for trial in trials):
         return shell.INTERNAL_ERROR
-    return shell.UNDECIDED if any(trial.undecided for trial in trials) else 0
+    return shell.UNDECIDED if stopped or any(trial.undecided for trial in trials) else 0
 
 
 def _column(trial: Trial) -> str:

@@ -1,22 +1,21 @@
-"""Outcomes close to a violation, which are the hardest to verify. No clock has a say in drawing them."""
+"""Files of random elections whose outcomes lie on either side of a violation."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 import satverify
 from reductions.experiments.models import random_election
+from reductions.experiments.near import Descent, short_verdict
 from reductions.testing.known import write_expected
-from satverify import Axiom, Election
+from satverify import Axiom, Election, InputError
 from satverify.support import files
-from satverify.support.logs import progress
-from satverify.verify import by_steps
-
-_SECONDS = 1.0
+from satverify.support.integers import whole
+from satverify.support.logs import notes, progress
 
 
 class Size(NamedTuple):
@@ -53,59 +52,89 @@ LARGE = (
 )
 
 
+_USUAL = Size("ejr", "parties", 200, 50, 3)
+
+
 def worsened(election: Election, axiom: str, seed: int) -> tuple[Election, Election]:
-    """The election with two outcomes that differ in one round. A short search finds only the second unfair.
-
-    The way leads from the most approved candidates to the least approved ones, and on to no winners at all.
-    """
-    rounds = len(election.rounds)
-    stages = [_stages(election, t) for t in range(rounds)]
-    rank = np.random.default_rng(seed).permutation(rounds).tolist()
-
-    def after(steps: int) -> Election:
-        return election.with_outcome([stages[t][(steps - rank[t] - 1) // rounds + 1] for t in range(rounds)])
-
-    low, high = 0, 2 * rounds
-    while high - low > 1:
-        middle = (low + high) // 2
-        violated = by_steps(after(middle), Axiom(axiom), _SECONDS) == "violated"
-        low, high = (low, middle) if violated else (middle, high)
-    return after(low), after(high)
+    """Two outcomes that differ in one round. A short search finds only the second unfair."""
+    descent = Descent(election, Axiom(axiom), seed)
+    return descent.at(1), descent.at(0)
 
 
-def _stages(election: Election, t: int) -> list[str | None]:
-    pairs = sorted(election.columns.in_round(t), key=lambda pair: -int(election.support[pair]))
-    names = [election.candidates[election.columns.candidate[pair]] for pair in pairs]
-    return [names[0], names[-1], None] if names else [None] * 3
-
-
-def drawn(sizes: tuple[Size, ...], seed: int) -> Iterator[tuple[str, Election, dict[str, str]]]:
+def drawn(
+    sizes: tuple[Size, ...], seed: int, distance: int = 1, parameters: Mapping[str, Any] | None = None
+) -> Iterator[tuple[str, Election, dict[str, str]]]:
     """Each case's name, its election, and its verdict if that is known."""
+    settings = "".join(f"-{name}{value}" for name, value in (parameters or {}).items())
+    settings = "".join(char if char.isalnum() or char in "-." else "_" for char in settings)
     for size in sizes:
         progress.debug("%s", size.name)
-        pair = worsened(random_election(*size[1:], seed=seed), size.axiom, seed)
-        for side, election in zip(("near", "past"), pair, strict=True):
-            verdict = by_steps(election, Axiom(size.axiom), _SECONDS)
-            yield f"{size.name}-{side}", election, {} if verdict == "unknown" else {size.axiom: verdict.value}
+        axiom = Axiom(size.axiom)
+        descent = Descent(random_election(*size[1:], seed=seed, **parameters or {}), axiom, seed)
+        if not descent.edge:
+            found = "no outcome" if descent.edge is None else "even a fair rule's outcome"
+            notes.warning("%s: the short search finds %s unfair, so these lie on no edge", size.name, found)
+        for side, steps in ("near" + f"{distance}" * (distance != 1), distance), ("past", 0):
+            verdict = short_verdict(election := descent.at(steps), axiom)
+            known = {} if verdict == "unknown" else {axiom.value: verdict.value}
+            yield f"{size.name}{settings}-{side}", election, known
 
 
-def write_hard_cases(out: files.PathLike, *, seed: int = 0) -> list[Path]:
+def write_hard_cases(
+    out: files.PathLike,
+    *,
+    seed: int = 0,
+    model: str | None = None,
+    voters: int | None = None,
+    rounds: int | None = None,
+    candidates: int | None = None,
+    axiom: str | None = None,
+    distance: int = 1,
+    parameters: Mapping[str, Any] | None = None,
+) -> list[Path]:
     """Write random elections whose outcomes lie just before and just after a violation.
 
-    This takes about a minute. The verdicts that a short search finds go into the file `expected.jsonl`.
+    By default it draws 13 elections, which takes about a minute. If you give a model, a size, an axiom or a
+    parameter, it draws one. The verdicts that a short search finds are added to the file `expected.jsonl`.
 
     Args:
         out: The folder to write to.
         seed: The same seed gives the same result.
+        model: A model of `random_election`. The default is "parties".
+        voters: The number of voters. The default is 200.
+        rounds: The number of rounds. The default is 50.
+        candidates: The number of candidates. The default is 3.
+        axiom: The axiom on whose edge the outcomes lie. The default is "ejr".
+        distance: How many steps before the violation the first outcome lies. A step changes one round.
+        parameters: Those of the model, such as `{"noise": 0.1}`.
 
     Returns:
         The paths of the elections.
 
     Examples:
-        >>> paths = reductions.write_hard_cases("hard", seed=1)  # doctest: +SKIP
+        >>> [path.name for path in reductions.write_hard_cases("hard", voters=20, rounds=10)]
+        ['ejr-parties-20x10x3-near.json.gz', 'ejr-parties-20x10x3-past.json.gz']
     """
-    written = {}
-    for name, election, verdicts in drawn(SMALL + LARGE, seed):
-        satverify.save(election, path := files.folder(out) / f"{name}.json.gz")
-        written[path] = verdicts
-    return write_expected(out, written)
+    asked = zip(Size._fields, (axiom and Axiom(axiom).value, model, voters, rounds, candidates), strict=True)
+    given: dict[str, Any] = {name: value for name, value in asked if value is not None}
+    sizes = (_USUAL._replace(**given),) if given or parameters else SMALL + LARGE
+    written, paths = _expected_so_far(Path(out)), []
+    for name, election, verdicts in drawn(sizes, seed, whole(distance, "--distance", 1), parameters):
+        paths.append(path := files.folder(out) / f"{name}.json.gz")
+        if written.pop(path, None) is not None:  # an old verdict must never stand beside a new election
+            write_expected(out, written)
+        satverify.save(election, path)
+        write_expected(out, written := written | {path: verdicts})
+    return paths
+
+
+def _expected_so_far(folder: Path) -> dict[Path, Mapping[str, str]]:
+    """The lines of an earlier call, for the files that are still there."""
+    if not (path := folder / "expected.jsonl").exists():
+        return {}
+    with suppress(ValueError, TypeError, LookupError, RecursionError):
+        lines = map(json.loads, files.read_text(path).splitlines())
+        return {file: line["expected"] for line in lines if (file := folder / line["file"]).exists()}
+    raise InputError(
+        f"{path}: this is no list of expected verdicts, and is left as it is; name another folder"
+    )

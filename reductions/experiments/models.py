@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,59 +19,96 @@ from satverify.support.errors import listing, quote, unknown
 from satverify.support.integers import whole
 
 _CAMPS = (0.55, 0.30, 0.15)
-_NOISE = 0.15
+Shape = tuple[int, int, int]  # voters, rounds and candidates
 
 
-def _impartial(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:
-    """Each approval is there independently, with probability 1 / candidates."""
-    cube: Bools = rng.integers(candidates, size=(voters, rounds, candidates)) == 0
+def _impartial(rng: np.random.Generator, shape: Shape, *, p: float | None = None) -> Bools:
+    """Each approval is there independently, by default with probability 1 / candidates."""
+    cube: Bools = rng.integers(shape[2], size=shape) == 0 if p is None else rng.random(shape) < p
     return cube
 
 
-def _parties(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:
-    """Three party lines of 55, 30 and 15 %. Each vote is replaced by a random one with probability 0.15."""
-    votes = rng.integers(candidates, size=(len(_CAMPS), rounds))[rng.choice(len(_CAMPS), voters, p=_CAMPS)]
-    votes = np.where(
-        rng.random((voters, rounds)) < _NOISE, rng.integers(candidates, size=(voters, rounds)), votes
-    )
+def _parties(
+    rng: np.random.Generator, shape: Shape, *, noise: float = 0.15, shares: Sequence[float] = _CAMPS
+) -> Bools:
+    """Party lines. Each vote is replaced by a random one with probability `noise`."""
+    voters, rounds, candidates = shape
+    votes = rng.integers(candidates, size=(len(shares), rounds))[rng.choice(len(shares), voters, p=shares)]
+    votes = np.where(rng.random(shape[:2]) < noise, rng.integers(candidates, size=shape[:2]), votes)
     cube: Bools = votes[:, :, None] == np.arange(candidates)
     return cube
 
 
-def _euclidean(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:
-    """Three clusters in the plane. A voter approves all within 1.5 times the distance to her nearest."""
-    centres = np.array([-0.5 - 0.4j, 0.5 - 0.4j, 0.6j])[rng.choice(len(_CAMPS), voters, p=_CAMPS)]
-    return _around(rng, centres, rounds, candidates)
+def _euclidean(rng: np.random.Generator, shape: Shape, *, spread: float = 0.2, radius: float = 1.5) -> Bools:
+    """Three clusters in the plane. A voter approves all within `radius` times the distance to her nearest."""
+    centres = np.array([-0.5 - 0.4j, 0.5 - 0.4j, 0.6j])[rng.choice(len(_CAMPS), shape[0], p=_CAMPS)]
+    return _around(rng, centres, shape[1:], spread, radius)
 
 
-def _lackner(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:
+def _lackner(rng: np.random.Generator, shape: Shape, *, spread: float = 0.2, radius: float = 1.5) -> Bools:
     """The same with the two clusters of Lackner's *Perpetual Voting*: exactly 30 % and 70 %, rounded."""
-    minority = np.arange(voters) < (3 * voters + 5) // 10
-    return _around(rng, np.where(minority, -0.5 - 0.5j, 0.5 + 0.5j), rounds, candidates)
+    minority = np.arange(shape[0]) < (3 * shape[0] + 5) // 10
+    return _around(rng, np.where(minority, -0.5 - 0.5j, 0.5 + 0.5j), shape[1:], spread, radius)
 
 
-def _around(rng: np.random.Generator, centres: NDArray[np.complex128], rounds: int, candidates: int) -> Bools:
-    places = centres + 0.2 * (rng.normal(size=len(centres)) + 1j * rng.normal(size=len(centres)))
-    offers = rng.uniform(-1, 1, (rounds, candidates)) + 1j * rng.uniform(-1, 1, (rounds, candidates))
+def _around(
+    rng: np.random.Generator,
+    centres: NDArray[np.complex128],
+    size: tuple[int, int],
+    spread: float,
+    radius: float,
+) -> Bools:
+    places = centres + spread * (rng.normal(size=len(centres)) + 1j * rng.normal(size=len(centres)))
+    offers = rng.uniform(-1, 1, size) + 1j * rng.uniform(-1, 1, size)
     distance = np.abs(places[:, None, None] - offers)
-    cube: Bools = distance <= 1.5 * distance.min(axis=2, keepdims=True)
+    cube: Bools = distance <= radius * distance.min(axis=2, keepdims=True)
     return cube
 
 
-def _monotonic(rng: np.random.Generator, voters: int, rounds: int, candidates: int) -> Bools:
-    """A voter approves her camp's candidate from the start, and takes up a quarter of the others for good."""
-    start = rng.integers(4 * rounds, size=(voters, candidates))
-    start[np.arange(voters), rng.choice(len(_CAMPS), voters, p=_CAMPS) % candidates] = 0
+def _monotonic(
+    rng: np.random.Generator, shape: Shape, *, uptake: float = 0.25, shares: Sequence[float] = _CAMPS
+) -> Bools:
+    """A voter approves her camp's candidate from the start, and takes up some of the others for good."""
+    voters, rounds, candidates = shape
+    start = rng.integers(round(rounds / max(uptake, 1e-9)), size=(voters, candidates))
+    start[np.arange(voters), rng.choice(len(shares), voters, p=shares) % candidates] = 0
     return start[:, None, :] <= np.arange(rounds)[:, None]
 
 
-MODELS: dict[str, Callable[[np.random.Generator, int, int, int], Bools]] = {
+def _disturbed(rng: np.random.Generator, cube: Bools, *, noise: float = 0, absence: float = 0) -> Bools:
+    """Some votes go to one random candidate instead, and some are not cast."""
+    if noise:
+        stray = rng.integers(cube.shape[2], size=cube.shape[:2])[:, :, None] == np.arange(cube.shape[2])
+        cube = np.where(rng.random((*cube.shape[:2], 1)) < noise, stray, cube)
+    return cube & (rng.random((*cube.shape[:2], 1)) >= absence) if absence else cube
+
+
+MODELS: dict[str, Callable[..., Bools]] = {
     "impartial": _impartial,
     "euclidean": _euclidean,
     "parties": _parties,
     "monotonic": _monotonic,
     "lackner": _lackner,
 }
+_RANGES = {"spread": (0, 100), "radius": (1, 100)}  # the others are probabilities
+
+
+def _names(function: Callable[..., Bools]) -> list[str]:
+    return list(function.__kwdefaults__ or ())
+
+
+def checked(name: str, value: Any) -> Any:
+    """The value of a parameter of our models. Shares are a list, or a text such as "55,45"."""
+    if name == "shares":
+        with suppress(TypeError, ValueError):
+            parts = np.array(value.split(",") if isinstance(value, str) else value, np.float64)
+            if parts.ndim == 1 and (parts >= 0).all() and 0 < parts.sum() < np.inf:
+                return (parts / parts.sum()).tolist()
+        raise InputError(f"'shares' must be the sizes of the camps, such as \"55,45\", not {quote(value)}")
+    least, most = _RANGES.get(name, (0, 1))
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
+        raise InputError(f"{quote(name)} must be a number from {least} to {most}, not {quote(value)}")
+    return float(value)
 
 
 def random_election(
@@ -94,7 +133,8 @@ def random_election(
         same_voters: A sampler normally draws each round afresh, so voters who are alike in one round are
             strangers in the next. If this is true, it draws one profile over all rounds' candidates, which
             are then dealt to the rounds. In our own models the voters always stay the same.
-        **parameters: The sampler's own parameters, such as `phi`.
+        **parameters: Those of the model. All of ours take `noise`, the probability that a vote is random, and
+            `absence`, the probability that it is not cast. A sampler has its own, such as `phi`.
 
     Returns:
         An `Election`, with a random outcome.
@@ -110,13 +150,21 @@ def random_election(
     candidates, seed = whole(candidates, "the number of candidates", 1), whole(seed, "the seed")
     check_size(voters, rounds * candidates)
     rng = np.random.default_rng(seed)
+    given = {name: checked(name, value) for name, value in parameters.items() if sampler is None}
     if sampler is None:
-        cube = MODELS[str(model)](rng, voters, rounds, candidates)
+        draw = MODELS[str(model)]
+        own = {name: given.pop(name) for name in _names(draw) if name in given}
+        cube = draw(rng, (voters, rounds, candidates), **own)
     else:
         cube = samplers.cube(sampler, parameters, rng, (voters, rounds, candidates), same_voters)
     outcome = [f"c{winner + 1}" for winner in rng.integers(candidates, size=rounds).tolist()]
     meta = {"model": model if sampler is None else samplers.name_of(sampler), "seed": seed}
-    return Election.from_array(cube, outcome=outcome, meta=meta)
+    meta |= {
+        name: value
+        for name, value in parameters.items()
+        if sampler is None and type(value) in (int, float, str)
+    }
+    return Election.from_array(_disturbed(rng, cube, **given), outcome=outcome, meta=meta)
 
 
 def sampler_for(model: str | Sampler, parameters: Collection[str]) -> Sampler | None:
@@ -126,6 +174,7 @@ def sampler_for(model: str | Sampler, parameters: Collection[str]) -> Sampler | 
         return sampler
     if model not in MODELS:
         raise unknown("model", model, [*MODELS, f"{samplers.PREFIX}NAME"])
-    if parameters:
-        raise InputError(f"the model {quote(model)} takes no parameters, but got {listing(parameters)}")
+    known = list(dict.fromkeys([*_names(MODELS[model]), *_names(_disturbed)]))
+    if strangers := [name for name in parameters if name not in known]:
+        raise InputError(f"the model {quote(model)} takes {listing(known)}, but got {listing(strangers)}")
     return None

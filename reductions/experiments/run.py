@@ -4,29 +4,23 @@ from __future__ import annotations
 
 import hashlib
 import statistics
-import zlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, lru_cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import satverify
-from reductions.constructions.problems import PROBLEMS, random_graph
-from reductions.experiments import plots, sweep
-from reductions.experiments.models import random_election
-from reductions.experiments.sweep import ENGINE_AXES, SHARING_AXES, Point, Sweep
-from reductions.testing import known
-from satverify import Axiom, BatchSummary, Election, InputError, Verdict, batch
+from reductions.experiments import plots, points, scores, solvers, sweep
+from reductions.experiments.sweep import ENGINE_AXES, NEAR, RANDOM, Sweep
+from satverify import BatchSummary, batch
 from satverify.batch import Record
-from satverify.rules.catalogue import Rule, RulesLike, chosen_rules
+from satverify.rules.catalogue import RulesLike, chosen_rules
 from satverify.support import files
-from satverify.support.clock import Clock
-from satverify.support.errors import ToolError, require
+from satverify.support.errors import listing, plural, require
+from satverify.support.logs import notes
 
-_RANDOM = "random"
 _GRACE_SECONDS = 90  # for building the instance, compiling the search and solving the graph problem
+_SLOW_GRACE_SECONDS = 900  # where an outcome is sought on the edge, or a formula is written
 
 
 @dataclass(frozen=True)
@@ -42,6 +36,9 @@ class Experiment:
         medians: With `measures = true`, the median of each measure, for each rule and other setting that
             varies.
         measures_plot: The path of the plot of the measures, or None.
+        scores: For each engine and its settings, the number of `runs` and of those `solved`, `par2_seconds`
+            and `par2_work`, and the runs by stage as `decided_by` and by reason as `undecided`.
+        tables: The paths of the runs as CSV, and of the scores as CSV and LaTeX.
     """
 
     summary: BatchSummary
@@ -51,6 +48,8 @@ class Experiment:
     plot: Path | None
     medians: dict[str, dict[str, float]] = field(default_factory=dict)
     measures_plot: Path | None = None
+    scores: dict[str, dict[str, Any]] = field(default_factory=dict)
+    tables: tuple[Path, ...] = ()
 
 
 def experiment(
@@ -58,6 +57,7 @@ def experiment(
     out: files.PathLike,
     *,
     rules: RulesLike = (),
+    outside: Mapping[str, str] | None = None,
     plot: bool = True,
     jobs: int | None = None,
     scheduler: Any = None,
@@ -68,8 +68,9 @@ def experiment(
 
     Args:
         path: The sweep's file.
-        out: The folder that gets the results as NAME.jsonl, and the plot as NAME.png.
+        out: The folder that gets the results as NAME.jsonl, the plot as NAME.png, and some tables.
         rules: Rules that run beside those in the file. They may be functions, as for `satverify.compare`.
+        outside: SAT solvers that the sweep may name as an `engine`, as in `{"cadical": "cadical -q {file}"}`.
         plot: Whether to draw the plots, which needs Matplotlib.
         jobs: How many processes work at once. By default there is one for each core.
         scheduler: The address of a Dask scheduler, or a Dask client, to run on a cluster.
@@ -85,31 +86,34 @@ def experiment(
         >>> reductions.experiment("small.toml", "out", plot=False, jobs=1).summary.files
         2
     """
-    own = chosen_rules(rules, [_RANDOM])
-    described = sweep.read(path, list(own))
+    own, commands = chosen_rules(rules, [RANDOM, NEAR]), solvers.commands(outside or {}, local=not scheduler)
+    described = sweep.read(path, list(own), list(commands))
     if plot:
         require("matplotlib", "plot", "the plot, which --no-plot leaves out,")
-    plan = batch.Plan(jobs, scheduler, described.time_limit, memory_limit, _GRACE_SECONDS, on_progress)
-    points, results = described.points(), files.folder(out) / f"{Path(path).stem}.jsonl"
-    if scheduler is None and described.axes["engine"] != ["sat"]:
-        _load_the_search()
+    engines, near = described.axes["engine"], NEAR in described.axes.get("rule", ())
+    if idle := [name for name in commands if name not in engines]:
+        notes.warning("the sweep's key 'engine' does not name %s, so that is not run", listing(idle))
+    used = {name: (outside or {})[name] for name in engines if name in commands}
+    grace = _SLOW_GRACE_SECONDS if near or used else _GRACE_SECONDS
+    plan = batch.Plan(jobs, scheduler, described.time_limit, memory_limit, grace, on_progress)
+    named, results = described.points(), files.folder(out) / f"{Path(path).stem}.jsonl"
+    if scheduler is None and (near or {"auto", "search"} & set(engines)):
+        points.load_the_search()
+    runner = points.Runner(described, own, commands, plan.threads, plan.memory_limit)
 
     def make(name: str) -> batch.Job:
-        point = points[name]
-        work = partial(_run_point, described, point, own, plan.threads)
-        return batch.Job(
-            hashlib.sha256(name.encode()).hexdigest(),
-            work,
-            lambda why: batch.undecided_record(_axioms(described, point), (), why),
-        )
+        point = named[name]
+        stopped = partial(batch.undecided_record, points.axioms_of(described, point), points.rule_of(point))
+        return batch.Job(hashlib.sha256(name.encode()).hexdigest(), partial(runner, point), stopped)
 
     options = {key: getattr(described, key) for key in ("seed", "time_limit", "axioms")}
     options |= {"memory_limit": memory_limit, **batch.recorded_rules(own)}
-    if described.measures:
-        options["measures"] = True
+    further: Record = {"measures": described.measures, "work_limit": described.work_limit, "outside": used}
+    further["near"] = near and points.edge_axiom(described).value
+    options |= {key: value for key, value in further.items() if value}
     runs: list[Record] = []
     summary = batch.run(
-        points, make, results, options, plan, lambda run: runs.append(run | {"point": points[run["file"]]})
+        named, make, results, options, plan, lambda run: runs.append(run | {"point": named[run["file"]]})
     )
     solved = [run for run in runs if "results" in run]
     disputed = (name for name, verdicts in sweep.verdicts_by_instance(solved).items() if len(verdicts) > 1)
@@ -129,7 +133,29 @@ def experiment(
         for label, series in measured.items()
     }
     checked = sum(bool(run.get("checked")) for run in runs)
-    return Experiment(summary, checked, mismatches, results, picture, medians, boxes)
+    scored, tables = _scored(described, solved, results)
+    return Experiment(summary, checked, mismatches, results, picture, medians, boxes, scored, tables)
+
+
+def _scored(
+    described: Sweep, runs: list[Record], results: Path
+) -> tuple[dict[str, scores.Score], tuple[Path, ...]]:
+    """The scores and their files, with a note on whatever could mislead in them."""
+    series = scores.by_engine(described, runs)
+    if (flattered := [label for label, own in series.items() if scores.flattered(own)]) and len(series) > 1:
+        advice = "presolve = false compares the engines alone"
+        notes.info("the shortcuts decided most runs of %s; %s", listing(map(repr, flattered)), advice)
+    if edgeless := sum(not run["near"]["edge"] for run in runs if "near" in run):
+        reason = "the short search found all outcomes of their elections alike"
+        notes.warning("%s lie on no edge, since %s", plural(edgeless, "run"), reason)
+    scored = {label: scores.score(described, own) for label, own in series.items()}
+    tables = tuple(
+        results.with_name(f"{results.stem}-{end}") for end in ("runs.csv", "summary.csv", "summary.tex")
+    )
+    batch.export(results, tables[0])
+    if scored:
+        scores.write(scored, *tables[1:])
+    return scored, tables if scored else tables[:1]
 
 
 def _median(values: list[float]) -> float:
@@ -145,64 +171,3 @@ def _measured(described: Sweep, runs: list[Record]) -> dict[str, list[Record]]:
     if "all" in series and len(series) == 1 == len(described.axes["rule"]):
         series = {described.axes["rule"][0]: series["all"]}
     return {label: [run["measures"] for run in own] for label, own in series.items()}
-
-
-def _axioms(described: Sweep, point: Point) -> tuple[Axiom, ...]:
-    """By default all six for a model, and for a graph problem the strongest that its reduction speaks for."""
-    if sweep.ALL_AXIOMS in described.axioms:
-        return Axiom.all()
-    if described.axioms:
-        return tuple(map(Axiom, described.axioms))
-    return tuple(Axiom) if "model" in point else (PROBLEMS[point["problem"]].strongest,)
-
-
-def _run_point(described: Sweep, point: Point, own: dict[str, Rule], threads: int) -> Record:
-    shared = [value for axis, value in point.items() if axis not in SHARING_AXES]
-    seed = zlib.crc32(repr([described.seed, *shared]).encode())
-    options: Any = {axis: point[axis] for axis in ENGINE_AXES} | {"threads": threads}
-    if point["engine"] != "sat":
-        _load_the_search()
-    if "model" in point:
-        return {"point": point, **_on_a_model(described, point, own, seed, options)}
-    return {"point": point, **_on_a_graph(described, point, seed, options)}
-
-
-@cache
-def _load_the_search() -> None:
-    """Loading, and perhaps compiling, is no part of the time measured."""
-    with suppress(ToolError):  # each run that needs the search says so itself
-        satverify.verify(Election([[["a"]]]), [None], engine="search", presolve=False)
-
-
-def _on_a_model(described: Sweep, point: Point, own: dict[str, Rule], seed: int, options: Any) -> Record:
-    keys = "model", "voters", "rounds", "candidates", *described.parameters
-    election = _drawn(seed=seed, **{key: point[key] for key in keys})
-    label: str = point["rule"]
-    rules = {} if label == _RANDOM else {label: own.get(label, label)}
-    axioms, clock = _axioms(described, point), Clock(described.time_limit)
-    return batch.verify_outcomes(election, axioms, rules, clock, options, measures=described.measures)
-
-
-@lru_cache(maxsize=1, typed=True)
-def _drawn(**arguments: Any) -> Election:
-    """The last election is kept, since the next run is often another rule on the same one."""
-    return random_election(**arguments)
-
-
-def _on_a_graph(described: Sweep, point: Point, seed: int, options: Any) -> Record:
-    name, k, axioms = point["problem"], point["k"], _axioms(described, point)
-    graph = random_graph(name, point["size"], point["density"], k=k, planted=point["planted"], seed=seed)
-    reduction = PROBLEMS[name].reduce(graph, k)
-    if idle := [axiom for axiom in axioms if axiom not in reduction.axioms]:
-        raise InputError(f"the reduction from {name} says nothing about {idle[0].label}")
-    results = satverify.verify_all(
-        reduction.election, None, axioms, time_limit=described.time_limit, **options
-    )
-    expected = known.in_the_graph(name, graph, k, point["planted"])
-    verdict = Verdict.overall(result.verdict for result in results.values())
-    return {
-        "results": [result.to_dict() for result in results.values()],
-        "expected": expected,
-        "checked": verdict is Verdict.VIOLATED or (verdict is Verdict.SATISFIED and expected is not None),
-        "fault": known.fault(name, graph, k, reduction, expected, results),
-    }

@@ -10,12 +10,17 @@ from typing import Any, NamedTuple
 from reductions.constructions.problems import FROM_THE_PAPER, PROBLEMS, problem_named, random_graph
 from reductions.constructions.reduction import Reduction
 from reductions.graphs import Graph
-from reductions.testing import small
-from satverify import Axiom, Election, InputError, Result, Verdict
+from reductions.testing import edges, small
+from reductions.testing.enumeration import Draw
+from satverify import Axiom, Election, Group, InputError, Verdict
 from satverify.support import files
 
-SMALL, ALL = "small", "all"
+SMALL, EDGES, MANY_VOTERS, ALL = "small", "edges", "many-voters", "all"
+NAMES = SMALL, EDGES, *PROBLEMS, MANY_VOTERS  # the last may well be too much for a naive verifier
+_FIXED = {EDGES: edges.edges, MANY_VOTERS: edges.many_voters}
 _SMALLEST = 6
+
+Results = Iterable[Mapping[str, Any]]  # as they stand in JSON
 
 
 class Known(NamedTuple):
@@ -25,7 +30,7 @@ class Known(NamedTuple):
     problem: str
     election: Election
     verdicts: Mapping[Axiom, Verdict]
-    fault: Callable[[Mapping[Axiom, Result]], str | None]
+    fault: Callable[[Results], str | None]
 
     def labelled(self) -> Election:
         """The election, with the expected verdicts in its `meta`."""
@@ -62,13 +67,14 @@ def fault(
     k: int,
     reduction: Reduction,
     expected: Verdict | None,
-    results: Mapping[Axiom, Result],
+    results: Results,
 ) -> str | None:
     """What is wrong with these results, judged in the graph."""
-    for axiom, result in results.items():
-        if expected is not None and result.verdict not in (expected, Verdict.UNKNOWN):
-            return f"{axiom.label} is {result.verdict}, but the graph says {expected}"
-        if result.witness and PROBLEMS[problem].value(graph, reduction.solution(result.witness)) < k:
+    for result in results:
+        axiom, witness = Axiom(result["axiom"]), result["witness"]
+        if expected is not None and result["verdict"] not in (expected, Verdict.UNKNOWN):
+            return f"{axiom.label} is {result['verdict']}, but the graph says {expected}"
+        if witness and PROBLEMS[problem].value(graph, reduction.solution(Group(**witness))) < k:
             return f"the {axiom.label} witness is no solution in the graph"
     return None
 
@@ -78,7 +84,10 @@ def cases(problems: Iterable[str] | str | None, graphs: int, size: int, seed: in
     if graphs < 1 or size < _SMALLEST:
         raise InputError(f"it takes 1 graph or more, of {_SMALLEST} vertices or more")
     named = [problems] if isinstance(problems, str) else list(problems or FROM_THE_PAPER)
-    for name in dict.fromkeys([SMALL, *PROBLEMS] if ALL in named else named):
+    for name in dict.fromkeys(NAMES if ALL in named else named):
+        if name in _FIXED:
+            yield from (_known(f"{name}-{label}", name, draw, Axiom.all()) for label, draw in _FIXED[name]())
+            continue
         for number in range(graphs):
             label = f"{name}-{seed}-{number + 1:03}"
             yield from _enumerated(number, label) if name == SMALL else _reduced(name, number, label, size)
@@ -108,12 +117,17 @@ def _reduced(name: str, number: int, label: str, size: int) -> Iterator[Known]:
 
 
 def _enumerated(number: int, label: str) -> Iterator[Known]:
-    for side, (election, verdicts) in zip("ab", small.at_the_threshold(number, label), strict=True):
-        yield Known(f"{label}{side}", SMALL, election, verdicts, partial(_differing, verdicts))
+    for side, draw in zip("ab", small.at_the_threshold(number, label), strict=True):
+        yield _known(f"{label}{side}", SMALL, draw, tuple(Axiom))
 
 
-def _differing(verdicts: Mapping[Axiom, Verdict], results: Mapping[Axiom, Result]) -> str | None:
-    for axiom, result in results.items():
-        if result.verdict not in (verdicts[axiom], Verdict.UNKNOWN):
-            return f"{axiom.label} is {result.verdict}, but enumeration says {verdicts[axiom]}"
+def _known(name: str, problem: str, draw: Draw, axioms: tuple[Axiom, ...]) -> Known:
+    verdicts = draw.verdicts(axioms)
+    return Known(name, problem, draw.election(), verdicts, partial(_differing, verdicts))
+
+
+def _differing(verdicts: Mapping[Axiom, Verdict], results: Results) -> str | None:
+    for result in results:
+        if result["verdict"] not in (expected := verdicts[axiom := Axiom(result["axiom"])], Verdict.UNKNOWN):
+            return f"{axiom.label} is {result['verdict']}, but enumeration says {expected}"
     return None

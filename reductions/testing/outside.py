@@ -1,23 +1,18 @@
 """Asking somebody else's verifier, a command or a Python function, for one verdict."""
 
-import os
 import re
-import shlex
-import signal
-import subprocess
 import tempfile
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 import satverify
+from reductions.testing import programs
+from reductions.testing.programs import Crashed, TimedOut
 from satverify import Axiom, Election, InputError, Verdict
-from satverify.support.errors import quote
+from satverify.support.errors import located, quote
 
 Function = Callable[[Election, tuple[str | None, ...], str], Any]
 Ask = Callable[[Election, Axiom], Verdict]
@@ -29,74 +24,29 @@ _UNCAUGHT = re.compile(
     r"|(?:Syntax|Indentation)Error: |\S*python\S*: No module named)",
     re.MULTILINE,
 )
-_TAIL_BYTES = 2**16
 
 
-class Crashed(Exception):
-    """The verifier ended without a verdict."""
-
-
-class TimedOut(Exception):
-    """The verifier was still at work at the time limit."""
-
-
-def asking(verifier: str | Function, one_axiom: bool, seconds: float | None) -> Ask:
+def asking(verifier: str | Function, one_axiom: bool, seconds: float | None, stop: threading.Event) -> Ask:
     """A function that gives the verifier's verdict. It hides `meta`, which may hold the answer."""
     if callable(verifier):
         return partial(_call, verifier, seconds)
-    try:
-        words = shlex.split(verifier.replace("\\", "\\\\") if os.name == "nt" else verifier)
-    except (ValueError, AttributeError) as error:
-        raise InputError(f"--against: cannot split {quote(verifier)} into words: {error}") from None
-    if not any("{file}" in word for word in words[1:]):
-        raise InputError("--against: the command needs {file} among its arguments, for the election")
-    if not one_axiom and not any("{axiom}" in word for word in words):
-        raise InputError(
-            "--against: the command needs {axiom}; if it checks only one, name that with --axiom"
-        )
-    return partial(_run, words, seconds)
+    with located("--against"):
+        words = programs.words_of(verifier, "the election")
+        if not one_axiom and not any("{axiom}" in word for word in words):
+            raise InputError("the command needs {axiom}; if it checks only one, name that with --axiom")
+    return partial(_run, words, seconds, stop)
 
 
-def _run(words: list[str], seconds: float | None, election: Election, axiom: Axiom) -> Verdict:
-    with (
-        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
-        tempfile.TemporaryFile() as errors,
-    ):
+def _run(
+    words: list[str], seconds: float | None, stop: threading.Event, election: Election, axiom: Axiom
+) -> Verdict:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, located("--against"):
         values = {"file": str(Path(folder, "election.json")), "axiom": axiom.value}
         satverify.save(election.with_meta(None), values["file"])
-        command = [re.sub(r"\{(file|axiom)\}", lambda match: values[match[1]], word) for word in words]
-        quiet = subprocess.DEVNULL
-        try:
-            process = subprocess.Popen(
-                command, stdin=quiet, stdout=quiet, stderr=errors, start_new_session=True
-            )
-        except OSError as error:
-            raise InputError(f"--against: cannot run {quote(command[0])}: {error.strerror}") from None
-        try:
-            code = process.wait(seconds)
-        except subprocess.TimeoutExpired:
-            raise TimedOut(f"no answer in {seconds:g} seconds") from None
-        finally:
-            _end(process)
-        errors.seek(max(0, errors.seek(0, os.SEEK_END) - _TAIL_BYTES))
-        said = errors.read().decode(errors="replace").strip()
-    if code not in _VERDICTS or (code == 1 and _UNCAUGHT.search(said)):
-        ending = f"was killed by signal {-code}" if code < 0 else f"exited with {code}"
-        raise Crashed(f"it {ending}" + (f": {said.splitlines()[-1][:300]}" if said else ""))
-    return _VERDICTS[code]
-
-
-def _end(process: "subprocess.Popen[bytes]") -> None:
-    """End the command, and whatever it started."""
-    if process.poll() is None:
-        with suppress(psutil.Error):
-            for child in psutil.Process(process.pid).children(recursive=True):
-                child.kill()
-        if hasattr(os, "killpg"):
-            with suppress(OSError):
-                os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
-        process.wait()
+        ended = programs.run(words, values, seconds, stop=stop)
+    if ended.code not in _VERDICTS or (ended.code == 1 and _UNCAUGHT.search(ended.said)):
+        raise ended.crash()
+    return _VERDICTS[ended.code]
 
 
 def _call(function: Function, seconds: float | None, election: Election, axiom: Axiom) -> Verdict:

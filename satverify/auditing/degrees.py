@@ -1,12 +1,12 @@
 """How much: the shortfalls of the windows that fail, and the claim ratios among all and within each group."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from satverify.axioms import Axiom
-from satverify.axioms.definitions import claim_of
+from satverify.axioms import Axiom, Group
+from satverify.axioms.definitions import claim_of, ratio_of
 from satverify.axioms.demands import highest_passing
 from satverify.election import Election
 from satverify.election.parts import stretch_of
@@ -20,7 +20,7 @@ from satverify.support.clock import Clock, Stopped
 
 
 class Degrees:
-    """Bounds that narrow while the clock runs. EJR+ has none."""
+    """Bounds that narrow while the clock runs."""
 
     def __init__(
         self,
@@ -35,15 +35,11 @@ class Degrees:
         self._claims: dict[str | None, Estimate] = {}
         self._shortfalls: dict[range, Estimate] = {}
 
-    def measure(self, windows: Iterable[Window], drop_absent: bool, clock: Clock) -> None:
-        """The shortfalls get up to a third of the clock. Every group gets a glance before any search."""
-        if self._axiom.cohesive:
-            return
+    def measure(self, clock: Clock, *, whole: bool) -> None:
+        """The claims. Every group, and the `whole` if that is wanted, gets a glance before any search."""
+        glancing = clock.within(clock.left() * 3 / 4)
         with suppress(Stopped):
-            self._measure_shortfalls(windows, drop_absent, clock.within(clock.left() / 3))
-        glancing = clock.within(clock.left() / 2)
-        with suppress(Stopped):
-            for value in (None, *self._members):
+            for value in (*[None] * whole, *self._members):
                 glancing.tick()
                 among = None if value is None else self._members[value]
                 self._claims[value] = Estimate(self._election, self._axiom, CLAIM, self._settings, among)
@@ -54,7 +50,8 @@ class Degrees:
             with suppress(Stopped):
                 estimate.close(clock.within(clock.left() / (len(waiting) - done)))
 
-    def _measure_shortfalls(self, windows: Iterable[Window], drop_absent: bool, clock: Clock) -> None:
+    def measure_shortfalls(self, windows: Iterable[Window], drop_absent: bool, clock: Clock) -> None:
+        """The windows whose witness lacks most come first. It raises `Stopped` when the clock ends."""
         violated = {window.places: window.witness for window in windows if window.witness is not None}
         for places in sorted(violated, key=lambda p: violated[p].received - violated[p].demand):
             clock.tick()
@@ -67,12 +64,14 @@ class Degrees:
         """Those of the windows that were measured."""
         return {places: estimate.bounds().whole() for places, estimate in self._shortfalls.items()}
 
-    def claims(self, result: Result) -> tuple[Bounds[Fraction] | None, tuple[Share, ...]]:
+    def claims(
+        self, result: Result, known: Bounds[Fraction] | None
+    ) -> tuple[Bounds[Fraction], tuple[Share, ...]]:
         """Among all and within each group. A group found counts for all, and their bound for some."""
-        if self._axiom.cohesive:
-            return None, tuple(self._shares)
         election, rounds = self._election, len(self._election.rounds)
         found = {value: estimate.bounds() for value, estimate in self._claims.items()}
+        if known is not None:
+            found[None] = known
         upper = (
             found[None].upper if None in found else claim_of(election, election.size, rounds, 0, self._axiom)
         )
@@ -80,13 +79,40 @@ class Degrees:
             upper = min(upper, highest_passing(election.n, rounds))
         lower = [*found.values(), Bounds(Fraction(0), upper, None)]
         if (witness := result.witness) is not None:
-            ratio = claim_of(election, witness.size, len(witness.agreement), witness.received, self._axiom)
-            lower.append(Bounds(ratio, upper, witness))
+            lower.append(Bounds(ratio_of(election, witness, self._axiom), upper, witness))
         shares = []
         for each in self._shares:
-            assert each.claim is not None
             claim = found.get(each.value, each.claim)
             shares.append(
                 replace(each, claim=replace(claim, upper=min(claim.upper, each.claim.upper, upper)))
             )
         return replace(max(lower, key=lambda bounds: bounds.lower), upper=upper), tuple(shares)
+
+
+class Claims:
+    """The claim ratios of whole elections under one axiom, by key. None stands for an empty election."""
+
+    def __init__(self, axiom: Axiom, settings: Settings, utmost: Fraction) -> None:
+        self._axiom, self._settings, self._utmost = axiom, settings, utmost
+        self._estimates: dict[Hashable, Estimate | None] = {}
+
+    def measure(
+        self, key: Hashable, election: Election | None, clock: Clock, known: Group | None = None
+    ) -> None:
+        """For as long as the clock allows, unless that has been done."""
+        if key in self._estimates or election is None:
+            self._estimates.setdefault(key, None)
+            return
+        self._estimates[key] = estimate = Estimate(election, self._axiom, CLAIM, self._settings)
+        if known is not None:
+            estimate.offer(known)
+        with suppress(Stopped):
+            estimate.close(clock)
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._estimates
+
+    def __getitem__(self, key: Hashable) -> Bounds[Fraction]:
+        if (estimate := self._estimates.get(key)) is not None:
+            return estimate.bounds()
+        return Bounds(Fraction(0), Fraction(0) if key in self else self._utmost, None)

@@ -1,5 +1,6 @@
 """Who: the voters with each value of an attribute, as one group."""
 
+import math
 import re
 from fractions import Fraction
 
@@ -57,14 +58,19 @@ def shares(
 ) -> list[Share]:
     """Each group's figures. Its claim is bounded only by its size, until it is searched."""
     satisfaction, wins = definitions.satisfactions(election, winners), election.columns.winning(winners)
-    found, scale, voting = [], bits.Scale(election.counts), election.turnout()[contested]
+    found, scale, voting = [], bits.Scale(election.counts), election.turnout()
     for value, group in entries.items():
         own, counts = satisfaction[group], election.counts[group]
         size, agreed = int(counts.sum()), len(definitions.common_candidates(election, group))
         row = bits.from_members(group, len(election.voters))
-        together = int((wins & row).any(axis=1).sum())
-        received = together if axiom.collective else int(own.max())
+        pleased, present = scale.weigh(wins & row), scale.weigh(voting & row)
+        received = int((pleased > 0).sum()) if axiom.collective else int(own.max())
         most = definitions.claim_of(election, size, len(election.rounds), int(own.min()), axiom)
+        demand = definitions.demand_of(election, size, agreed, axiom)
+        bound = axiom.binds(agreed, received, len(election.rounds))
+        if axiom.cohesive:
+            assessed = definitions.assess(election, winners, group, axiom)
+            demand, bound = assessed.demand, definitions.binds(election, assessed, axiom)
         found.append(
             Share(
                 value=value,
@@ -74,14 +80,25 @@ def shares(
                 least_satisfaction=int(own.min()),
                 most_satisfaction=int(own.max()),
                 agreement=agreed,
-                demand=definitions.demand_of(election, size, agreed, axiom),
+                demand=demand,
                 received=received,
-                claim=None if axiom.cohesive else Bounds(Fraction(0), most, None),
-                bound=axiom.binds(agreed, received, len(election.rounds)),
-                contested_won=int((2 * scale.weigh(wins[contested] & row) > scale.weigh(voting & row)).sum()),
+                claim=Bounds(Fraction(0), most, None),
+                bound=bound,
+                contested_won=int((pleased > present - pleased)[contested].sum()),
+                voted=int((present > 0).sum()),
+                outvoted=int((pleased < present - pleased).sum()),
+                rice=_rice(election, scale.weigh(election.columns.bits & row), present),
             )
         )
     return found
+
+
+def _rice(election: Election, supports: Ints, present: Ints) -> float | None:
+    """The mean lead of its largest side over all its others, as a part of those who vote, or 0."""
+    largest = np.zeros(len(present), np.int64)
+    np.maximum.at(largest, election.columns.round, supports)
+    leads = np.maximum(largest - (present - largest), 0)[present > 0] / present[present > 0]
+    return round(math.fsum(leads) / len(leads), 4) if len(leads) else None
 
 
 def each_member(election: Election, winners: Ints, contested: Ints) -> tuple[Member, ...]:

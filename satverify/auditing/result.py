@@ -6,7 +6,7 @@ from typing import Any
 from satverify.election.fingerprints import fingerprints
 from satverify.findings.audit import AuditFindings
 from satverify.report import words
-from satverify.report.audit import opening, page, when
+from satverify.report.audit import opening, page, sentences, when
 from satverify.results import json_fields
 from satverify.support import files, tabular
 
@@ -16,6 +16,8 @@ class Audit(AuditFindings):
 
     Attributes:
         result: The `Result` for the whole election.
+        findings: The opening findings, the strongest first. Each has a `kind`.
+        ejr_plus: The verdict and the claim ratio under EJR+, for the whole and for the contested rounds.
         contested: The verdicts on the rounds that are contested at 10, 25 and 40 %.
         windows: The verdict on each window.
         baselines: How many windows fail in random orders of the rounds, and under a fair rule.
@@ -27,12 +29,14 @@ class Audit(AuditFindings):
     @property
     def finding(self) -> str:
         """The main finding, in a few sentences."""
-        return " ".join(opening.finding(self))
+        return " ".join(opening.paragraphs(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The audit as it stands in JSON output."""
         return {
             "finding": self.finding,
+            "findings": [{"kind": each.kind, "text": sentences.said(each, self)} for each in self.findings],
+            "ejr_plus": [each.to_dict() for each in self.ejr_plus],
             "results": [self.result.to_dict()],
             "outcome": list(self.election.outcome or ()),
             "least_approved": self.least_approved.value,
@@ -69,5 +73,5 @@ class Audit(AuditFindings):
         page.write(self, path, title=title, command=command, hashes=hashes or {}, fingerprint=fingerprint)
 
     def _repr_html_(self) -> str:
-        rows = [("finding", sentence) for sentence in opening.finding(self)]
+        rows = [("finding", sentence) for sentence in opening.paragraphs(self)]
         return tabular.html_table("", ["", ""], rows + opening.weight(self) + when.tallies(self))

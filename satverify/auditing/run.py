@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Unpack
 
 import numpy as np
 
-from satverify.auditing import groups, windows
+from satverify.auditing import groups, judging, windows
 from satverify.auditing.baselines import Baselines
-from satverify.auditing.degrees import Degrees
+from satverify.auditing.degrees import Claims, Degrees
 from satverify.auditing.questions import Questions
 from satverify.auditing.result import Audit
 from satverify.axioms import Axiom
@@ -19,9 +20,10 @@ from satverify.election import Election, OutcomeLike
 from satverify.election.parts import contested_rounds, stretch_of
 from satverify.engines import arrays
 from satverify.engines.settings import EngineOptions, Settings
-from satverify.findings.audit import FAIR_RULE, PERCENTS, Contested, Topic, Window
+from satverify.findings.audit import FAIR_RULE, PERCENTS, Cohesive, Contested, Topic, Window, telling_of
 from satverify.formats.finishing.dating import in_time
 from satverify.formats.options import CHOICES
+from satverify.results import Bounds
 from satverify.rules.av import least_approved
 from satverify.rules.electing import winners_of
 from satverify.rules.ilp import fewest_changes
@@ -32,7 +34,7 @@ from satverify.support.logs import STAGE, progress
 
 # Without a time limit, each stage gets the steps that take about so many seconds.
 VERDICT_SECONDS = 60
-_PARTS_SECONDS, _WINDOWS_SECONDS, _SHUFFLES_SECONDS, _MEASURING_SECONDS = 20, 10, 20, 4
+_PARTS_SECONDS, _WINDOWS_SECONDS, _SHUFFLES_SECONDS, _MEASURING_SECONDS = 20, 10, 20, 0.6
 _SHUFFLES = 100
 _MENDED_CELLS, _MENDING_SECONDS = 4000, 5  # HiGHS has no steps that we could count
 
@@ -106,13 +108,15 @@ def audit(
     )
     try:
         work.run(limit, wanted, seed, all_shuffles=shuffles is not None)
+        found = work.so_far(wanted, chosen=window is None)
+        found = replace(found, changes=_changes(found, Settings(**options), limit or Clock()))
     except KeyboardInterrupt:
-        raise Interrupted(work.so_far(wanted, chosen=window is None)) from None
-    found = work.so_far(wanted, chosen=window is None)
-    try:
-        return replace(found, changes=_changes(found, Settings(**options), limit or Clock()))
-    except KeyboardInterrupt:
-        raise Interrupted(found) from None
+        raise Interrupted(_judged(work.so_far(wanted, chosen=window is None))) from None
+    return _judged(found)
+
+
+def _judged(found: Audit) -> Audit:
+    return replace(found, paragraphs=judging.paragraphs(found))
 
 
 def _changes(found: Audit, settings: Settings, clock: Clock) -> int | None:
@@ -149,6 +153,9 @@ class _Work:
             Questions(what, axiom, settings, election.seats) for what in ("verdict", "part", "window")
         )
         self._contested = {p: tuple(np.flatnonzero(contested_rounds(election, p)).tolist()) for p in PERCENTS}
+        self._places = {0: tuple(range(len(election.rounds)))} | self._contested
+        utmost = Fraction(len(election.rounds) + 1)
+        self._plus, self._worst = Claims(Axiom.EJR_PLUS, settings, utmost), Claims(axiom, settings, utmost)
         self._most_contested = np.array(self._contested[PERCENTS[-1]], np.int64)
         members = {} if self._title is None else groups.members(election, self._title)
         shares = groups.shares(
@@ -193,16 +200,56 @@ class _Work:
             fair = election.with_outcome(election.name_winners(winners.tolist()))
             for places in reversed(self._contested.values()):
                 self._parts.ask(("fair", places), stretch_of, fair, places, False)
+        self._measure_ejr_plus(fair, clock(_PARTS_SECONDS, 1 / 2))
         self._parts.decide(clock(_PARTS_SECONDS, 1 / 2))
         self._windows.decide(clock(_WINDOWS_SECONDS, 1 / 2))
         if fair is not None:
             self._baselines.under(fair, clock(_WINDOWS_SECONDS, 1 / 3))
         self._baselines.shuffle(shuffles, seed, clock(10**6 if all_shuffles else _SHUFFLES_SECONDS, 2 / 3))
         progress.debug("shortfalls and claim ratios", extra=STAGE)
-        measuring = clock(_MEASURING_SECONDS, 1)
-        if limit is not None:
-            measuring = measuring.within(max(_MEASURING_SECONDS, limit.left() / 10))
-        self._degrees.measure(map(self._decided, self._laid), self._drop_absent, measuring)
+
+        def measuring(part: float) -> Clock:
+            """These figures change no finding, so they get little even of a long limit."""
+            seconds = _MEASURING_SECONDS if limit is None else max(_MEASURING_SECONDS, limit.left() / 10)
+            return clock(_MEASURING_SECONDS, 1).within(seconds * part)
+
+        failing = [(self._whole["real"].witness, self._places[0])]
+        if (telling := telling_of(self._verdicts_on_contested(), len(election.rounds))) is not None:
+            failing.append((telling.witness, telling.places))
+        for witness, places in failing:
+            if witness is not None and not self._axiom.cohesive:
+                self._worst.measure(places, stretch_of(election, places, False), measuring(1 / 2), witness)
+        with suppress(Stopped):
+            self._degrees.measure_shortfalls(map(self._decided, self._laid), self._drop_absent, measuring(1))
+        exact = clock(_PARTS_SECONDS, 1 / 2) if self._axiom.cohesive else measuring(1)
+        self._degrees.measure(exact, whole=self._whole_claim() is None)
+
+    def _measure_ejr_plus(self, fair: Election | None, clock: Clock) -> None:
+        progress.debug("EJR+", extra=STAGE)
+        for key, election in ("real", self._election), ("fair", fair):
+            for places in self._places.values():
+                if clock.left() and election is not None:
+                    self._plus.measure((key, places), stretch_of(election, places, False), clock)
+
+    def _whole_claim(self) -> Bounds[Fraction] | None:
+        """If it has been measured for a finding."""
+        everything = self._places[0]
+        if self._axiom.cohesive:
+            return self._plus["real", everything]
+        return None if self._whole["real"].witness is None else self._worst[everything]
+
+    def _verdicts_on_contested(self) -> tuple[Contested, ...]:
+        parts = self._parts
+        return tuple(
+            Contested(
+                percent,
+                own,
+                parts["real", own].verdict,
+                parts["real", own].witness,
+                parts["fair", own].verdict,
+            )
+            for percent, own in self._contested.items()
+        )
 
     def _decided(self, window: Window) -> Window:
         result, voters = self._windows[window.places], self._windows.sizes.get(window.places)
@@ -211,7 +258,7 @@ class _Work:
     def so_far(self, shuffles: int, *, chosen: bool) -> Audit:
         """The audit as it stands."""
         election, parts, laid = self._election, self._parts, tuple(map(self._decided, self._laid))
-        claim, shares = self._degrees.claims(self._whole["real"])
+        claim, shares = self._degrees.claims(self._whole["real"], self._whole_claim())
         return Audit(
             election=election,
             result=self._whole["real"],
@@ -224,16 +271,12 @@ class _Work:
             stretches=tuple(windows.stretches(election, laid, self._degrees.shortfalls())),
             lengths_chosen=chosen,
             drop_absent=self._drop_absent,
-            contested=tuple(
-                Contested(
-                    percent,
-                    own,
-                    parts["real", own].verdict,
-                    parts["real", own].witness,
-                    parts["fair", own].verdict,
-                )
-                for percent, own in self._contested.items()
+            contested=self._verdicts_on_contested(),
+            ejr_plus=tuple(
+                Cohesive(percent, own, self._plus["real", own], self._plus["fair", own])
+                for percent, own in self._places.items()
             ),
+            worst={percent: self._worst[own] for percent, own in self._places.items() if own in self._worst},
             baselines=self._baselines.beside(laid),
             shuffles_wanted=shuffles,
             topic=self._topic,

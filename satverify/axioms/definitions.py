@@ -136,6 +136,18 @@ def claim_of(election: Election, size: int, agreed: int, received: int, axiom: A
     return demands.claim_ratio(worth(election, size, agreed, axiom), received, election.n)
 
 
+def worth_of(election: Election, group: Group, axiom: Axiom) -> int:
+    """That of a group that was assessed under this axiom."""
+    if axiom.cohesive:
+        return worth(election, group.cohesion, len(group.cohesive_rounds), axiom)
+    return worth(election, group.size, len(group.agreement), axiom)
+
+
+def ratio_of(election: Election, group: Group, axiom: Axiom) -> Fraction:
+    """The claim ratio of such a group."""
+    return demands.claim_ratio(worth_of(election, group, axiom), group.received, election.n)
+
+
 def is_witness(
     election: Election,
     outcome: OutcomeLike | None,

@@ -70,11 +70,15 @@ def cohesive_worth(supports: Ints, n: int) -> tuple[int, int]:
 
     `supports` has, for each round, the most members who approve one candidate.
     """
-    rising = np.sort(supports)
-    worths = STANDARD.worth(rising, np.arange(len(rising), 0, -1), n, 0)[::-1]
-    if not worths.any():
+    falling = np.sort(supports)[::-1]
+    if not (worths := cohesive_worths(falling, n)).any():
         return 0, 0
-    return int(worths.max()), int(rising[::-1][worths.argmax()])
+    return int(worths.max()), int(falling[worths.argmax()])
+
+
+def cohesive_worths(falling: Any, n: int) -> Any:
+    """The worth for each τ, from such supports that fall along the last axis. σ counts as at most n."""
+    return np.minimum(falling, n, dtype=np.int64) * np.arange(1, falling.shape[-1] + 1, dtype=np.int64)
 
 
 def claim_ratio(worth: int, received: int, n: int) -> Fraction:

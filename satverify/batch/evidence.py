@@ -11,6 +11,7 @@ from time import monotonic
 
 from satverify.axioms import Axiom
 from satverify.batch.journal import Record
+from satverify.batch.outcomes import Turn
 from satverify.certificates.checker import check
 from satverify.certificates.writer import certify
 from satverify.election import Election, OutcomeLike
@@ -50,24 +51,28 @@ def _ending(rule: str) -> str:
 class Writing:
     """In a worker: verify and certify. The bytes travel back in the line, for `stored` to take out."""
 
-    def __init__(self, named: Mapping[str, str], work_limit: int | None, options: EngineOptions) -> None:
-        self._names, self._work, self._options = named, work_limit, options
+    def __init__(self, named: Mapping[str, str], options: EngineOptions) -> None:
+        self._names, self._options = named, options
         self.fields: Record = {"certificates": {}}
 
     def __call__(
-        self, election: Election, outcome: OutcomeLike | None, axioms: Sequence[Axiom], rule: str, left: float
+        self, election: Election, outcome: OutcomeLike | None, axioms: Sequence[Axiom], turn: Turn
     ) -> list[Record]:
-        """The results, each with the name of the certificate that proves it."""
-        certified = certify(
-            election, outcome, axioms, time_limit=left, work_limit=self._work, **self._options
-        )
-        name, claims = self._names[rule], certified.certificate.claims
-        if claims:
+        """The results, each with the name of the certificate that proves it.
+
+        A new certificate takes the place of the old one only if it proves all that the old one did.
+        """
+        proven = [Axiom(name) for name, result in turn.earlier.items() if "certificate" in result]
+        limits: Record = {"time_limit": turn.seconds, "work_limit": turn.work}
+        certified = certify(election, outcome, [*axioms, *proven], **limits, **self._options)
+        name, claims = self._names[turn.rule], certified.certificate.claims
+        if written := bool(claims) and all(axiom in claims for axiom in proven):
             certified.certificate.write(stream := io.BytesIO())
             self.fields["certificates"][name] = stream.getvalue()
         return [
-            result.to_dict() | ({"certificate": name} if axiom in claims else {})
+            result.to_dict() | ({"certificate": name} if written and axiom in claims else {})
             for axiom, result in certified.results.items()
+            if axiom in axioms
         ]
 
 
@@ -100,19 +105,22 @@ class Checking:
 
     def unchanged(self, record: Record) -> bool:
         """Whether the line speaks of the certificates as they are now."""
-        return bool(record.get("certificates") == self.fields["certificates"])
+        rules = {result.get("rule") or "" for result in record.get("results", ())} or set(self._names)
+        own = {name for rule, name in self._names.items() if rule in rules}
+        now = {name: digest for name, digest in self.fields["certificates"].items() if name in own}
+        return bool(record.get("certificates") == now)
 
     def __call__(
-        self, election: Election, outcome: OutcomeLike | None, axioms: Sequence[Axiom], rule: str, left: float
+        self, election: Election, outcome: OutcomeLike | None, axioms: Sequence[Axiom], turn: Turn
     ) -> list[Record]:
         """What the certificate proves, and `unknown` for the rest."""
-        name, start = self._names[rule], monotonic()
+        name, start = self._names[turn.rule], monotonic()
         results = undecided(axioms, "no certificate", election.seats)
         if name not in self._contents:
             return [result.to_dict() for result in results.values()]
         election.winners(outcome)  # a missing outcome is no fault of the certificate
         with located(name):
-            checked = check(election, outcome, self._contents[name], time_limit=left)
+            checked = check(election, outcome, self._contents[name], time_limit=turn.seconds)
         if not checked.accepted:
             results = undecided(
                 axioms, "certificate rejected" if checked.finished else "time limit", election.seats

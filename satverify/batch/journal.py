@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from satverify.batch import growth
 from satverify.support import files, suffixes
 from satverify.support.errors import InputError, located, quote
 
@@ -52,7 +53,10 @@ def _record(line: bytes) -> Record:
 
 
 class Journal:
-    """A results file that this run alone may write, all of it made with the same options."""
+    """A results file that this run alone may write. Where two lines are for one file, the later one counts.
+
+    So a line that grows is first added, and the old one is dropped when all are done. No kill loses either.
+    """
 
     def __init__(self, path: Path, options: dict[str, Any]) -> None:
         if not path.exists() and suffixes.split(suffixes.RESULTS.checked(path))[1]:
@@ -60,41 +64,24 @@ class Journal:
                 f"{path}: results are added a line at a time, and cannot be compressed; end it in .jsonl"
             )
         self._path = path
-        self._options = files.parse_json(json.dumps(options), infinite_is_null=True)
+        self.options = files.parse_json(json.dumps(options), infinite_is_null=True)
 
-    def resume(self, stale: Callable[[Record], bool]) -> set[str]:
-        """Drop the lines that are stale or cut short, and return the names of the others."""
-        kept: set[str] = set()
+    def tidy(self, keeps: Callable[[Record], bool] = bool) -> None:
+        """Drop the lines that are cut short, replaced or not kept. Refuse those of other options."""
+        last: dict[str, int] = {}
+        for place, record in enumerate(records(self._path) if self._path.exists() else ()):
+            last[record["file"]] = place
+            if record["options"] != self.options:
+                with located(self._path):
+                    growth.check(record["options"], self.options)
         with files.replacing(self._path, compress=False) as stream:
-            earlier = records(self._path) if self._path.exists() else ()
-            for record in earlier:
-                self._check_options(record["options"])
-                if record["file"] not in kept and not stale(record):
-                    kept.add(record["file"])
+            for place, record in enumerate(records(self._path) if last else ()):
+                if last[record["file"]] == place and keeps(record):
                     stream.write(json.dumps(record) + "\n")
-        return kept
-
-    def _check_options(self, recorded: dict[str, Any]) -> None:
-        for key in sorted(recorded.keys() | self._options.keys(), key=lambda key: (key == "own_rules", key)):
-            theirs, ours = recorded.get(key), self._options.get(key)
-            if theirs == ours:
-                continue
-            if key == "own_rules":
-                raise InputError(
-                    f"{self._path}: these results were made with other rules of your own, or before you "
-                    "changed one; write to another file"
-                )
-            if isinstance(theirs, dict) and isinstance(ours, dict):  # the reading options
-                key = min(name for name in theirs | ours if theirs.get(name) != ours.get(name))
-                theirs, ours = theirs.get(key), ours.get(key)
-            raise InputError(
-                f"{self._path}: these results were made with {key} = {quote(theirs)}, "
-                f"not {quote(ours)}; use the same options or another --out"
-            )
 
     def append(self, name: str, fields: Record) -> None:
         """Add one line."""
-        line = json.dumps({"version": VERSION, "file": name, **fields, "options": self._options}) + "\n"
+        line = json.dumps({"version": VERSION, "file": name, **fields, "options": self.options}) + "\n"
         try:
             with open(self._path, "ab") as stream:
                 stream.write(line.encode())

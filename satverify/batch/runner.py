@@ -6,11 +6,11 @@ from collections.abc import Callable, Collection, Generator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 from typing import Any, NamedTuple
 
-from satverify.batch import journal
+from satverify.batch import growth, journal
 from satverify.batch.journal import Record
 from satverify.batch.tally import Tally
 from satverify.engines.settings import cores
@@ -30,7 +30,7 @@ class Job(NamedTuple):
     """
 
     sha256: str | None
-    work: Callable[[], Record]
+    work: Callable[..., Record]
     undecided: Callable[[str], Record]
     keep: Callable[[Record], Record] = dict
     current: Callable[[Record], bool] = bool
@@ -66,43 +66,64 @@ def run(
     plan: Plan,
     each: Callable[[Record], object] = lambda record: None,
 ) -> BatchSummary:
-    """A job is done again if its input has changed or its worker crashed. `each` sees the lines."""
-    tally = Tally()
+    """A job is done again if its input has changed or its worker crashed. `each` sees the lines.
 
-    def stale(record: Record) -> bool:
-        if record["file"] not in names:
-            return False
-        job = make(record["file"])
-        if (
-            record.get("crashed")
-            or _overclaims(record)
-            or record.get("sha256") != job.sha256
-            or not job.current(record)
-        ):
+    If only some of its results are wanting, its `work` is called with the `earlier` line.
+    """
+    tally, finished, growing = Tally(), set[str](), dict[str, Record]()
+
+    def keeps(record: Record) -> bool:
+        if (name := record["file"]) not in names:
             return True
+        job = make(name)
+        lost = record.get("crashed") and not record.get("results")
+        if lost or _overclaims(record) or record.get("sha256") != job.sha256 or not job.current(record):
+            return False
+        if "results" in record and (record["options"] != results.options or record.get("crashed")):
+            standing = growth.standing(record, results.options)
+            if len(standing) < len(job.undecided("")["results"]) or record.get("crashed"):
+                growing[name] = record | {"standing": standing}
+                return True
+        finished.add(name)
         tally.add(record)
         each(record)
-        return False
+        return True
+
+    def job_for(name: str) -> Job:
+        return _grown(make(name), growing[name]) if name in growing else make(name)
 
     with journal.locked(out, options) as results:
-        finished = results.resume(stale)
-        waiting = [name for name in names if name not in finished]
-        resumed = len(names) - len(waiting)
+        results.tidy(keeps)
+        waiting, resumed = [name for name in names if name not in finished], len(finished)
         tell = plan.on_progress or (lambda done, total: None)
         tell(resumed, len(names))
-        lines = _execute(_Queue(waiting, make, "own_rules" in options), plan)
+        lines = _execute(_Queue(waiting, job_for, "own_rules" in options), plan)
         try:
             for done, (name, fields) in enumerate(chain.from_iterable(lines), resumed + 1):
                 results.append(name, fields)
+                finished.add(name)
                 tally.add(record := {"file": name, **fields})
                 each(record)
                 tell(done, len(names))
         except KeyboardInterrupt:
-            written = (record for record in journal.records(out) if record["file"] in names)
+            results.tidy()
+            written = (record for record in journal.records(out) if record["file"] in finished)
             raise Interrupted(Tally(written).summary(len(names), resumed)) from None
         finally:
             lines.close()
+        if growing:
+            results.tidy()
         return tally.summary(len(names), resumed)
+
+
+def _grown(job: Job, earlier: Record) -> Job:
+    """Whatever becomes of the new work, the line keeps the verdicts that it had."""
+
+    def keep(found: Record) -> Record:
+        blank = job.undecided("crashed" if found.get("crashed") else "error")["results"]
+        return growth.merged(earlier, job.keep(found), blank)
+
+    return job._replace(work=partial(job.work, earlier=earlier), keep=keep)
 
 
 def _overclaims(record: Record) -> bool:
@@ -200,6 +221,8 @@ def _execute(queue: _Queue, plan: Plan) -> Generator[list[tuple[str, Record]], N
 
 def _line(job: Job, record: Record) -> Record:
     found = job.undecided(record["stopped"]) if "stopped" in record else record
+    if "stopped" in record and record["stage"]:
+        found["results"] = [result | {"ran_out": record["stage"]} for result in found["results"]]
     return {"sha256": job.sha256, **job.keep(found), "versions": _versions()}
 
 

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 import loky
 import psutil
 
+from satverify.batch import stages
 from satverify.batch.journal import Record
 from satverify.support.errors import InputError
 
@@ -53,8 +54,9 @@ def supervised(
         future = _local.pool.submit(_in_turn, works, limits.memory)
         if reason := _watch(future, process, limits, abandoned):
             _discard(process)
-            return [{"stopped": reason}] if len(works) == 1 else []
+            return [{"stopped": reason, "stage": _local.stages.latest()}] if len(works) == 1 else []
         records: list[Record] = future.result()
+        _local.stages.latest()
     except BrokenExecutor:
         _discard()
         return (
@@ -86,8 +88,13 @@ def _process(pools: list[Any] | None) -> Any:
     if getattr(_local, "pool", None) is None:
         # Dask's workers are daemons, which multiprocessing does not allow children.
         multiprocessing.current_process().daemon = False
+        _local.stages = stages.Listener()
         _local.pool = loky.ProcessPoolExecutor(
-            1, timeout=_IDLE_SECONDS, initializer=_start, initargs=(os.getpid(),), env=_ONE_THREAD
+            1,
+            timeout=_IDLE_SECONDS,
+            initializer=_start,
+            initargs=(os.getpid(), _local.stages.line),
+            env=_ONE_THREAD,
         )
         if pools is not None:
             pools.append(_local.pool)
@@ -99,6 +106,7 @@ def _watch(
 ) -> str | None:
     start = time.monotonic()
     while not wait([future], _POLL_SECONDS).done:
+        _local.stages.latest()
         if abandoned():
             return "interrupted"
         if limits.seconds is not None and time.monotonic() - start > limits.seconds:
@@ -124,8 +132,9 @@ def _discard(process: Any = None) -> None:
     pool.shutdown(wait=True, kill_workers=True)
 
 
-def _start(parent: int) -> None:
+def _start(parent: int, line: Any) -> None:
     """In the child: leave stopping to the parent, and never outlive it."""
+    stages.tell_through(line)
     for stop in signal.SIGINT, signal.SIGTERM:
         signal.signal(stop, signal.SIG_IGN)
     # loky would replace a process that has grown, and the parent would go on watching the old one.
@@ -144,10 +153,11 @@ def _start(parent: int) -> None:
 
 def _guarded(work: bytes) -> Record:
     try:
+        stages.enter("")
         record: Record = pickle.loads(work)()
         return record
     except MemoryError:
-        return {"stopped": "memory limit"}
+        return {"stopped": "memory limit", "stage": stages.current()}
     except InputError as error:
         return {"error": str(error)}
     except Exception as error:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 from typing import Any, Unpack
 
 from satverify.axioms.table import Axiom, chosen_axioms
-from satverify.batch import evidence, inputs, journal, runner
+from satverify.batch import evidence, exporting, inputs, runner, stages
 from satverify.batch.journal import Record
 from satverify.batch.outcomes import recorded_rules, undecided_record, verify_outcomes
 from satverify.batch.runner import Job, Plan
@@ -19,15 +18,12 @@ from satverify.engines.settings import EngineOptions, Settings
 from satverify.findings.batch import BatchSummary
 from satverify.formats import reading
 from satverify.formats.options import SIDE_TABLES, ReadOptions
-from satverify.formats.own import writing
 from satverify.formats.sources.paths import Source
 from satverify.rules.catalogue import Rule, RulesLike, chosen_rules
 from satverify.support import files, suffixes
 from satverify.support.clock import Clock, limit_of, work_limit_of
 from satverify.support.errors import InputError, Interrupted, located
 from satverify.support.logs import collected_notes
-
-_COLUMNS = "file rule axiom verdict method seconds size agreement demand received error"
 
 
 def verify_batch(
@@ -50,6 +46,8 @@ def verify_batch(
     **options: Unpack[EngineOptions],
 ) -> BatchSummary:
     """Verify many files in several processes. A second call goes on where the first one stopped.
+
+    That call may have higher limits, further rules or further axioms. It then does only what is new.
 
     Args:
         paths: Files, folders or patterns such as `polis/*.csv`.
@@ -108,14 +106,14 @@ def verify_batch(
     if settings["without"]:
         recorded["without"], options["without"] = list(settings["without"]), settings["without"]
     if work_limit is not None:
-        recorded["work_limit"], work_limit = work_limit, work_limit // max(len(named), 1)
+        recorded["work_limit"] = work_limit
     if certificates is not None or check is not None:
         recorded["certificates"] = "written" if check is None else "checked"
     options["threads"] = options.get("threads") or plan.threads
     suffixes.TABLE.checked(csv)
     if csv is not None and files.identity(csv) == files.identity(out):
         raise InputError(f"{os.fspath(out)}: the results and their CSV need two different files")
-    outputs = [out] if csv is None or not _is_export(csv) else [out, csv]
+    outputs = [out] if csv is None or not exporting.is_export(csv) else [out, csv]
     names = inputs.expand([paths] if isinstance(paths, str | os.PathLike) else paths, outputs + tables)
     if csv is not None and files.identity(csv) in map(files.identity, [*names, *tables]):
         raise InputError(f"{os.fspath(csv)}: this is an input, and will not be overwritten")
@@ -136,17 +134,15 @@ def verify_batch(
             return Job(digest, partial(work, checking), stopped, current=checking.unchanged)
         if into is not None:
             keep, kept = partial(evidence.stored, into), partial(evidence.still_there, into, proofs)
-            return Job(
-                digest, partial(work, evidence.Writing(proofs, work_limit, options)), stopped, keep, kept
-            )
+            return Job(digest, partial(work, evidence.Writing(proofs, options)), stopped, keep, kept)
         return Job(digest, work, stopped)
 
     try:
         summary = runner.run(names, make, out, recorded, plan)
     except Interrupted:
-        _export(out, csv)
+        exporting.export(out, csv)
         raise
-    _export(out, csv)
+    exporting.export(out, csv)
     return summary
 
 
@@ -165,33 +161,14 @@ def _verify_source(
     limits: tuple[float | None, int | None],
     options: EngineOptions,
     judge: evidence.Writing | evidence.Checking | None = None,
+    earlier: Record | None = None,
 ) -> Record:
     clock = Clock(limits[0])
+    stages.enter(stages.READER)
     with collected_notes() as notes:
         election = reading.read(source, read).election
         with located(source.name):
-            record = verify_outcomes(election, axioms, rules, clock, options, judge, work_limit=limits[1])
+            record = verify_outcomes(
+                election, axioms, rules, clock, options, judge, work_limit=limits[1], earlier=earlier
+            )
     return {**record, **(judge.fields if judge else {}), "notes": notes}
-
-
-def _is_export(path: files.PathLike) -> bool:
-    if not os.path.isfile(path):
-        return True
-    with open(path, "rb") as raw, suppress(*files.damage()):
-        start = files.unpacking(raw).read(len(_COLUMNS))
-        return start.replace(b"\t", b",") == _COLUMNS.replace(" ", ",").encode()
-    return False
-
-
-def _export(out: files.PathLike, csv: files.PathLike | None) -> None:
-    if csv is not None:
-        writing.save_table(csv, _rows(out))
-
-
-def _rows(out: files.PathLike) -> Iterator[list[str]]:
-    yield _COLUMNS.split()
-    for record in journal.records(out):
-        for result in record.get("results", [{}]):
-            witness = result.get("witness") or {}
-            fields = record | result | witness | ({"agreement": len(witness["agreement"])} if witness else {})
-            yield [str(fields.get(column, "")) for column in _COLUMNS.split()]

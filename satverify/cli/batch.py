@@ -52,7 +52,8 @@ def batch(
 ) -> int:
     """Verify many elections at once.
 
-    A PATH is a file, a folder or a pattern. If the batch is stopped, the same command resumes it.
+    A PATH is a file, a folder or a pattern. If the batch is stopped, the same command resumes it. With a
+    higher limit it tries the unknown ones again, and with a further rule or axiom it does only what is new.
 
     \b
     Examples:

@@ -12,7 +12,7 @@ from itertools import islice
 
 from satverify.axioms import demands
 from satverify.axioms.demands import Goal
-from satverify.engines import pipeline
+from satverify.engines import cohesion, cohesive_margin, pipeline
 from satverify.engines.loop.crew import Crew
 from satverify.engines.presolve import bounds, heuristic, tabu
 from satverify.engines.question import Answer, Effort, Figures, Question
@@ -103,12 +103,16 @@ class Bracket:
 
     def offer(self, group: Bits) -> None:
         """Keep a group if it is the best so far."""
-        if group.any():
-            group = self.question.enlarged(group) if self.question.figures(group).agreed else group
-            figures = self.question.figures(group)
-            value = self.measure.value(figures, self.question.profile.n)
-            if self.question.binds(figures) and value > self.lower:
-                self.group, self.lower = group, value
+        question = self.question
+        if not group.any():
+            return
+        if question.axiom.cohesive:
+            figures = cohesive_margin.figures(question.profile, group)
+        else:
+            group = question.enlarged(group) if question.figures(group).agreed else group
+            figures = own if question.binds(own := question.figures(group)) else None
+        if figures is not None and (value := self.measure.value(figures, question.profile.n)) > self.lower:
+            self.group, self.lower = group, value
 
     def exceeding(self, target: Fraction) -> Question:
         """The question whether some group's value is above `target`."""
@@ -117,7 +121,7 @@ class Bracket:
 
 def at_once(bracket: Bracket, settings: Settings, effort: Effort, clock: Clock) -> None:
     """Close the bracket of a small election, or at least raise it. A second try would find no more."""
-    if bracket.is_open and bracket.first_time("small"):
+    if bracket.is_open and not bracket.question.axiom.cohesive and bracket.first_time("small"):
         found = pipeline.at_once(
             bracket.exceeding(bracket.lower), bracket.measure.aim, settings, effort, clock
         )
@@ -139,6 +143,9 @@ def maximise(bracket: Bracket, settings: Settings, effort: Effort, crew: Crew, c
     at_once(bracket, settings, effort, clock)
     if not bracket.is_open:
         return
+    if bracket.question.axiom.cohesive:
+        yield from _by_cohesion(bracket, clock)
+        return
     proving, walking = Clock(parent=clock), Clock(parent=clock)
     proofs = _Proofs(bracket, replace(settings, maximise=True), effort, crew, proving)
     jobs = [Job(proofs.run(), proving, 1)]
@@ -150,6 +157,25 @@ def maximise(bracket: Bracket, settings: Settings, effort: Effort, crew: Crew, c
     with closing(take_turns(jobs, lambda _: bracket.is_open)) as turns:
         for _ in turns:
             yield
+
+
+def _by_cohesion(bracket: Bracket, clock: Clock) -> Turns[None]:
+    """EJR+ needs no engine."""
+    profile, measure = bracket.question.profile, bracket.measure
+
+    def value(worth: int, received: int) -> Fraction:
+        return measure.value(Figures(0, 0, received, worth), profile.n)
+
+    for group, most in cohesive_margin.closing_in(
+        profile, value, lambda: measure.above(bracket.lower, profile.n), clock
+    ):
+        if group is not None:
+            bracket.offer(group)
+        bracket.upper = min(bracket.upper, max(most, bracket.lower))
+        bracket.methods.add(cohesion.METHOD)
+        yield
+    bracket.upper = bracket.lower
+    bracket.methods.add(cohesion.METHOD)
 
 
 class _Proofs:
@@ -263,6 +289,8 @@ class _Proofs:
 
 def glance(bracket: Bracket, settings: Settings, clock: Clock) -> None:
     """A quick lower bound: the greedy search on a few levels, and the local search from a few voters."""
+    if bracket.question.axiom.cohesive:
+        return
     question, words = bracket.exceeding(bracket.lower), bracket.question.profile.support.size
     levels = list(question.levels(question.whole()))
     with Clock(None, max(_GLANCE_WORK, words), clock) as quick:

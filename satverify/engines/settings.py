@@ -76,12 +76,12 @@ class Settings:
                 raise unknown(kind, value, known)
         if self.threads is not None:
             object.__setattr__(self, "threads", whole(self.threads, "threads", 1, 1024))
-        off = _stages(self.without)
+        off = stages_of(self.without)
         object.__setattr__(self, "presolve", bool(self.presolve) and off != STAGES)
         object.__setattr__(self, "without", off if self.presolve else ())
 
 
-def _stages(given: object) -> tuple[str, ...]:
+def stages_of(given: object) -> tuple[str, ...]:
     """From a list of names, or a text with commas between them."""
     listed = [given] if isinstance(given, str) else list(given) if isinstance(given, Iterable) else [given]
     if not all(isinstance(text, str) for text in listed):

@@ -1,11 +1,13 @@
 """What an audit found: verdicts on parts of the rounds, their baselines, and groups and members."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from satverify.axioms import Group
 from satverify.election import Election
+from satverify.findings.kinds import Finding
 from satverify.results import Bounds, NoTruthValue, Result, Verdict, json_fields
 
 FAIR_RULE = "phragmen"  # like a real body it sees one round at a time, and it is quick
@@ -85,6 +87,60 @@ class Contested(NoTruthValue):
         return {"percent": self.percent, **_judged(self), "fair_verdict": self.fair_verdict.value}
 
 
+def telling_of(contested: Iterable[Contested], rounds: int) -> Contested | None:
+    """Of those that fail and are not all rounds, those that a fair rule passes, and then the most."""
+    failing = [each for each in contested if each.witness is not None and each.rounds < rounds]
+    return min(
+        failing, key=lambda c: (c.fair_verdict is not Verdict.SATISFIED, -c.rounds, -c.percent), default=None
+    )
+
+
+@dataclass(frozen=True)
+class Cohesive(NoTruthValue):
+    """EJR+ on the rounds that are contested at `percent`, where 0 stands for all.
+
+    It has the bounds on the claim ratio, for this outcome and the fair rule's. They me.
+    """
+
+    percent: int
+    places: tuple[int, ...] = field(repr=False)
+    claim: Bounds[Fraction]
+    fair_claim: Bounds[Fraction]
+
+    @property
+    def rounds(self) -> int:
+        """How many there are."""
+        return len(self.places)
+
+    @property
+    def verdict(self) -> Verdict:
+        """It follows from the claim ratio."""
+        return _verdict_of(self.claim)
+
+    @property
+    def fair_verdict(self) -> Verdict:
+        """So does that on the fair rule."""
+        return _verdict_of(self.fair_claim)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures as they stand in JSON output. A ratio that is not proven is null."""
+        claim, fair = (
+            str(bounds.lower) if bounds.proven else None for bounds in (self.claim, self.fair_claim)
+        )
+        return {
+            "percent": self.percent,
+            "rounds": self.rounds,
+            "verdict": self.verdict.value,
+            "claim": claim,
+            "group": self.claim.group and self.claim.group.to_dict(),
+            "fair_claim": fair,
+        }
+
+
+def _verdict_of(claim: Bounds[Fraction]) -> Verdict:
+    return Verdict.VIOLATED if claim.lower >= 1 else Verdict.SATISFIED if claim.upper < 1 else Verdict.UNKNOWN
+
+
 @dataclass(frozen=True)
 class Topic(NoTruthValue):
     """The verdict on the rounds that have one value of an attribute, as an election of their own."""
@@ -158,7 +214,8 @@ class Share:
     """All voters with one value of an attribute, as one group. `claim` is the strongest among any of them.
 
     The axiom promises the group its `demand` only if it is `bound`. In `contested_won` of the most
-    contested rounds, more than half of its members who voted approve the winner.
+    contested rounds, more than half of its members who voted approve the winner. In `outvoted` of all
+    the rounds in which it `voted`, more than half do not. `rice` is Rice's index of how united it votes.
     """
 
     value: str
@@ -170,9 +227,12 @@ class Share:
     agreement: int
     demand: int
     received: int
-    claim: Bounds[Fraction] | None
+    claim: Bounds[Fraction]
     bound: bool = True
     contested_won: int = 0
+    voted: int = 0
+    outvoted: int = 0
+    rice: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The group as it stands in JSON output."""
@@ -188,15 +248,16 @@ class AuditFindings(NoTruthValue):
     """`result` is the verdict on the whole, and `least_approved` that on the least approved outcome.
 
     `groups` are those of `attribute`, the largest first. What time did not allow is unknown, or bounded.
-    Under EJR+ there is no `claim`. `turnout` is the median number of voters who vote in a round.
+    `turnout` is the median number of voters who vote in a round.
     `changes` is the fewest rounds that must change to mend the whole or, if that passes, the `telling`
-    rounds.
+    rounds. `worst` has the strongest claim that was found in each of those two, by its percentage, and
+    `paragraphs` has the findings, the strongest first.
     """
 
     election: Election = field(repr=False)
     result: Result
     least_approved: Verdict
-    claim: Bounds[Fraction] | None
+    claim: Bounds[Fraction]
     attribute: str | None
     groups: tuple[Share, ...]
     windows: tuple[Window, ...]
@@ -212,18 +273,19 @@ class AuditFindings(NoTruthValue):
     members: tuple[Member, ...] = field(default=(), repr=False)
     turnout: int = 0
     changes: int | None = None
+    ejr_plus: tuple[Cohesive, ...] = ()
+    worst: Mapping[int, Bounds[Fraction]] = field(default_factory=dict, repr=False)
+    paragraphs: tuple[tuple[Finding, ...], ...] = field(default=(), repr=False, compare=False)
 
     @property
     def telling(self) -> Contested | None:
-        """Of the contested rounds that fail, those that a fair rule passes, and then the most."""
-        failing = [
-            c for c in self.contested if c.witness is not None and c.rounds < len(self.election.rounds)
-        ]
-        return min(
-            failing,
-            key=lambda c: (c.fair_verdict is not Verdict.SATISFIED, -c.rounds, -c.percent),
-            default=None,
-        )
+        """The contested rounds whose failure says most."""
+        return telling_of(self.contested, len(self.election.rounds))
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Those of all paragraphs."""
+        return tuple(finding for paragraph in self.paragraphs for finding in paragraph)
 
     @property
     def doubts(self) -> tuple[str, ...]:

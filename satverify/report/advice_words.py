@@ -9,7 +9,7 @@ _CANDIDATES_SHOWN = 8
 
 
 def account(advice: Advice) -> list[text.Block]:
-    """For each open round: the winner, why it is not the majority's, and what each candidate would leave."""
+    """For each open round: the winner, why it is not the most approved, and what each would leave."""
     election, decided = advice.election, len(advice.outcome) - len(advice.rounds) - advice.unreached
     blocks: list[text.Block] = [
         text.Paragraph(
@@ -34,13 +34,17 @@ def account(advice: Advice) -> list[text.Block]:
 
 
 def _winner(round: OpenRound) -> str:
-    if not round.differs:
+    most = max((option.support for option in round.candidates), default=0)
+    leaders = [option.name for option in round.candidates if option.support == most > 0]
+    others = listing(name for name in leaders if name != round.winner)
+    if not leaders:
+        return f"{round.winner or 'nobody'}; nobody votes"
+    if round.winner in leaders:
         return (
-            f"{round.winner}, which is also the majority's choice"
-            if round.winner
-            else "nobody, since nobody votes"
+            f"{round.winner}, which {f'ties with {others} for' if others else 'also has'} the most approvals"
         )
-    return f"{round.winner or 'nobody'}, though the majority would choose {round.majority or 'nobody'}"
+    have = "tie for" if len(leaders) > 1 else "has"
+    return f"{round.winner or 'nobody'}, though {others} {have} the most approvals"
 
 
 def _sake(advice: Advice, sake: Sake) -> str:

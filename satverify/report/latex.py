@@ -17,9 +17,14 @@ _ESCAPED = {
 }
 
 
+def escaped(text: str) -> str:
+    """Text that stays text."""
+    return "".join(_ESCAPED.get(char, char) for char in names.printable(text))
+
+
 def typewritten(text: str) -> str:
-    """A user's name for a rule, which stays text."""
-    return rf"\texttt{{{''.join(_ESCAPED.get(char, char) for char in names.printable(text))}}}"
+    """A user's name for a rule."""
+    return rf"\texttt{{{escaped(text)}}}"
 
 
 def table(columns: str, sections: Iterable[Rows], caption: str, *settings: str) -> str:

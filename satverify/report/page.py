@@ -20,7 +20,7 @@ from satverify.support.version import __version__
 
 _BARS, _MOST_CODES = 30, 50
 _SQUARES = 60
-_ROWS, _BRIEF_ROWS, _FOLDED_ROWS = 25, 8, 200
+_ROWS, _BRIEF_ROWS, _FOLDED_ROWS = 25, 6, 200
 
 
 class _Round(NamedTuple):
@@ -131,14 +131,16 @@ def section(
 ) -> dict[str, Any]:
     """What a page shows of one group, under the election's own outcome."""
     entries, winners = election.entries(group.voters), election.winners(None)
-    rounds, most = _rounds(election, winners, entries, group.agreement), _BRIEF_ROWS if brief else _ROWS
+    rounds = _rounds(election, winners, entries, group.cohesive_rounds or group.agreement)
+    most, partly = _BRIEF_ROWS if brief else _ROWS, 0 < group.cohesion < group.size
     agreed = [round for round in rounds if round.agreed_on]
-    lost = [round for round in agreed if not round.pleased]
+    lost = [round for round in agreed if (round.agreed_on != round.winner if partly else not round.pleased)]
     only_lost = len(agreed) > most and bool(lost)
     return {
         "heading": heading,
         "group": group,
         "brief": brief,
+        "partly": partly,
         # The table of rounds says what labelled rounds were about.
         "lines": words.explanation(election, group, axiom, 12, rounds=election.round_labels is None),
         "rounds": rounds,
@@ -156,10 +158,7 @@ def _periods(election: Election, rounds: list[_Round]) -> list[_Period]:
     length, periods = ceil_div(len(rounds), _SQUARES), []
     for start in range(0, len(rounds), length):
         own = rounds[start : start + length]
-        first, last = (
-            words.day(election.round_details.date(t) or "") or words.round_name(election.rounds[t])
-            for t in (start, start + len(own) - 1)
-        )
+        first, last = (words.moment(election, t) for t in (start, start + len(own) - 1))
         agreed = [bool(round.pleased) for round in own if round.agreed_on]
         periods.append(_Period(first, last, len(own), agreed.count(False), agreed.count(True)))
     return periods

@@ -182,6 +182,11 @@ def day(date: str) -> str:
     return re.sub(r"(?<=^\d{4}-\d\d-\d\d) [\d:]+$", "", date)
 
 
+def moment(election: Election, t: int) -> str:
+    """A round's day, or else its name."""
+    return day(election.round_details.date(t) or "") or round_name(election.rounds[t])
+
+
 def round_title(election: Election, t: int, length: int = 110) -> str:
     """A round with its date and what it was about, as far as those are known."""
     date, label = election.round_details.date(t), election.round_details.label(t)

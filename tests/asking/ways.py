@@ -93,8 +93,8 @@ def advice_agrees(question, advice):
 
 def audit_agrees(question, audit):
     agrees(question, audit["results"][0])
-    if question.axiom != "ejr+":
-        assert set(map(Fraction, audit["claim"].values())) == {question.case.claim(question.axiom)}
+    assert Fraction(audit["ejr_plus"][0]["claim"]) == question.case.claim("ejr+")
+    assert set(map(Fraction, audit["claim"].values())) == {question.case.claim(question.axiom)}
 
 
 def open_ended(question):
@@ -130,10 +130,6 @@ def verify_many(question, how):
 @called
 def margin(question, how):
     part, seats = seated(question)
-    if question.axiom == "ejr+":
-        with pytest.raises(InputError, match=r"EJR\+"):
-            satverify.margin(part, question.outcome, question.axiom, **seats, **how)
-        return
     measures_agree(
         question, satverify.margin(part, question.outcome, question.axiom, **seats, **how).to_dict()
     )
@@ -286,8 +282,8 @@ def verify_command(question, how, run):
 
 @typed
 def margin_command(question, how, run):
-    if not refuses_ejr_plus(question, run, line := f"margin e.json {question.flags()} {how}"):
-        measures_agree(question, printed(run, line, CODES[question.verdict])["results"][0])
+    line = f"margin e.json {question.flags()} {how}"
+    measures_agree(question, printed(run, line, CODES[question.verdict])["results"][0])
 
 
 @typed

@@ -225,7 +225,7 @@ def test_the_senates_ten_windows(data):
         (372, "satisfied", "satisfied"),
         (286, "violated", "satisfied"),
     ]
-    assert "fails on the 286 rounds contested at 40 %" in found.finding and "bunched in time" in found.finding
+    assert "fails on the 286 rounds contested at 40 %" in found.finding and "at most 1 of" in found.finding
 
 
 @pytest.mark.parametrize("name", ["london-youth-policing", "brexit", "vtaiwan-uberx", "bowling-green"])

@@ -54,20 +54,12 @@ def test_the_contested_rounds_and_the_topics_equal_enumeration(seeds):
             assert topic.verdict == verdict(
                 case, [t for t, v in enumerate(topics) if v == topic.value], axiom
             ), seed
-        for says, rounds, percent in re.findall(
-            r"(passes|fails)(?: too)? on the (\d+) rounds? contested at (\d+)", found.finding
-        ):
-            places = contested(case, int(percent))
-            assert (len(places), verdict(case, places, axiom) == "violated") == (int(rounds), says == "fails")
-            assert ("(phragmen) fails on those" in found.finding) == (
-                says == "fails" and verdict(fair, places, axiom) == "violated"
-            )
-            seen.add(says)
+        seen |= {each.verdict for each in found.contested}
         assert "No round is contested" not in found.finding or not contested(case, 10)
         assert ("passes on each" in found.finding) == all(
             topic.verdict == "satisfied" for topic in found.topics
         )
-    assert seen == {"passes", "fails"}
+    assert seen == {"satisfied", "violated"}
 
 
 def test_the_baselines_equal_enumeration(seeds):
@@ -98,24 +90,17 @@ def test_the_baselines_equal_enumeration(seeds):
         assert (baseline.windows, baseline.violated) == (rounds - 1, real)
         if not drop_absent or all(map(any, case.ballots)):
             assert baseline.fair_violated == failing(fair, list(range(rounds))), seed
-        as_many = sum(count >= real for count in baseline.shuffled)
-        assert ("bunched in time" in found.finding) == (real > 0 and not as_many)
-        assert (f"no more than chance gives, since {as_many} of 20" in found.finding) == (
-            real > 0 and as_many > 1
-        )
         seen.add(real > 0)
     assert len(seen) == 2
 
 
-def test_failures_that_are_bunched_are_told_from_those_that_chance_gives():
+def test_the_random_orders_are_reported_and_not_interpreted():
     ballots = [[["a"]] * 40, [["b"]] * 40]
-    bunched = audit(Election(ballots, outcome=list("a" * 20 + "b" * 20)), window=4, step=4).finding
-    spread = audit(Election(ballots, outcome=list("a" * 39 + "b")), window=4, step=4).finding
-    assert (
-        "bunched in time" in bunched
-        and "(phragmen) fails none" in bunched
-        and "no more than chance" in spread
-    )
+    sorted_ = audit(Election(ballots, outcome=list("a" * 20 + "b" * 20)), window=4, step=4).finding
+    always = audit(Election(ballots, outcome=list("a" * 40)), window=4, step=4).finding
+    assert re.search(r"In 100 random orders of the same rounds, at most \d of the windows failed", sorted_)
+    assert "Of 100 random orders of the same rounds, 100 fail as many windows or more" in always
+    assert not re.search("bunched|chance|weak|majority", sorted_ + always)
 
 
 def test_members_and_parties_equal_the_definitions():

@@ -106,7 +106,7 @@ def test_other_options_other_content_and_other_runs_are_refused(expected):
     Path("notes.txt").write_text("my notes")
     before = Path("r.jsonl").read_bytes()
     with pytest.raises(InputError, match=r"made with axioms = \['ejr'\]"):
-        verify_batch("in", "r.jsonl")
+        verify_batch("in", "r.jsonl", axioms=["pjr"])
     with pytest.raises(InputError, match="not a line of batch results"):
         verify_batch("in", "notes.txt")
     with journal.locked("r.jsonl", {}), pytest.raises(InputError, match="another run"):

@@ -173,6 +173,7 @@ class Stepper:
         return Step(parts, splits=tuple(pair for pair, _ in chosen))
 
     def _halves(self, part: Part, by_search: float) -> list[Part]:
-        halves = self.question.halves(part.box)
-        left = part.left and part.left / 2
-        return [replace(self.part(half, by_search=by_search, start=part.start), left=left) for half in halves]
+        halves = [
+            self.part(box, by_search=by_search, start=part.start) for box in self.question.halves(part.box)
+        ]
+        return [replace(half, left=half.left or (part.left and part.left / 2)) for half in halves]

@@ -1,17 +1,18 @@
 """What an audit says first: its cautions, its finding, and how much the verdict says."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from satverify.election.parts import stretch_of
-from satverify.findings.audit import FAIR_RULE, AuditFindings
+from satverify.axioms import Axiom, Group
+from satverify.findings.audit import AuditFindings
+from satverify.findings.kinds import Fails, Part
 from satverify.report import words
-from satverify.report.audit import when
-from satverify.report.audit.who import owed
+from satverify.report.audit.sentences import said
 from satverify.results import Bounds, Verdict
-from satverify.support import bits, names
-from satverify.support.errors import listing, plural
+from satverify.support import bits
+from satverify.support.errors import plural
 
 CONTESTED = (
     "A round is contested at 40 % if at least 40 % of those who vote in it do not approve its most approved "
@@ -31,139 +32,49 @@ def cautions(audit: AuditFindings) -> list[str]:
     ]
 
 
-def finding(audit: AuditFindings) -> list[str]:
-    """The verdict on the whole, and what the contested rounds, the topics and the windows add."""
-    return [sentence for paragraph in paragraphs(audit) for sentence in paragraph]
+def paragraphs(audit: AuditFindings) -> list[str]:
+    """The findings in words, by what they are about."""
+    return [" ".join(said(finding, audit) for finding in paragraph) for paragraph in audit.paragraphs]
 
 
-def paragraphs(audit: AuditFindings) -> list[list[str]]:
-    """The finding's sentences, by what they are about."""
-    return list(
-        filter(
-            None,
-            (
-                [_whole(audit), *_mending(audit, whole=True)],
-                _contested(audit) + _mending(audit, whole=False),
-                _topics(audit),
-                when.finding(audit),
-            ),
-        )
-    )
+class Featured(NamedTuple):
+    """The group that the pictures show, with its rounds and the axiom under which its figures hold."""
+
+    part: Part
+    axiom: Axiom
+    group: Group
 
 
-def _whole(audit: AuditFindings) -> str:
-    label, witness = audit.result.axiom.label, audit.result.witness
-    if witness is not None:
-        first = f"The outcome is not proportional ({label}): {owed(audit.election, witness)}."
-    elif audit.result.verdict is Verdict.UNKNOWN:
-        first = f"Whether the outcome as a whole is proportional ({label}) was not decided in the time given."
-    elif audit.least_approved is Verdict.SATISFIED:
-        first = (
-            f"The outcome passes {label}, but a pass says little on these ballots: "
-            "even the least approved outcome would pass."
-        )
-    else:
-        first = f"As a whole, the outcome is proportional ({label})."
-    return first
-
-
-def _contested(audit: AuditFindings) -> list[str]:
-    passes = audit.result.verdict is Verdict.SATISFIED
-    if (found := audit.telling) is not None and found.witness is not None:
-        fair = {
-            Verdict.SATISFIED: "passes on those rounds",
-            Verdict.VIOLATED: "fails on those rounds too, so this finding is weak",
-            Verdict.UNKNOWN: "was not decided on those rounds",
-        }[found.fair_verdict]
-        elsewhere = [each.percent for each in audit.contested if each.fair_verdict is Verdict.VIOLATED]
-        if elsewhere and found.fair_verdict is Verdict.SATISFIED:
-            fair += f", but fails on those contested at {elsewhere[-1]} %, so this finding is weak"
-        start = "But it fails" if passes else "It fails too" if audit.result.witness else "It fails"
-        return [
-            f"{start} on the {plural(found.rounds, 'round')} contested at {found.percent} %: "
-            f"{owed(audit.election, found.witness)}.",
-            f"A fair rule ({FAIR_RULE}) {fair}.",
-        ]
-    if not passes or not audit.contested:
-        return []
-    if not (held := [each for each in audit.contested if each.rounds]):
-        return [
-            f"No round is contested: in each, over {100 - audit.contested[0].percent} % of those who vote "
-            "agree."
-        ]
-    if undecided := [each for each in held if each.verdict is Verdict.UNKNOWN]:
-        return [
-            f"Whether it passes on the rounds contested at {undecided[-1].percent} % alone was not decided."
-        ]
-    last = held[-1]
-    if last.rounds == len(audit.election.rounds):
-        return [f"Every round is contested at {last.percent} %."]
-    return [f"It also passes on the {plural(last.rounds, 'round')} contested at {last.percent} % alone."]
-
-
-def _mending(audit: AuditFindings, *, whole: bool) -> list[str]:
-    if audit.changes is None or whole != (audit.result.witness is not None):
-        return []
-    rounds = plural(audit.changes, "round") if whole else f"{audit.changes:,} of them"
-    return [
-        f"Another winner in {rounds} would mend {'it' if whole else 'those rounds'}, and no fewer changes "
-        "would."
-    ]
-
-
-def _topics(audit: AuditFindings) -> list[str]:
-    if not audit.topics:
-        return []
-    failing = [names.shortened(topic.value, 40) for topic in audit.topics if topic.witness is not None]
-    undecided = sum(topic.verdict is Verdict.UNKNOWN for topic in audit.topics)
-    topics = f"{plural(len(audit.topics), 'topic')} by {audit.topic}"
-    found = (
-        f"it fails on {len(failing):,}: {listing(failing, 5)}"
-        if failing
-        else "none was found to fail"
-        if undecided
-        else "it passes on each"
-    )
-    return [f"Of the {topics}, {found}{f'; {undecided:,} were not decided' if undecided else ''}."]
+def featured(audit: AuditFindings) -> Featured | None:
+    """The first that is short-changed, or else the one with the strongest claim on the whole."""
+    for finding in audit.findings:
+        if isinstance(finding, Fails):
+            return Featured(finding.part, finding.axiom, finding.group)
+    whole = Part(audit.election, 0, len(audit.election.all_rounds))
+    claims = (Axiom.EJR_PLUS, audit.ejr_plus[0].claim.group), (audit.result.axiom, audit.claim.group)
+    return next((Featured(whole, axiom, group) for axiom, group in claims if group is not None), None)
 
 
 def meaning(audit: AuditFindings) -> str:
     """What proportional means, in two sentences, of which the second has the audit's own numbers."""
-    election, axiom, found = audit.election, audit.result.axiom, audit.telling
     first = (
         "Proportional means that every group of voters who often agree gets its way about as often as its "
         "size deserves."
     )
-    stretch = next(iter(when.worst_first(audit)), None)
-    claimant = audit.claim.group if audit.claim is not None else None
-    examples = [
-        (audit.result.witness, "", range(len(election.rounds)), False),
-        (
-            None if found is None else found.witness,
-            " of the contested rounds",
-            () if found is None else found.places,
-            False,
-        ),
-        (
-            stretch.worst.witness if stretch else None,
-            " of one window's rounds",
-            stretch.worst.places if stretch else (),
-            audit.drop_absent,
-        ),
-        (claimant, "", range(len(election.rounds)), False),
-    ]
-    for group, among, places, drop_absent in examples:
-        if group is not None and (part := stretch_of(election, places, drop_absent)) is not None:
-            agreed = len(group.cohesive_rounds or group.agreement)
-            rounds = f"{agreed:,}{among}" if among else plural(agreed, "round")
-            whole = f"{part.n:,} {'seats' if part.seats else 'voters'}"
-            got = "between them they got" if axiom.collective else "the best served of them got"
-            return (
-                f"{first} Here, for example, a group with {group.cohesion or group.size:,} of the {whole} "
-                f"agrees in {rounds}, so it may demand {group.demand:,}, "
-                f"{'but' if group.received < group.demand else 'and'} {got} {group.received:,}."
-            )
-    return f"{first} A group with a quarter of the {election.n:,} votes that agrees in 8 rounds may demand 2."
+    if (found := featured(audit)) is None:
+        return f"{first} A group with a quarter of the votes that agrees in 8 rounds may demand 2."
+    (part, axiom, group), election = found, found.part.election
+    agreed = len(group.cohesive_rounds or group.agreement)
+    rounds = f"{agreed:,} of the contested rounds" if part.percent else plural(agreed, "round")
+    whole = f"{election.n:,} {'seats' if election.seats else 'voters'}"
+    who = f"a group with {group.size:,} of the {whole} agrees"
+    if 0 < group.cohesion < group.size:
+        who = f"members of one group who make up at least {group.cohesion:,} of the {whole} agree"
+    got = "between them they got" if axiom.collective else "the best served of them got"
+    return (
+        f"{first} Here, for example, {who} in {rounds}, so it may demand {group.demand:,}, "
+        f"{'but' if group.received < group.demand else 'and'} {got} {group.received:,}."
+    )
 
 
 def weight(audit: AuditFindings) -> list[tuple[str, str]]:
@@ -175,12 +86,7 @@ def weight(audit: AuditFindings) -> list[tuple[str, str]]:
     return [
         ("Verdict", verdict),
         ("Contrast", f"Giving every round to its least approved candidate {_contrast(audit)}"),
-        (
-            "Claim ratio",
-            f"does not apply to {result.axiom.label}"
-            if audit.claim is None
-            else f"{ratio(audit.claim)}; at 1 some group is owed another round",
-        ),
+        ("Claim ratio", f"{ratio(audit.claim)}; at 1 some group is owed another round"),
     ]
 
 

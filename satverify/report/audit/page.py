@@ -7,8 +7,9 @@ import numpy as np
 
 from satverify.election.parts import stretch_of
 from satverify.findings.audit import FAIR_RULE, AuditFindings, Window
+from satverify.findings.kinds import Fails
 from satverify.report import page, words
-from satverify.report.audit import opening, when, who
+from satverify.report.audit import opening, pictures, sentences, when, who
 from satverify.results import Verdict
 from satverify.support import files
 
@@ -29,7 +30,7 @@ def write(audit: AuditFindings, path: files.PathLike, **more: Any) -> None:
 
 
 def _parts(audit: AuditFindings) -> dict[str, Any]:
-    election, axiom, witness = audit.election, audit.result.axiom, audit.result.witness
+    election, axiom = audit.election, audit.result.axiom
     rounds = len(election.rounds)
     lanes = [
         _lane([w for w in audit.windows if len(w.places) == length], rounds)
@@ -54,40 +55,26 @@ def _parts(audit: AuditFindings) -> dict[str, Any]:
         "when": when,
         "who": who,
         "fair_rule": FAIR_RULE,
-        "contested": _contested(audit),
+        "failures": (failures := _failures(audit)),
+        "shown": (shown := opening.featured(audit)),
+        "divide": pictures.divide(audit, shown, ringed=bool(failures)),
+        "course": shown and pictures.course(shown),
+        "rounds_of": sentences.rounds,
         "topics": _topics(audit),
         "tone": _tone(audit),
         "lanes": lanes,
         "undecided": any(span.kind == Verdict.UNKNOWN for lane in lanes for span in lane),
-        "axis": [
-            (
-                round(100 * (t + 0.5) / rounds, 2),
-                words.day(election.round_details.date(t) or "") or words.round_name(election.rounds[t]),
-            )
-            for t in marks
-        ],
+        "axis": [(round(100 * (t + 0.5) / rounds, 2), words.moment(election, t)) for t in marks],
         "stretches": listed,
         "more_stretches": more_stretches,
-        "whole": witness and page.section(election, "Short-changed over the whole election", axiom, witness),
         "sections": sections,
     }
 
 
-def _contested(audit: AuditFindings) -> dict[str, Any] | None:
-    found = audit.telling
-    if (
-        found is None
-        or found.witness is None
-        or (part := stretch_of(audit.election, found.places, False)) is None
-    ):
-        return None
-    return page.section(
-        part,
-        f"Short-changed in the rounds contested at {found.percent} %",
-        audit.result.axiom,
-        found.witness,
-        brief=True,
-    )
+def _failures(audit: AuditFindings) -> list[dict[str, Any]]:
+    failures = (finding for finding in audit.findings if isinstance(finding, Fails))
+    headings = {f"Short-changed in {sentences.rounds(f.part)} ({f.axiom.label})": f for f in failures}
+    return [page.section(f.part.election, text, f.axiom, f.group, brief=True) for text, f in headings.items()]
 
 
 def _topics(audit: AuditFindings) -> list[dict[str, Any]]:
@@ -101,7 +88,11 @@ def _topics(audit: AuditFindings) -> list[dict[str, Any]]:
 
 def _tone(audit: AuditFindings) -> str:
     """A tick is shown only if there is nothing to add to it."""
-    verdicts = [window.verdict for window in (*audit.windows, *audit.prefixes)]
+    if isinstance(audit.findings[0], Fails):
+        return Verdict.VIOLATED
+    verdicts = [each.verdict for each in (*audit.windows, *audit.prefixes)] + [
+        e.verdict for e in audit.ejr_plus
+    ]
     verdicts += [each.verdict for each in audit.contested] + [topic.verdict for topic in audit.topics]
     plain = Verdict.overall(verdicts) is Verdict.SATISFIED and audit.least_approved is Verdict.VIOLATED
     plain &= not audit.doubts and not opening.cautions(audit)

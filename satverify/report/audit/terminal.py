@@ -1,6 +1,6 @@
 """An audit on one screen. The page and the JSON output have the rest."""
 
-from satverify.findings.audit import FAIR_RULE, AuditFindings
+from satverify.findings.audit import FAIR_RULE, AuditFindings, Cohesive
 from satverify.report import text, words
 from satverify.report.audit import opening, when, who
 from satverify.support.errors import plural
@@ -16,7 +16,7 @@ def account(audit: AuditFindings) -> list[text.Block]:
     first = [*doubts, *words.about_seats(audit.election), *opening.cautions(audit)]
     blocks: list[text.Block] = [
         *map(text.Paragraph, first),
-        *(text.Paragraph(" ".join(p)) for p in opening.paragraphs(audit)),
+        *map(text.Paragraph, opening.paragraphs(audit)),
     ]
     blocks += ["", *text.fields(opening.weight(audit) + _contested(audit) + _when(audit))]
     if remarks := [when.fewer_shuffles(audit), *[when.CAVEAT] * bool(audit.stretches)]:
@@ -25,15 +25,17 @@ def account(audit: AuditFindings) -> list[text.Block]:
 
 
 def _contested(audit: AuditFindings) -> list[tuple[str, str]]:
-    return [
-        (
-            f"Contested at {each.percent} %",
-            f"{plural(each.rounds, 'round')}: {each.verdict}; under {FAIR_RULE} {each.fair_verdict}"
-            if each.rounds
-            else "no round",
+    def plus(each: Cohesive) -> str:
+        return f"{opening.ratio(each.claim)}, under {FAIR_RULE} {opening.ratio(each.fair_claim)}"
+
+    whole, *parts = audit.ejr_plus
+    lines = [("EJR+", f"is {whole.verdict}, with a claim ratio of {plus(whole)}")]
+    for each, other in zip(audit.contested, parts, strict=True):
+        said = f"{plural(each.rounds, 'round')}: {each.verdict}; under {FAIR_RULE} {each.fair_verdict}"
+        lines.append(
+            (f"Contested at {each.percent} %", f"{said}; EJR+ {plus(other)}" if each.rounds else "no round")
         )
-        for each in audit.contested
-    ]
+    return lines
 
 
 def _when(audit: AuditFindings) -> list[tuple[str, str]]:
@@ -51,7 +53,7 @@ def _who(audit: AuditFindings) -> list[text.Block]:
         [f"Who, by {audit.attribute}:", "voters", "of all", "contested rounds won", "strongest claim inside"]
     ]
     for group in listed:
-        found = None if group.claim is None else group.claim.group
+        found = group.claim.group
         claim = "" if found is None else f"{found.size:,} may demand {found.demand:,}, got {found.received:,}"
         won = who.percent(group.contested_won, contested) if contested else "-"
         rows.append(
@@ -59,6 +61,6 @@ def _who(audit: AuditFindings) -> list[text.Block]:
         )
     return [
         "",
-        text.Table([row[: -1 if audit.claim is None else None] for row in rows], right=(1, 2, 3)),
+        text.Table(rows, right=(1, 2, 3)),
         text.Paragraph(rest),
     ]

@@ -29,14 +29,6 @@ def namely(election: Election, group: Group) -> str:
     return group.summary or words.members(election, group, 3)
 
 
-def owed(election: Election, group: Group) -> str:
-    """`30 of 105 voters may demand 43 rounds and got 37, namely …`."""
-    return (
-        f"{group.size:,} of {plural(election.size, 'voter')} may demand {plural(group.demand, 'round')} "
-        f"and got {group.received:,}, namely {namely(election, group)}"
-    )
-
-
 def listed_groups(audit: AuditFindings) -> tuple[list[Share], str]:
     """The largest and the least satisfied groups, and a sentence on all other voters."""
     listed, half, rest = list(audit.groups), _GROUPS_LISTED // 2, []
@@ -78,9 +70,12 @@ def strongest(audit: AuditFindings, claim: Bounds[Fraction]) -> str:
             f"No part of it {'has' if claim.proven else 'was found to have'} a claim that this test counts."
         )
     who = f"{found.size:,} of them agree" if found.size > 1 else "One of them votes"
+    if 0 < found.cohesion < found.size:
+        who = f"Of {found.size:,} of them, at least {found.cohesion:,} agree"
     got = "between them they got" if audit.result.axiom.collective else "the best served got"
     return (
-        f"{who} in {plural(len(found.agreement), 'round')} and may demand {found.demand:,}; "
+        f"{who} in {plural(len(found.cohesive_rounds or found.agreement), 'round')} "
+        f"and may demand {found.demand:,}; "
         f"{got if found.size > 1 else 'that member got'} {found.received:,}."
     )
 

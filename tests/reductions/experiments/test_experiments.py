@@ -8,7 +8,7 @@ from conftest import ROOT
 
 import reductions
 import satverify
-from reductions.experiments import run as running
+from reductions.experiments import points as running
 from reductions.experiments import sweep
 from satverify import InputError
 
@@ -133,6 +133,6 @@ def test_the_rules_share_one_drawing_of_each_election(here, monkeypatch):
         return reductions.random_election(**arguments)
 
     monkeypatch.setattr(running, "random_election", draw)
-    lines = [running._run_point(described, point, {}, 1) for point in described.points().values()]
+    lines = [running.Runner(described, {}, {})(point) for point in described.points().values()]
     assert [line["point"]["rule"] for line in lines] == ["av", "mes"] * 2
     assert len(drawn) == len(set(drawn)) == 2

@@ -85,7 +85,7 @@ def test_the_same_voters_keep_their_party():
         ("prefsampling.urn", {"p": 0.5, "alfa": 1}, "did you mean 'alpha'"),
         ("prefsampling.impartial", {"p": 7}, "prefsampling.impartial: "),
         (ordinal.impartial, {}, "use a sampler of prefsampling.approval"),
-        ("parties", {"p": 1}, "takes no parameters"),
+        ("parties", {"p": 1}, "takes noise, shares, absence, but got p"),
     ],
 )
 def test_a_wrong_model_is_explained(model, parameters, message):

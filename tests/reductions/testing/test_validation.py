@@ -88,7 +88,7 @@ def test_the_reductions_alone_catch_two_of_them(tmp_path, fault):
 def test_a_right_verifier_passes_on_every_problem(tmp_path):
     for right in satverify.verify, verifier(None):
         trials = reductions.validate(against=right, graphs=2, size=6, out=tmp_path / "out")
-        assert len({trial.problem for trial in trials}) == 9 and not any(trial.fault for trial in trials)
+        assert len({trial.problem for trial in trials}) == 11 and not any(trial.fault for trial in trials)
     assert not (tmp_path / "out").exists()
 
 
