@@ -184,7 +184,7 @@ class Estimate:
     def glance(self, clock: Clock) -> None:
         """Look for a good group, briefly."""
         optimise.at_once(self._bracket, self._settings, Effort(), clock)
-        if self.is_open:
+        if self.is_open and self._settings.uses("heuristic") and self._bracket.first_time("glance"):
             optimise.glance(self._bracket, self._settings, clock)
 
     def close(self, clock: Clock) -> None:

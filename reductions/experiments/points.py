@@ -71,12 +71,13 @@ class Runner:
         return {"point": point, **record}
 
     def _verified(self, point: Point, election: Election, rules: Mapping[str, Rule], earlier: Any) -> Record:
-        sweep, judge = self.sweep, None
+        sweep = self.sweep
+        judge: batch.Judge | None = None
         options: Any = {"threads": self.threads} | {
             axis: point[axis] for axis in ENGINE_AXES if axis in point
         }
         if (name := point["engine"]) in self.outside:
-            judge = solvers.Solver(name, self.outside[name], point["cardinality"], self.memory)
+            judge = solvers.Solver(name, self.outside[name], point["cardinality"], self.memory).judge
             del options["engine"]
         asked = election, axioms_of(sweep, point), rules, Clock(sweep.time_limit), options
         return batch.verify_outcomes(

@@ -40,7 +40,7 @@ class Solver(NamedTuple):
     cardinality: str
     memory: int | None
 
-    def __call__(
+    def judge(
         self,
         election: Election,
         outcome: Any,

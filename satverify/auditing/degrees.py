@@ -35,20 +35,21 @@ class Degrees:
         self._claims: dict[str | None, Estimate] = {}
         self._shortfalls: dict[range, Estimate] = {}
 
-    def measure(self, clock: Clock, *, whole: bool) -> None:
-        """The claims. Every group, and the `whole` if that is wanted, gets a glance before any search."""
-        glancing = clock.within(clock.left() * 3 / 4)
-        with suppress(Stopped):
-            for value in (*[None] * whole, *self._members):
-                glancing.tick()
-                among = None if value is None else self._members[value]
-                self._claims[value] = Estimate(self._election, self._axiom, CLAIM, self._settings, among)
-                self._claims[value].glance(glancing)
+    def measure(self, glancing: Clock, proving: Clock, *, whole: bool) -> None:
+        """The claims of the groups, and perhaps of the `whole`: first from below, then from above."""
+        wanted = (*[None] * whole, *self._members)
+        for done, value in enumerate(wanted):
+            if not glancing.left():
+                break
+            among = None if value is None else self._members[value]
+            self._claims[value] = Estimate(self._election, self._axiom, CLAIM, self._settings, among)
+            with suppress(Stopped):
+                self._claims[value].glance(glancing.within(glancing.left() / min(len(wanted) - done, 3)))
         # The groups come first, since they leave to the whole whatever they do not need.
         waiting = [estimate for estimate in reversed(self._claims.values()) if estimate.is_open]
         for done, estimate in enumerate(waiting):
             with suppress(Stopped):
-                estimate.close(clock.within(clock.left() / (len(waiting) - done)))
+                estimate.close(proving.within(proving.left() / (len(waiting) - done)))
 
     def measure_shortfalls(self, windows: Iterable[Window], drop_absent: bool, clock: Clock) -> None:
         """The windows whose witness lacks most come first. It raises `Stopped` when the clock ends."""

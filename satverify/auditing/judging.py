@@ -105,6 +105,8 @@ def _failures(
                 yield kinds.Undecided(found.part, axiom)
             yield FairRule(found.part, PLUS, plus.fair_verdict)
             own = None if axiom is PLUS else own
+            if own is not None and own.part.percent == plus.percent and fair is plus.fair_verdict:
+                fair = None
     if own is not None:
         yield from (own, *_without_result(own))
         if fair is not None:

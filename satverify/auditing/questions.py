@@ -1,6 +1,7 @@
 """The verdicts that an audit asks for. They share a clock, so that a hard one holds up no other."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import partial
 
 from satverify.axioms import Axiom
@@ -9,9 +10,8 @@ from satverify.engines.settings import Settings
 from satverify.results import Result, Verdict, undecided
 from satverify.support.clock import Clock
 from satverify.support.logs import STAGE, progress
+from satverify.support.passes import in_passes
 from satverify.verify import decided
-
-_FIRST_TRY_SECONDS = 0.2
 
 
 class Questions:
@@ -31,23 +31,24 @@ class Questions:
     def __getitem__(self, key: Hashable) -> Result:
         return self._results.get(key, self._open)
 
-    def decide(self, clock: Clock) -> None:
-        """In passes, each of which gives what is still open four times as long."""
-        seconds = _FIRST_TRY_SECONDS
-        while waiting := [key for key in self._makers if self[key].verdict is Verdict.UNKNOWN]:
-            for done, key in enumerate(waiting, len(self._makers) - len(waiting)):
-                progress.debug("%s %d of %d", self._what, done + 1, len(self._makers), extra=STAGE)
-                self._answer(key, clock if len(waiting) == 1 else clock.within(seconds))
-                if not clock.left():
-                    return
-            seconds *= 4
+    def follows(self, key: Hashable, source: Axiom) -> None:
+        """It is satisfied, since a stronger axiom is."""
+        self._results[key] = replace(self._open, verdict=Verdict.SATISFIED, method=f"implied by {source}")
 
-    def _answer(self, key: Hashable, clock: Clock) -> None:
-        election, axiom = self._makers[key](), self._axiom
+    def decide(self, clock: Clock) -> None:
+        """As many as the clock allows."""
+        waiting = (item for item in enumerate(self._makers, 1) if self[item[1]].verdict is Verdict.UNKNOWN)
+        in_passes(waiting, self._settles, clock)
+
+    def _settles(self, numbered: tuple[int, Hashable], clock: Clock) -> bool:
+        (number, key), axiom = numbered, self._axiom
+        progress.debug("%s %d of %d", self._what, number, len(self._makers), extra=STAGE)
+        election = self._makers[key]()
         self.sizes[key] = 0 if election is None else election.size
         if election is None:
-            self._results[key] = Result(axiom, Verdict.SATISFIED, None, "bounds", 0.0, seats=self._open.seats)
+            self._results[key] = replace(self._open, verdict=Verdict.SATISFIED, method="bounds")
         else:
             self._results[key] = decided(election, election.winners(None), (axiom,), self._settings, clock)[
                 axiom
             ]
+        return self[key].verdict is not Verdict.UNKNOWN

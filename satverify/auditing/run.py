@@ -34,7 +34,7 @@ from satverify.support.logs import STAGE, progress
 
 # Without a time limit, each stage gets the steps that take about so many seconds.
 VERDICT_SECONDS = 60
-_PARTS_SECONDS, _WINDOWS_SECONDS, _SHUFFLES_SECONDS, _MEASURING_SECONDS = 20, 10, 20, 0.6
+_PARTS_SECONDS, _WINDOWS_SECONDS, _SHUFFLES_SECONDS, _MEASURING_SECONDS = 20, 10, 8, 0.6
 _SHUFFLES = 100
 _MENDED_CELLS, _MENDING_SECONDS = 4000, 5  # HiGHS has no steps that we could count
 
@@ -205,7 +205,10 @@ class _Work:
         self._windows.decide(clock(_WINDOWS_SECONDS, 1 / 2))
         if fair is not None:
             self._baselines.under(fair, clock(_WINDOWS_SECONDS, 1 / 3))
-        self._baselines.shuffle(shuffles, seed, clock(10**6 if all_shuffles else _SHUFFLES_SECONDS, 2 / 3))
+        # Random orders are there to be held against the windows that fail.
+        failing_windows = any(self._decided(window).witness for window in self._laid)
+        seconds = 10**6 if all_shuffles else _SHUFFLES_SECONDS / (1 if failing_windows else 5)
+        self._baselines.shuffle(shuffles, seed, clock(seconds, 2 / 3))
         progress.debug("shortfalls and claim ratios", extra=STAGE)
 
         def measuring(part: float) -> Clock:
@@ -221,8 +224,8 @@ class _Work:
                 self._worst.measure(places, stretch_of(election, places, False), measuring(1 / 2), witness)
         with suppress(Stopped):
             self._degrees.measure_shortfalls(map(self._decided, self._laid), self._drop_absent, measuring(1))
-        exact = clock(_PARTS_SECONDS, 1 / 2) if self._axiom.cohesive else measuring(1)
-        self._degrees.measure(exact, whole=self._whole_claim() is None)
+        exact = clock(_PARTS_SECONDS, 1 / 2) if self._axiom.cohesive else measuring(2 / 3)
+        self._degrees.measure(measuring(2 / 3), exact, whole=self._whole_claim() is None)
 
     def _measure_ejr_plus(self, fair: Election | None, clock: Clock) -> None:
         progress.debug("EJR+", extra=STAGE)
@@ -230,6 +233,8 @@ class _Work:
             for places in self._places.values():
                 if clock.left() and election is not None:
                     self._plus.measure((key, places), stretch_of(election, places, False), clock)
+                if self._plus[key, places].upper < 1 and Axiom.EJR_PLUS.implies(self._axiom):
+                    self._parts.follows((key, places), Axiom.EJR_PLUS)
 
     def _whole_claim(self) -> Bounds[Fraction] | None:
         """If it has been measured for a finding."""

@@ -1,7 +1,7 @@
 """The pieces go to the search's cheap entry in threads, and what that leaves open to the full pipeline."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, Unpack
@@ -18,9 +18,8 @@ from satverify.support.clock import Clock, Stopped
 from satverify.support.errors import InputError, Interrupted, quote
 from satverify.support.integers import whole
 from satverify.support.logs import notes, progress
+from satverify.support.passes import in_passes
 from satverify.verify import decided
-
-_FIRST_TRY_SECONDS = 0.2
 
 
 def verify_many(
@@ -99,14 +98,12 @@ def _pieces(source: Cubes | Listed, threads: int, clock: Clock) -> Iterator[Piec
 
 
 def _decide_the_rest(source: Cubes | Listed, results: ManyResults, settings: Settings, clock: Clock) -> None:
-    """By the full pipeline. Under a time limit there are ever longer passes, so none holds up all."""
-    waiting: Iterable[int] = results.left_open()
-    seconds = clock.left() if clock.endless else _FIRST_TRY_SECONDS
-    while waiting:
-        for place in waiting:
-            clock.tick()
-            election, axiom = source.one(place), source.axiom
-            found = decided(election, election.winners(None), (axiom,), settings, clock.within(seconds))
-            results.hard[place] = found[axiom]
-        waiting = [place for place, result in results.hard.items() if result.verdict is Verdict.UNKNOWN]
-        seconds = 4 * seconds if len(waiting) > 1 else clock.left()
+    """By the full pipeline."""
+
+    def settles(place: int, own: Clock) -> bool:
+        clock.tick()
+        election, axiom = source.one(place), source.axiom
+        results.hard[place] = decided(election, election.winners(None), (axiom,), settings, own)[axiom]
+        return results.hard[place].verdict is not Verdict.UNKNOWN
+
+    in_passes(results.left_open(), settles, clock)

@@ -124,7 +124,9 @@ def test_a_repair_names_its_rounds_and_an_audit_counts_them(run):
     assert {(c["old"], c["new"], c["new_support"]) for c in found["changed"]} == {
         ("food bank", "shelter", 40)
     }
-    assert "Another winner in 2 rounds would mend it" in run("satverify audit instances/charity.json").stdout
+    assert (
+        "Another winner in 2 rounds would mend this" in run("satverify audit instances/charity.json").stdout
+    )
 
 
 def test_the_changes_of_an_audit_are_the_fewest_that_enumeration_finds():

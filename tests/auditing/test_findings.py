@@ -130,12 +130,10 @@ class Checks:
         assert found.failing == len(self.failing(found, self.pairs(self.rounds), self.fair))
 
 
-def absent_in_turn(rounds=12):
-    """A minority of three entries loses every round, and one of them is always away."""
-    minority = [[set() if t % 3 == v else {"a"} for t in range(rounds)] for v in range(3)]
-    for ballot in minority:
-        ballot[0] = {"a"}
-    return Case([*minority, [{"b"}] * rounds], [5, 5, 5, 16], ["b"] * rounds, "ab")
+def absent_in_turn():
+    """A minority of three entries loses nine contested rounds, in which one of them is usually away."""
+    minority = [[{"a"}, *(set() if t % 3 == v else {"a"} for t in range(8)), {"b"}, {"b"}] for v in range(3)]
+    return Case([*minority, [{"b"}] * 11], [5, 5, 5, 16], ["b"] * 11, "ab")
 
 
 def test_every_kind_has_its_check_and_its_words():
@@ -148,7 +146,7 @@ def test_every_finding_holds_by_enumeration(seeds):
     seen, agreed = Counter(), Case([[{"a"}] * 2] * 2, [1, 1], ["a", "a"], "a")
     for seed in seeds(560):
         case = divided(seed, rounds=8) if seed % 2 else random_case(seed, voters=5, huge=seed % 4 == 0)
-        case = {2: absent_in_turn(6), 4: agreed}.get(seed, case)
+        case = {2: absent_in_turn(), 4: agreed}.get(seed, case)
         case = replace(case, seats=sum(case.counts) + seed % 3 - 1) if seed % 5 == 0 else case
         election = with_sides(
             case, round_attributes={"topic": ["xy"[t % 2] for t in range(len(case.outcome))]}
@@ -192,7 +190,7 @@ def test_absence_hides_nothing_and_the_exit_code_stays_that_of_the_axiom(run):
     assert page.count("<circle") and page.index("Who wins") < page.index("Proportional means")
     assert run("satverify audit e.json --axiom ejr+").exit_code == 1
     assert (
-        "On the 6 rounds chosen from 12" in run("satverify audit e.json --to-round 6 --rule phragmen").stdout
+        "On the 6 rounds chosen from 11" in run("satverify audit e.json --to-round 6 --rule phragmen").stdout
     )
 
 

@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from oracle import AXIOMS, STRONGER, THIRTEEN, Case, random_case
+from oracle import AXIOMS, THIRTEEN, Case, random_case
 
 import satverify
 from satverify import Axiom, Certificate, Election, InputError
@@ -119,9 +119,7 @@ def test_each_demand_is_explained_in_its_own_words(run, place, axiom, words):
     assert Axiom(axiom).label in Path("r.html").read_text()
 
 
-@pytest.mark.parametrize(
-    "line", ["margin {} --axiom ejr+", "encode {} --axiom ejr+ -o f.cnf", "elect {} --rule ilp --axiom ejr+"]
-)
+@pytest.mark.parametrize("line", ["encode {} --axiom ejr+ -o f.cnf", "elect {} --rule ilp --axiom ejr+"])
 def test_what_does_not_apply_to_ejr_plus_says_so(run, line):
     result = run("satverify " + line.format("instances/charity.json"))
     assert result.exit_code == 2 and "does not apply to EJR+" in result.stderr and not Path("f.cnf").exists()
@@ -129,8 +127,7 @@ def test_what_does_not_apply_to_ejr_plus_says_so(run, line):
 
 def test_all_thirteen_in_margins_batches_certificates_and_sweeps(run):
     margins = run("satverify margin instances/charity.json --axiom all --json")
-    assert [r["axiom"] for r in json.loads(margins.stdout)["results"]] == [*AXIOMS, *STRONGER]
-    assert "EJR+ has no margin" in margins.stderr
+    assert [r["axiom"] for r in json.loads(margins.stdout)["results"]] == list(THIRTEEN)
     batch = "satverify batch instances/charity.json --rule ls-pav --axiom all --jobs 1"
     assert "Droop-EJR" in run(f"{batch} --out a.jsonl --certificates proofs").stdout
     assert run(f"{batch} --out b.jsonl --check proofs").exit_code == 0
@@ -143,13 +140,13 @@ def test_all_thirteen_in_margins_batches_certificates_and_sweeps(run):
         assert [result["axiom"] for result in results] == list(THIRTEEN)
 
 
-def test_an_audit_under_ejr_plus_has_windows_and_groups_but_no_claim_ratio(run):
+def test_an_audit_under_ejr_plus_has_windows_groups_and_a_claim_ratio(run):
     result = run("satverify audit instances/council.json --axiom ejr+ --report a.html")
-    assert "does not apply to EJR+" in result.stdout and "strongest claim" not in Path("a.html").read_text()
+    assert result.exit_code == 0 and "strongest claim (EJR+)" in Path("a.html").read_text()
     for seed in range(30):
         case = random_case(seed)
         found = satverify.audit(case.election, None, "ejr+", window=[], prefixes=True)
-        assert found.to_dict()["claim"] is None
+        assert found.claim.lower == found.claim.upper == case.claim("ejr+")
         for t, prefix in enumerate(found.prefixes, 1):
             part = Case(
                 [ballot[:t] for ballot in case.ballots], case.counts, case.outcome[:t], case.candidates

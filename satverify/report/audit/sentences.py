@@ -104,6 +104,16 @@ def _(found: kinds.WithoutResult, audit: AuditFindings) -> str:
     return f"That rests on {lacking}; on the others alone, this group is not short-changed."
 
 
+@said.register
+def _(found: kinds.NoneContested, audit: AuditFindings) -> str:
+    return f"No round is contested: in each, over {100 - found.percent} % of those who vote agree."
+
+
+@said.register
+def _(found: kinds.AllContested, audit: AuditFindings) -> str:
+    return f"Every round is contested at {found.percent} %."
+
+
 def _remarks(found: kinds.Tally) -> str:
     lacking = (
         f" Rounds without a result lie in {found.without_result:,} of those that fail, and count as lost."
