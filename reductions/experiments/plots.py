@@ -118,7 +118,7 @@ def _cost(panel: Any, sweep: Sweep, series: Mapping[str, list[Record]]) -> None:
             panel.plot(*at, kind[0], markerfacecolor="none", markersize=6, color=colour)
     for marker, text in sorted(marked):
         panel.plot([], [], marker, markerfacecolor="none", color="black", label=text)
-    panel.set(xlabel=sweep.x or "k", ylabel=f"{sweep.y}: median, least and most", yscale="log")
+    panel.set(xlabel=sweep.x or "k", ylabel=f"{sweep.y}\n(median, least and most)", yscale="log")
     panel.margins(y=0.08)
 
 
@@ -133,7 +133,7 @@ def _share(panel: Any, sweep: Sweep, series: Mapping[str, list[Record]]) -> None
         most = [1 - own.count({Verdict.SATISFIED}) / len(own) for own in verdicts.values()]
         (curve,) = panel.plot(list(verdicts), least, marker=marker, linestyle=line, label=label)
         panel.fill_between(list(verdicts), least, most, alpha=0.2, color=curve.get_color(), linewidth=0)
-    panel.set(xlabel=sweep.x or "k", ylabel="share violated (shaded: undecided)", ylim=(-0.05, 1.05))
+    panel.set(xlabel=sweep.x or "k", ylabel="share violated\n(shaded: undecided)", ylim=(-0.05, 1.05))
 
 
 def _solved(panel: Any, sweep: Sweep, engines: Mapping[str, list[Record]]) -> None:
