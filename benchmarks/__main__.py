@@ -24,6 +24,7 @@ _PARTS = (
     everyday.real,
     everyday.stronger,
     everyday.audits,
+    everyday.bodies,
     everyday.margins,
     everyday.rules,
     everyday.scale,

@@ -118,6 +118,31 @@ def audits(bench: Bench) -> None:
         audit(name, path, *flags, "--rule", "av")
 
 
+def bodies(bench: Bench) -> None:
+    """Audits of large noisy bodies and of the Commons beside the baseline, and margins under EJR+."""
+    heading("Large audits, seconds", "body", *bench.contenders)
+    for members in 500, 5000:
+        election = reductions.random_election(
+            "parties", members, 300, 2, seed=bench.seed, noise=0.1, absence=0.1
+        )
+        satverify.save(election, path := bench.out / "body.json")
+        row(
+            f"{members:,} members, 300 rounds",
+            *(r.seconds for r in bench.both("audit", path, "--rule", "av")),
+        )
+    if bench.data is None:
+        return
+    path, flags = _real(bench.data, "Commons 2010")
+    row("Commons 2010", *(run.seconds for run in bench.both("audit", path, *flags, "--rule", "av")))
+    heading("Margins under EJR+", "election", "claim ratio", "seconds, once read")
+    for name in "Commons 2010", "House 111":
+        path, flags = _real(bench.data, name)
+        (found,) = measure.satverify(
+            "margin", path, *flags, "--rule", "av", "--axiom", "ejr+", "--json"
+        ).json()["results"]
+        row(name, float(Fraction(found["claim"]["upper"])), found["seconds"])
+
+
 def margins(bench: Bench) -> None:
     """The claim ratio of the majority's outcome."""
     if bench.data is None:

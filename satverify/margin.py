@@ -176,9 +176,9 @@ class Estimate:
         return self._bracket.is_open
 
     def offer(self, group: Group) -> None:
-        """Start from a group that is known."""
+        """Start from a group that is known, or from those of its members who count here."""
         profile = self._bracket.question.profile
-        voters = profile.voter_of_entry[np.searchsorted(self._among, self._election.entries(group.voters))]
+        voters = profile.voter_of_entry[np.isin(self._among, self._election.entries(group.voters))]
         self._bracket.offer(bits.from_members(voters, profile.voters))
 
     def glance(self, clock: Clock) -> None:

@@ -35,21 +35,28 @@ class Degrees:
         self._claims: dict[str | None, Estimate] = {}
         self._shortfalls: dict[range, Estimate] = {}
 
-    def measure(self, glancing: Clock, proving: Clock, *, whole: bool) -> None:
-        """The claims of the groups, and perhaps of the `whole`: first from below, then from above."""
+    def measure(self, hints: Sequence[Group], glancing: Clock, proving: Clock, *, whole: bool) -> None:
+        """The claims of the groups, and perhaps of the `whole`: first from below, then from above.
+
+        The `hints` are groups that were short-changed somewhere, and so are likely to have a strong claim.
+        """
         wanted = (*[None] * whole, *self._members)
         for done, value in enumerate(wanted):
             if not glancing.left():
                 break
             among = None if value is None else self._members[value]
-            self._claims[value] = Estimate(self._election, self._axiom, CLAIM, self._settings, among)
+            self._claims[value] = estimate = Estimate(
+                self._election, self._axiom, CLAIM, self._settings, among
+            )
             with suppress(Stopped):
-                self._claims[value].glance(glancing.within(glancing.left() / min(len(wanted) - done, 3)))
-        # The groups come first, since they leave to the whole whatever they do not need.
-        waiting = [estimate for estimate in reversed(self._claims.values()) if estimate.is_open]
+                estimate.glance(glancing.within(glancing.left() / min(len(wanted) - done, 3)))
+            for hint in hints if estimate.is_open else ():
+                estimate.offer(hint)
+        # The first is the whole or the largest group, and gets half.
+        waiting = [estimate for estimate in self._claims.values() if estimate.is_open]
         for done, estimate in enumerate(waiting):
             with suppress(Stopped):
-                estimate.close(proving.within(proving.left() / (len(waiting) - done)))
+                estimate.close(proving.within(proving.left() / min(len(waiting) - done, 2 + 2 * done)))
 
     def measure_shortfalls(self, windows: Iterable[Window], drop_absent: bool, clock: Clock) -> None:
         """The windows whose witness lacks most come first. It raises `Stopped` when the clock ends."""

@@ -21,7 +21,11 @@ def paragraphs(audit: AuditFindings) -> tuple[tuple[Finding, ...], ...]:
     fair = next((each.verdict for each in contested if isinstance(each, FairRule)), None)
     leads = fair is Verdict.SATISFIED and not isinstance(whole[0], Fails)
     first = (contested, whole) if leads else (whole, contested)
-    return tuple(map(tuple, filter(None, (*first, _topics(audit), list(_windows(audit))))))
+    found: list[tuple[Finding, ...]] = []
+    for findings in *first, _topics(audit), _windows(audit):
+        for place, finding in enumerate(findings):
+            found.append((*(found.pop() if place and not isinstance(finding, Fails) else ()), finding))
+    return tuple(found)
 
 
 def _part(audit: AuditFindings, percent: int) -> Part:

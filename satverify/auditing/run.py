@@ -35,7 +35,7 @@ from satverify.support.logs import STAGE, progress
 # Without a time limit, each stage gets the steps that take about so many seconds.
 VERDICT_SECONDS = 60
 _PARTS_SECONDS, _WINDOWS_SECONDS, _SHUFFLES_SECONDS, _MEASURING_SECONDS = 20, 10, 8, 0.6
-_SHUFFLES = 100
+_SHUFFLES, _HINTS = 100, 12
 _MENDED_CELLS, _MENDING_SECONDS = 4000, 5  # HiGHS has no steps that we could count
 
 
@@ -225,7 +225,9 @@ class _Work:
         with suppress(Stopped):
             self._degrees.measure_shortfalls(map(self._decided, self._laid), self._drop_absent, measuring(1))
         exact = clock(_PARTS_SECONDS, 1 / 2) if self._axiom.cohesive else measuring(2 / 3)
-        self._degrees.measure(measuring(2 / 3), exact, whole=self._whole_claim() is None)
+        known = [witness for witness, _ in failing] + [self._decided(window).witness for window in self._laid]
+        hints = list(filter(None, known))[:_HINTS]
+        self._degrees.measure(hints, measuring(2 / 3), exact, whole=self._whole_claim() is None)
 
     def _measure_ejr_plus(self, fair: Election | None, clock: Clock) -> None:
         progress.debug("EJR+", extra=STAGE)

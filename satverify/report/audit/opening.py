@@ -69,7 +69,7 @@ def meaning(audit: AuditFindings) -> str:
     whole = f"{election.n:,} {'seats' if election.seats else 'voters'}"
     who = f"a group with {group.size:,} of the {whole} agrees"
     if 0 < group.cohesion < group.size:
-        who = f"members of one group who make up at least {group.cohesion:,} of the {whole} agree"
+        who = f"in one group, at least {group.cohesion:,} of the {whole} vote together"
     got = "between them they got" if axiom.collective else "the best served of them got"
     return (
         f"{first} Here, for example, {who} in {rounds}, so it may demand {group.demand:,}, "

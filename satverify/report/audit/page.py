@@ -60,6 +60,7 @@ def _parts(audit: AuditFindings) -> dict[str, Any]:
         "divide": pictures.divide(audit, shown, ringed=bool(failures)),
         "course": shown and pictures.course(shown),
         "rounds_of": sentences.rounds,
+        "said": sentences.said,
         "topics": _topics(audit),
         "tone": _tone(audit),
         "lanes": lanes,

@@ -82,7 +82,7 @@ def _places(election: Election, drawn: Ints) -> Any:
     for _ in range(_STEPS):
         line = centred @ (weights * (line @ centred))
         line /= max(float(np.linalg.norm(line)), 1e-30)
-    return (line @ centred / np.maximum(np.square(line) @ votes, 0.05)).astype(np.float64)
+    return (line @ centred / np.maximum(np.square(line) @ votes, 0.002)).astype(np.float64)
 
 
 def _parties(audit: AuditFindings, drawn: Ints) -> tuple[list[tuple[str, str]], list[int]]:

@@ -32,7 +32,7 @@ def namely(election: Election, group: Group) -> str:
 def listed_groups(audit: AuditFindings) -> tuple[list[Share], str]:
     """The largest and the least satisfied groups, and a sentence on all other voters."""
     listed, half, rest = list(audit.groups), _GROUPS_LISTED // 2, []
-    if len(listed) > _GROUPS_LISTED:
+    if len(listed) > _GROUPS_LISTED + 1:
         smaller = sorted(listed[half:], key=lambda group: group.mean_satisfaction)
         listed, others = listed[:half] + smaller[:half], smaller[half:]
         rest.append(
