@@ -157,6 +157,11 @@ def _decide_all(
         elif (answer := known.inquiry(axiom).presolve(known.clocks[axiom])) is not None:
             known.record(known.inquiry(axiom).question, answer)
         keep()
+    implied = list(filter(Axiom.EJR_PLUS.implies, known.open()))
+    if implied and settings.uses("polynomial") and pipeline.lacks_the_search(settings):
+        # EJR+ is quick to decide, and often settles what would take SAT long.
+        group = cohesion.find(known.profile, known.clocks[implied[0]])
+        known.enter(Axiom.EJR_PLUS, known.profile, Answer(group, cohesion.METHOD))
     hard = known.open()
     jobs = [
         Job(known.inquiry(a).solve(crew, known.clocks[a]), known.clocks[a], *share)

@@ -1,4 +1,5 @@
 import os
+import re
 import shlex
 import shutil
 from collections import Counter
@@ -17,6 +18,7 @@ from satverify.engines.sat import solver
 from satverify.engines.search import native, small, stacks
 from satverify.engines.spectral import bounder
 from satverify.support.clock import Clock
+from satverify.support.threads import IN_A_BROWSER
 
 ROOT = Path(__file__).parents[1]
 # The stages that are met by an engine, with or without presolve and the shortcut for small elections.
@@ -29,6 +31,7 @@ SETUPS = {
     ("sat", True, False): {"bounds", "heuristic"},
     ("sat", False, False): {"sat"},
 }
+_NOT_IN_A_BROWSER = "needs llvmlite|needs the package|No module named|start new thread|support processes"
 PROGRAMS = {"satverify": satverify.cli.main, "reductions": reductions.cli.main}
 
 settings.register_profile(
@@ -39,7 +42,19 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     """Compile the search once, before any test or worker needs it."""
-    native.load(Clock())
+    if not IN_A_BROWSER:
+        native.load(Clock())
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Under Pyodide, a test is skipped once it asks for something that a browser cannot have."""
+    try:
+        return (yield)
+    except Exception as error:
+        if IN_A_BROWSER and re.search(_NOT_IN_A_BROWSER, str(error)):
+            pytest.skip(str(error)[:60])
+        raise
 
 
 @pytest.fixture(scope="session")

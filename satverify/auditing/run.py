@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -106,12 +106,17 @@ def audit(
         prefixes,
         topic,
     )
+
+    def so_far() -> Audit:
+        return _judged(work.so_far(wanted, chosen=window is None))
+
     try:
-        work.run(limit, wanted, seed, all_shuffles=shuffles is not None)
+        for _ in work.run(limit, wanted, seed, all_shuffles=shuffles is not None):
+            progress.debug("the findings so far", extra={"so_far": so_far})
         found = work.so_far(wanted, chosen=window is None)
         found = replace(found, changes=_changes(found, Settings(**options), limit or Clock()))
     except KeyboardInterrupt:
-        raise Interrupted(_judged(work.so_far(wanted, chosen=window is None))) from None
+        raise Interrupted(so_far()) from None
     return _judged(found)
 
 
@@ -184,8 +189,8 @@ class _Work:
         for window in *laid, *self._prefixes:
             self._windows.ask(window.places, stretch_of, election, window.places, absent)
 
-    def run(self, limit: Clock | None, shuffles: int, seed: int, *, all_shuffles: bool) -> None:
-        """Each stage gets its steps or, under a time limit, a part of the time that is left."""
+    def run(self, limit: Clock | None, shuffles: int, seed: int, *, all_shuffles: bool) -> Iterator[None]:
+        """Each stage gets its steps or a part of the time that is left. It yields after new verdicts."""
         election = self._election
 
         def clock(seconds: float, part: float) -> Clock:
@@ -193,6 +198,9 @@ class _Work:
 
         if limit is None:
             arrays.usable(self._settings, Clock())  # the figures must not depend on when the compiler ends
+        progress.debug("EJR+", extra=STAGE)
+        self._plus.measure(("real", self._places[0]), election, clock(_PARTS_SECONDS, 1 / 4))
+        yield
         self._whole.decide(clock(VERDICT_SECONDS, 1))
         fair = None
         with suppress(Stopped):
@@ -201,8 +209,11 @@ class _Work:
             for places in reversed(self._contested.values()):
                 self._parts.ask(("fair", places), stretch_of, fair, places, False)
         self._measure_ejr_plus(fair, clock(_PARTS_SECONDS, 1 / 2))
+        yield
         self._parts.decide(clock(_PARTS_SECONDS, 1 / 2))
+        yield
         self._windows.decide(clock(_WINDOWS_SECONDS, 1 / 2))
+        yield
         if fair is not None:
             self._baselines.under(fair, clock(_WINDOWS_SECONDS, 1 / 3))
         # Random orders are there to be held against the windows that fail.

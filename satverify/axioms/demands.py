@@ -35,7 +35,8 @@ class Family(NamedTuple):
 
     def factors(self, rounds: int) -> Ints:
         """The factor for each agreement from 0 to ℓ."""
-        return np.full(rounds + 1, rounds) if self.all_rounds else np.arange(rounds + 1) + self.more
+        agreed = np.arange(rounds + 1, dtype=np.int64)
+        return np.full_like(agreed, rounds) if self.all_rounds else agreed + self.more
 
     def worth(self, size: Any, agreed: Any, n: int, rounds: int) -> Any:
         """Of one group, or of arrays of sizes and agreements."""

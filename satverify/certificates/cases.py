@@ -75,8 +75,8 @@ class Facts:
         self._counts_as = self.n if self._capped or family.all_rounds else self.size
         family.check_size(max(self.n, self.size), self.rounds)
         self.factor = family.factors(self.rounds)
-        self.need = np.array([min(family.product(worth), 2**63 - 1) for worth in worths])
-        self.fewest = np.array([family.fewest(worth, self._counts_as) for worth in worths])
+        self.need = np.array([min(family.product(worth), 2**63 - 1) for worth in worths], np.int64)
+        self.fewest = np.array([family.fewest(worth, self._counts_as) for worth in worths], np.int64)
         self.parts = min(2**30, 2**62 // self.size)
 
     def first_case(self) -> Case:
@@ -136,7 +136,7 @@ class Facts:
 
     def fitted(self, case: Case, ceiling: Ints) -> Case | None:
         """Narrow both ranges, given that G has at most `ceiling[j − 1]` voters if it agrees in j rounds."""
-        agreed = np.arange(case.agreed[0], min(case.agreed[1], len(ceiling)) + 1)
+        agreed = np.arange(case.agreed[0], min(case.agreed[1], len(ceiling)) + 1, dtype=np.int64)
         size = np.minimum(ceiling[agreed - 1], case.largest)
         demand = demands.demand(self.axiom.family.worth(size, agreed, self._counts_as, self.rounds), self.n)
         possible = agreed[demand > case.received[0]]

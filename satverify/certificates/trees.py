@@ -94,7 +94,7 @@ class Tree:
         There it holds only the voters who are that modest or, by the weights, who do without enough rounds.
         """
         facts, voters = self.facts, self.modest(node)
-        won, level = int(node.won.sum()), np.arange(node.received[0], node.received[1] + 1)
+        won, level = int(node.won.sum()), np.arange(node.received[0], node.received[1] + 1, dtype=np.int64)
         if len(weights):
             camps = self.further_wins(node, voters)
             avoided = np.clip(won + len(camps) - level, 0, len(camps))

@@ -71,6 +71,11 @@ def prepare(settings: Settings, clock: Clock) -> None:
         native.usable(Clock(clock.seconds_left()))
 
 
+def lacks_the_search(settings: Settings) -> bool:
+    """Whether the search is wanted and cannot be had, so that SAT would decide alone."""
+    return settings.engine == "auto" and not native.at_hand() and native.missing()
+
+
 class Inquiry:
     """A question on its way to an answer. Its `loop` has the open parts at every moment."""
 

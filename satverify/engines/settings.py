@@ -7,6 +7,7 @@ from typing import TypedDict
 
 from satverify.support.errors import InputError, quote, unknown
 from satverify.support.integers import whole
+from satverify.support.threads import IN_A_BROWSER
 
 ENGINES = ("auto", "sat", "search")
 # Only solvers that honour assumptions and conflict budgets. Kissat ignores assumptions, and so
@@ -29,6 +30,8 @@ class EngineOptions(TypedDict, total=False):
 
 def cores() -> int:
     """The number of cores that this process may use."""
+    if IN_A_BROWSER:
+        return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -49,8 +52,8 @@ class Settings:
     steady: bool = False
 
     def uses(self, stage: str) -> bool:
-        """Whether one of the `STAGES` is on."""
-        return self.presolve and stage not in self.without
+        """Whether a stage is on. A browser multiplies matrices far too slowly for the spectral bound."""
+        return self.presolve and stage not in self.without and not (IN_A_BROWSER and stage == "spectral")
 
     def lacking(self, stage: str) -> "Settings":
         """With one more stage off."""

@@ -30,7 +30,7 @@ from satverify.support.logs import notes, progress
 
 @dataclass(frozen=True)
 class Reading:
-    """An election and its format. A table in nobody's own format also has its `frame` and its `recipe`.
+    """An election and its format. A table in nobody's own format has its `table`, `frame` and `recipe`.
 
     `selected` are the columns of --where that the reader has used. `settled` are the options that say how
     the dates were read, and `result` is the attribute that gave the winners.
@@ -44,6 +44,7 @@ class Reading:
     settled: Mapping[str, str] = field(default_factory=dict)
     result: str | None = None
     ledger: Mapping[str, int] | None = None
+    table: Table | None = None
 
 
 class _TextFormat(NamedTuple):
@@ -219,7 +220,7 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
     ]
     election = apply(frame, recipe, options)
     books = ledger.check(ledger.Whole(source, others.unread), frame, recipe, election, options)
-    return Reading(election, format, frame, recipe, selected, ledger=books)
+    return Reading(election, format, frame, recipe, selected, ledger=books, table=source)
 
 
 def _read_object(source: Any, others: Parts) -> Reading:

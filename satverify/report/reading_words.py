@@ -13,7 +13,7 @@ from satverify.support.names import shortened
 _ROUNDS_SHOWN = 60
 _CORNER = 5
 _VALUES_SHOWN = 15
-_LAYOUTS = {
+LAYOUTS = {
     "long": "each row is one vote",
     "wide": "each row is a voter, and each column a round",
     "transposed": "each row is a round, and each column a voter",
@@ -44,13 +44,13 @@ def account(facts: Mapping[str, Any], election: Election) -> list[text.Block]:
             f"in the file; rounds won: {wins or 'none'}" if facts["has_outcome"] else "none in the file",
         ),
         ("polynomial case", listing(cases) or "none applies"),
-        *([("layout", _LAYOUTS[facts["format"]])] if facts["format"] in _LAYOUTS else []),
+        *([("layout", LAYOUTS[facts["format"]])] if facts["format"] in LAYOUTS else []),
         *(
             (f"{kind} attributes", listing(titles, 20))
             for kind in ("voter", "round")
             if (titles := facts[f"{kind}_attributes"])
         ),
-        *([("ledger", _ledger(facts["ledger"]))] if facts["ledger"] else []),
+        *([("ledger", ledger(facts["ledger"]))] if facts["ledger"] else []),
         *(("note", note) for note in facts["notes"] if note not in facts["doubts"]),
         *(("doubt", doubt) for doubt in facts["doubts"]),
     ]
@@ -64,7 +64,8 @@ def account(facts: Mapping[str, Any], election: Election) -> list[text.Block]:
     )
 
 
-def _ledger(entries: Mapping[str, int]) -> str:
+def ledger(entries: Mapping[str, int]) -> str:
+    """What became of every yes and no."""
     fates = [f"{entries[key]:,} {fate}" for key, fate in _FATES.items() if entries[key]]
     found = f"the file says yes or no {sum(entries.values()):,} times"
     return f"{found}, and each is counted as a vote" if len(fates) == 1 else f"{found}: {', '.join(fates)}"

@@ -41,7 +41,7 @@ class _Scores:
             enough,
         )
         self._unit = 2**62 // election.size
-        self._rounded = self._unit // np.arange(1, self._rounds + 1)
+        self._rounded = self._unit // np.arange(1, self._rounds + 1, dtype=np.int64)
         self._exact_unit = math.lcm(*range(1, self._rounds + 1))
 
     def choice(self, approves: Bools, satisfaction: Ints, present: int) -> int:

@@ -58,7 +58,7 @@ def measure(election: Election, winners: Ints) -> Measures:
         )
         gain[round[starts]] = np.maximum.reduceat(approves * support[:, None], starts) if len(starts) else 0
         pleased[round[won]] = approves[won]
-        times = np.arange(rounds.start + 1, rounds.stop + 1)[:, None]
+        times = np.arange(rounds.start + 1, rounds.stop + 1, dtype=np.int64)[:, None]
         lacks = lacking + np.cumsum(gain - size * pleased, axis=0)
         latest = np.maximum(last_won, np.maximum.accumulate(times * pleased))
         satisfaction, lacking, last_won = satisfaction + pleased.sum(axis=0), lacks[-1], latest[-1]

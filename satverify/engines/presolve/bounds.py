@@ -79,7 +79,7 @@ def _count(question: Question, box: Box, *, with_shares: bool) -> Box | None:
     products[: max(box.least_agreed, question.fewest(least)) - 1] = 0
     if int(products.max(initial=0)) < need:
         return None
-    worth = question.worth(ceiling, np.arange(1, len(ceiling) + 1))
+    worth = question.worth(ceiling, np.arange(1, len(ceiling) + 1, dtype=np.int64))
     most = goal.affords(int(worth[products > 0].max()), most)
     if least > most:
         return None

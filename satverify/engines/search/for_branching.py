@@ -149,7 +149,7 @@ def _alike_together(question: Question, box: Box) -> Ints:
     order = np.lexsort((-profile.scale.weigh(support), profile.pair_round[box.pairs]))
     leading = support[order[bits.run_starts(profile.pair_round[box.pairs])]]
     conformity = bits.column_sums(leading, profile.voters)[voters]
-    digits = np.searchsorted(1 << np.arange(63), profile.counts[voters], side="right")
+    digits = np.searchsorted(1 << np.arange(63, dtype=np.int64), profile.counts[voters], side="right")
     majority = 2 * conformity > len(leading)
     by_count = -digits if len(voters) > 2048 else digits < 2
     return voters[np.lexsort((conformity, profile.satisfaction[voters], majority, by_count))]

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -72,13 +73,23 @@ class Table:
 
     def _flat(self, value: Any) -> Iterator[int]:
         if isinstance(value, tuple):
-            for part in value:
+            for part, (name, kind) in zip(value, _kinds(type(value)), strict=True):
+                if isinstance(part, np.ndarray) and (
+                    part.dtype.kind not in "iu" or f"int{8 * part.itemsize}" != kind
+                ):
+                    raise TypeError(f"a kernel reads {name} as {kind}, and it holds {part.dtype}")
                 yield from self._flat(part)
         elif isinstance(value, np.ndarray):
             self._arrays.append(np.ascontiguousarray(value))
             yield self._arrays[-1].ctypes.data
         else:
             yield int(value)
+
+
+@cache
+def _kinds(shape: Any) -> list[tuple[str, str | None]]:
+    """Each field, with the type of its items if it is an array."""
+    return [(name, getattr(kind, "__metadata__", [None])[0]) for name, kind in shape.__annotations__.items()]
 
 
 def signed(flags: Bools) -> Ints:

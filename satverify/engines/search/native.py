@@ -104,6 +104,11 @@ def usable(clock: Clock) -> bool:
     return available()
 
 
+def missing() -> bool:
+    """Whether the kernels were asked for, and this installation has no way to load any."""
+    return _State.unloadable is not None
+
+
 def loaded() -> bool:
     """Whether the kernels can be called at once."""
     return _State.kernels is not None

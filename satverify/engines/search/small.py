@@ -76,7 +76,7 @@ def run(rows: Ints, axiom: Axiom, aim: int, effort: int, stop: Ints | None = Non
 
 def address(array: Any) -> int:
     """Where an array lies. The kernel reads it as consecutive words."""
-    if array.itemsize != 8 or not array.flags.c_contiguous:
+    if array.itemsize != 8 or array.dtype.kind not in "iu" or not array.flags.c_contiguous:
         raise TypeError("the kernel cannot read this array")
     place: int = array.ctypes.data
     return place

@@ -65,8 +65,7 @@ def joined(body: Table, columns: Sequence[int]) -> tuple[Ints, Ints]:
     """The first row of each combination of values in some columns, in order, and each row's combination."""
     _, first, which = body.factorize(columns[0])
     for column in columns[1:]:
-        texts, _, other = body.factorize(column)
-        first, which = numbered(which * len(texts) + other)
+        first, which = numbered(together(which, body.factorize(column)[2]))
     return first, which
 
 

@@ -5,14 +5,14 @@ import io
 import re
 from collections import Counter, deque
 from collections.abc import Generator, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import closing
 from itertools import islice
 
 from satverify.formats.tables import blocks
 from satverify.formats.tables.building import Builder, from_lines
 from satverify.formats.tables.table import HEAD_ROWS, Table
-from satverify.support import files, limits
+from satverify.support import files, limits, threads
 from satverify.support.errors import InputError, quote
 from satverify.support.logs import notes
 
@@ -121,7 +121,7 @@ def _cuts(data: bytes, delimiter: str) -> Generator[tuple[bytes, blocks.Cut | No
     start = data.find(b"\n", _BLOCK_BYTES // 16) + 1 or len(data)
     yield data[:start], None
     ahead: deque[tuple[bytes, Future[blocks.Cut | None]]] = deque()
-    with ThreadPoolExecutor(2) as pool:
+    with threads.pool(2) as pool:
         while ahead or start < len(data):
             while len(ahead) < 4 and start < len(data):
                 block = data[start : data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)]

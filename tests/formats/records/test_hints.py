@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 from collections import Counter
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from conftest import ROOT
 from test_records import MOTIONS, NAMES, VOTES, WORDS, long, turned, wide
 
 from satverify import InputError, describe, load
+from satverify.browser import corrections
 from satverify.formats import options as reading
 from satverify.formats import records
 
@@ -56,41 +56,9 @@ ONE_LINE = {
 
 
 def suggestions(doubt, text):
-    """Each run of options with their values. An option that is only spoken of is followed by no value."""
-    runs, end = [], None
-    for match in re.finditer(r"""(--[a-z-]+)(?= |$|[;,.])(?: ('[^']*'|[^\s;]*[^\s;,.]))?""", doubt):
-        key, value = OPTIONS.get(match[1]), match[2] and shlex.split(match[2])[0]
-        assert key is not None, doubt
-        if reading.KINDS[key] is bool:
-            pair, stop = (key, True), match.end(1)
-        elif value is not None and (match[2][0] == "'" or value.isdigit() or is_a_value(key, value, text)):
-            pair, stop = (key, value), match.end()
-        else:
-            continue
-        runs += [[]] * (match.start() != end)
-        runs[-1], end = [*runs[-1], pair], stop + 1
-    return runs
-
-
-def is_a_value(key, value, text):
-    known = {*reading.CHOICES.get(key, ()), *["wide", "transposed"] * (key == "format")}
-    cells = {cell.strip('" ') for cell in re.split(r"[,;\t\n]", text)}
-    return value in known or (
-        value not in ("and", "or") and set(filter(None, re.split(r"[,+]|!?=", value))) <= cells
-    )
-
-
-def with_pasted(options, run):
-    options = dict(options)
-    for key, value in run:
-        if reading.METAVARS[key].endswith("=VALUE"):
-            title, sign, wanted = re.split("(!?=)", value, maxsplit=1)
-            options[key] = {title + sign[:-1]: wanted}
-        elif reading.METAVARS[key] == "V,V" or key not in reading.LISTS:
-            options[key] = value
-        else:
-            options[key] = [*options.get(key, ()), int(value) if reading.METAVARS[key] == "LINE" else value]
-    return options
+    """As the page in the browser offers them."""
+    assert set(re.findall(r"--[a-z-]+(?= |$|[;,.])", doubt)) <= OPTIONS.keys(), doubt
+    return corrections.suggested(doubt, {cell.strip('" ') for cell in re.split(r"[,;\t\n]", text)})
 
 
 def tables():
@@ -113,7 +81,7 @@ def test_every_suggested_option_ends_its_doubt_and_changes_only_what_it_names(he
             continue
         assert before.doubts or text not in DOUBTFUL, text
         for doubt, run in [(said, one) for said in before.doubts for one in suggestions(said, text)]:
-            keys, now = {key for key, _ in run}, with_pasted(options, run)
+            keys, now = {key for key, _ in run}, corrections.corrected(options, run)
             if keys == {"keep_rows"} and format not in records.LAYOUTS:
                 continue  # a row of units is no valid ballot of a vendor's
             if keys == {"ignore_columns"} and len(before.rounds) == 1:
