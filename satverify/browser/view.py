@@ -11,7 +11,7 @@ from satverify.formats.inferring import header
 from satverify.formats.recognition import Reading
 from satverify.formats.sources.paths import Source
 from satverify.formats.tables import opening
-from satverify.formats.tables.table import Table
+from satverify.formats.tables.table import HEAD_ROWS, Table
 from satverify.formats.words.contents import votes_in
 from satverify.report import reading_words
 from satverify.support.errors import InputError, plural
@@ -121,7 +121,8 @@ def _grid(table: Table, found: Reading | None, options: Options) -> Json:
         for c, t in enumerate(titles[:9999])
     ]
     roles = _column_roles(found, titles)
-    row_roles = dict.fromkeys(frame.left_out if frame else (), "no votes") | {heading: "headings"}
+    apart = [*frame.left_out, *(line for line in lines[:HEAD_ROWS] if line < (heading or 0))] if frame else []
+    row_roles = dict.fromkeys(apart, "no votes") | {heading: "headings"}
     row_roles |= dict.fromkeys(options.get("ignore_rows", ()), "left out")
     unusual = [c for c, role in roles.items() if role != "votes"][:_FIRST]
     columns = [c for c in sorted({*_ends(width), *unusual}) if c < len(names)]

@@ -62,7 +62,7 @@ class Program:
                 self._variable(len(rounds))
             self._types.append(range(first, len(self.choices)))
             self.require(dict.fromkeys(self._types[-1], 1), len(rounds), len(rounds))
-        self._supporters = np.array([choice.supporters for choice in self.choices], np.int64)
+        self._supporters = np.array([choice.supporters for choice in self.choices])
 
     def _offers(
         self, t: int, fixed: Mapping[int, int], original: Ints | None

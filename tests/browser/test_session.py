@@ -9,7 +9,7 @@ import satverify
 from satverify.browser import corrections, session
 from satverify.formats.options import KINDS
 
-VOTES = "Member,Side,Roof,Lane,Barn\nAnn Ash,x,Yes,Yes,No\nBo Fir,y,Yes,Hmm,No\nCy Oak,y,No,No,Yes\n"
+VOTES = "Member,Party,Roof,Lane,Barn\nAnn Ash,Red,Yes,Yes,No\nBo Fir,Red,Yes,Hmm,No\nCy Oak,Blue,No,No,Yes\n"
 
 
 class Page:
