@@ -131,7 +131,7 @@ def test_one_voter_decides_at_the_largest_size(minority, verdict, engine, presol
 def test_a_counter_grows_with_the_digits_of_the_counts():
     formula = Formula()
     counter(formula, [(formula.new(), 10**15 + 7**i) for i in range(10)], 10**16, "totalizer")(4 * 10**15)
-    assert formula.clauses < 10_000
+    assert 0 < len(list(formula.take())) < 10_000
 
 
 def test_a_result_has_no_truth_value():

@@ -130,8 +130,9 @@ def test_verdicts_and_margins_are_exact_with_the_bound_in_front(axiom, spectral_
     methods = set()
     for seed in seeds(40):
         case, engine = random_case(seed, voters=8, rounds=10), ["auto", "sat", "search"][seed % 3]
-        assert satverify.verify(case.election, None, axiom, engine=engine).verdict == case.verdict(axiom)
-        margin = satverify.margin(case.election, None, axiom, engine=engine)
+        options = {"engine": engine, "without": ["polynomial"] if seed % 2 else ["polynomial", "bounds"]}
+        assert satverify.verify(case.election, None, axiom, **options).verdict == case.verdict(axiom)
+        margin = satverify.margin(case.election, None, axiom, **options)
         assert margin.claim.lower == margin.claim.upper == case.claim(axiom), seed
         methods.update(margin.method.split("+"))
     assert "spectral" in methods

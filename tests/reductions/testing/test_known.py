@@ -17,8 +17,9 @@ INSTANCES = ROOT / "instances"
 def test_validate_passes_with_both_verdicts_for_every_problem(run, options):
     result = run(f"reductions validate --problem all --graphs 6 --size 12 {options}")
     rows = [line.split() for line in result.stdout.splitlines()[1:]]
-    assert result.exit_code == 0 and [row[0] for row in rows] == ["small", *PROBLEMS]
-    assert all(int(row[1]) and int(row[2]) and row[3:] == ["0", "0"] for row in rows)
+    assert result.exit_code == 0 and [row[0] for row in rows] == ["small", "edges", *PROBLEMS, "many-voters"]
+    assert all(int(row[1]) and row[3:] == ["0", "0"] for row in rows)
+    assert all(int(row[2]) for row in rows[:-1])  # a naive verifier could not prove many voters satisfied
 
 
 @pytest.mark.parametrize("error", [1, -1])
