@@ -35,7 +35,7 @@ serve: web
 	$(PYTHON) -m http.server --bind 127.0.0.1 --directory web/dist 8000
 
 web-test: web web/.wheels/tests $(VENV)/.test
-	cd web && npx biome ci && PYTHON=$(abspath $(BIN))/python node --test --test-concurrency=2 tests/*.test.mjs
+	cd web && npx biome ci && PYTHON=$(abspath $(BIN))/python node --test --test-concurrency=1 tests/*.test.mjs
 
 web/node_modules/.package-lock.json: web/package-lock.json
 	cd web && npm ci --no-audit --no-fund

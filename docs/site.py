@@ -11,7 +11,7 @@ _PAGES = {"README.md": "index.md", "CHANGELOG.md": "CHANGELOG.md", "CONTRIBUTING
 
 
 def on_files(files: Any, config: Any) -> Any:
-    """Add the pages at the top of the repository, and the examples."""
+    """Add the pages at the top of the repository, the examples, and the page that audits in a browser."""
     for path in (
         _ROOT / "LICENSE",
         _ROOT / "CITATION.cff",
@@ -20,6 +20,9 @@ def on_files(files: Any, config: Any) -> Any:
     ):
         name = path.relative_to(_ROOT).as_posix()
         files.append(File.generated(config, _PAGES.get(name, name), abs_src_path=str(path)))
+    for path in _ROOT.glob("web/dist/**/*.*"):
+        name = path.relative_to(_ROOT / "web/dist").as_posix()
+        files.append(File.generated(config, f"page/{name}", abs_src_path=str(path)))
     return files
 
 

@@ -31,6 +31,10 @@ SETUPS = {
     ("sat", True, False): {"bounds", "heuristic"},
     ("sat", False, False): {"sat"},
 }
+if IN_A_BROWSER:  # which has no compiled search
+    SETUPS = {
+        setup: SETUPS["sat", setup[1], False] for setup in SETUPS if setup[0] != "search" and not setup[2]
+    }
 _NOT_IN_A_BROWSER = "needs llvmlite|needs the package|No module named|start new thread|support processes"
 PROGRAMS = {"satverify": satverify.cli.main, "reductions": reductions.cli.main}
 
@@ -42,7 +46,9 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     """Compile the search once, before any test or worker needs it."""
-    if not IN_A_BROWSER:
+    if IN_A_BROWSER:
+        config.addinivalue_line("markers", "timeout: has no effect here")
+    else:
         native.load(Clock())
 
 
@@ -55,6 +61,15 @@ def pytest_runtest_call():
         if IN_A_BROWSER and re.search(_NOT_IN_A_BROWSER, str(error)):
             pytest.skip(str(error)[:60])
         raise
+
+
+pytest_runtest_setup = pytest_runtest_call
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if IN_A_BROWSER and item.get_closest_marker("native"):
+            item.add_marker(pytest.mark.skip("not in a browser"))
 
 
 @pytest.fixture(scope="session")

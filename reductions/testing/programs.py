@@ -10,12 +10,13 @@ import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from time import monotonic
-from typing import IO, NamedTuple
-
-import psutil
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from satverify import InputError
 from satverify.support.errors import quote
+
+if TYPE_CHECKING:
+    import psutil
 
 _TAIL_BYTES = 2**16
 _POLL_SECONDS = 0.05
@@ -90,18 +91,24 @@ def run(
 
 
 def _limit_even_if_we_die(pid: int, seconds: float | None) -> None:
+    import psutil  # a browser has none, and can still draw elections
+
     if seconds is not None and hasattr(psutil.Process, "rlimit"):
         with suppress(psutil.Error, OSError, ValueError):
             psutil.Process(pid).rlimit(psutil.RLIMIT_CPU, (int(seconds + 2) * (os.cpu_count() or 1),) * 2)
 
 
-def _family(pid: int) -> list[psutil.Process]:
+def _family(pid: int) -> list["psutil.Process"]:
+    import psutil
+
     with suppress(psutil.Error):
         return [*psutil.Process(pid).children(recursive=True), psutil.Process(pid)]
     return []
 
 
-def _resident(process: psutil.Process) -> int:
+def _resident(process: "psutil.Process") -> int:
+    import psutil
+
     with suppress(psutil.Error):
         return int(process.memory_info().rss)
     return 0
@@ -109,6 +116,8 @@ def _resident(process: psutil.Process) -> int:
 
 def _end(process: "subprocess.Popen[bytes]") -> None:
     """End the command, and whatever it started."""
+    import psutil
+
     if process.returncode is None:
         for member in _family(process.pid):
             with suppress(psutil.Error):

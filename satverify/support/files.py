@@ -12,12 +12,14 @@ import unicodedata
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import accumulate
 from pathlib import Path
 from typing import IO, Any
 
 from satverify.support import limits, names, suffixes
 from satverify.support.errors import InputError, located, quote
 from satverify.support.logs import notes
+from satverify.support.threads import IN_A_BROWSER
 
 PathLike = str | os.PathLike[str]
 
@@ -255,6 +257,8 @@ def parse_json(
             raise InputError(f"{word} is not valid JSON")
 
     try:
+        if IN_A_BROWSER and _depth(text) > 4 * limits.JSON_DEPTH:
+            raise RecursionError  # there an exhausted stack would end Python
         return json.loads(text, object_pairs_hook=made, parse_constant=constant)
     except InputError:
         raise
@@ -266,6 +270,12 @@ def parse_json(
         raise InputError(
             "invalid JSON: it holds bytes that are not text, or a number of thousands of digits"
         ) from None
+
+
+def _depth(text: str | bytes) -> int:
+    plain = text if isinstance(text, str) else text.decode("latin-1")
+    brackets = re.sub(r'"(?:[^"\\]++|\\.)*+"?|[^][{}"]+', "", plain)
+    return max(accumulate(1 if mark in "[{" else -1 for mark in brackets), default=0)
 
 
 class _Terminal(io.TextIOWrapper):

@@ -15,6 +15,7 @@ import satverify
 from satverify import InternalError, audit
 from satverify.findings import kinds
 from satverify.report.audit import opening, pictures, sentences
+from satverify.support.threads import IN_A_BROWSER
 
 KINDS = {cls.kind: cls for cls in vars(kinds).values() if isinstance(cls, type) and "kind" in vars(cls)}
 
@@ -171,7 +172,7 @@ def test_every_finding_holds_by_enumeration(seeds):
             ]
     for finding in audit(divided(1).election, time_limit=0).findings:
         seen[finding.kind] += 1
-    assert seen.keys() == KINDS.keys()
+    assert seen.keys() == KINDS.keys() - ({"mending"} if IN_A_BROWSER else set())  # which needs HiGHS
 
 
 def test_a_finding_refuses_figures_that_contradict_it():

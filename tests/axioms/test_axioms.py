@@ -87,6 +87,7 @@ def test_a_proof_of_ejr_does_not_pass_for_ejr_plus():
     assert "has no proof" in satverify.check(election, None, forged).reason
 
 
+@pytest.mark.native
 def test_no_outcome_of_the_papers_first_example_satisfies_s_jr(run):
     election = satverify.load("instances/pairs.json")
     columns = election.columns
@@ -125,6 +126,7 @@ def test_what_does_not_apply_to_ejr_plus_says_so(run, line):
     assert result.exit_code == 2 and "does not apply to EJR+" in result.stderr and not Path("f.cnf").exists()
 
 
+@pytest.mark.native
 def test_all_thirteen_in_margins_batches_certificates_and_sweeps(run):
     margins = run("satverify margin instances/charity.json --axiom all --json")
     assert [r["axiom"] for r in json.loads(margins.stdout)["results"]] == list(THIRTEEN)

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import threadpoolctl
 from oracle import THRESHOLDS, divided, near_threshold, random_case
 from test_engines import looped, tight_questions, violation
 
@@ -177,6 +176,7 @@ def test_an_easy_case_never_starts_the_bound(monkeypatch):
 
 
 def test_blas_keeps_to_the_threads(monkeypatch, spectral_first):
+    threadpoolctl = pytest.importorskip("threadpoolctl")
     election, seen, real = reductions.random_election("parties", 200, 60, 2), [], bounder.prove
 
     def prove(*arguments):

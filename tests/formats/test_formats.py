@@ -11,10 +11,7 @@ import zipfile
 from contextlib import suppress
 from types import SimpleNamespace
 
-import jsonschema
 import openpyxl
-import pandas as pd
-import polars as pl
 import pytest
 from conftest import ROOT
 from hypothesis import given, settings
@@ -367,6 +364,7 @@ def test_in_a_large_table_a_name_has_the_code_of_its_equals(monkeypatch):
 
 
 def test_data_frames_and_profiles():
+    pd, pl = map(pytest.importorskip, ["pandas", "polars"])
     for frame in pd.read_csv(LAYOUTS / "wide.csv"), pl.read_csv(LAYOUTS / "long.csv"):
         assert summary(load(frame)) == PLAIN
     assert summary(load(pd.read_csv(LAYOUTS / "wide.csv", index_col="voter"))) == PLAIN
@@ -385,6 +383,7 @@ def test_data_frames_and_profiles():
     ("name", "format"), [("a.json", None), ("a.csv", None), ("a.tsv.gz", None), ("a.csv", "long")]
 )
 def test_what_is_written_reads_back_equal(tmp_path, name, format):
+    jsonschema = pytest.importorskip("jsonschema")
     schema = json.loads((ROOT / "docs/instance.schema.json").read_text())
     for seed in range(40):
         election = random_case(seed).election.with_meta({"seed": [seed]})

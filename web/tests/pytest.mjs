@@ -3,7 +3,7 @@ import { python } from "../python.mjs";
 
 const pyodide = await python();
 pyodide.globals.set("arguments", pyodide.toPy(process.argv.slice(2)));
-process.exitCode = pyodide.runPython(`
+const code = pyodide.runPython(`
 import os
 for wheels in "page", "tests":
     pack.unpack(root / "web/.wheels" / wheels, Path("/packed"))
@@ -12,3 +12,4 @@ os.chdir(root)
 import pytest
 int(pytest.main(["-q", "--tb=short", "--capture=sys", "--assert=plain", "-p", "no:cacheprovider", "-p", "no:faulthandler",
                  "-W", "ignore::pytest.PytestConfigWarning", *arguments]))`);
+process.exit(code); // a test may have left a timer

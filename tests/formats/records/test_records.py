@@ -362,6 +362,7 @@ def test_side_tables_join_on_the_column_that_matches_and_give_the_outcome(read):
     assert read(text, voter_info="members.csv", where={"party": "P1"}).voters == ("mp8", "mp10")
 
 
+@pytest.mark.native
 def test_a_recipe_reads_next_years_file_also_in_a_batch(read, run):
     codes = {"Y": "1", "N": "2", "-": "9"}
     read(turned("Decision", "ok", "ok", "out", "ok", words=codes))
