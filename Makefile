@@ -2,11 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 WHEELS := $(PYTHON) -m pip download -q --no-deps --only-binary :all: --python-version 3.14 --dest
-PAGE_SOURCES = $(wildcard web/src/* web/*.mjs web/*.py) $(shell find satverify -type f ! -name '*.pyc')
+PAGE_SOURCES = $(wildcard web/src/*) web/build.mjs web/python.mjs web/pack.py $(shell find satverify -type f ! -name '*.pyc')
 # Tests and benchmarks start many processes, each of which would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint docs web serve web-test versions bench instances open-cells
+.PHONY: demo test lint docs web serve web-test web-bench versions bench instances open-cells
 
 demo: $(VENV)/.installed
 	$(BIN)/satverify compile
@@ -36,6 +36,9 @@ serve: web
 
 web-test: web web/.wheels/tests $(VENV)/.test
 	cd web && npx biome ci && PYTHON=$(abspath $(BIN))/python node --test --test-concurrency=1 tests/*.test.mjs
+
+web-bench: web
+	cd web && node bench.mjs
 
 web/node_modules/.package-lock.json: web/package-lock.json
 	cd web && npm ci --no-audit --no-fund

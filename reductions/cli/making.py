@@ -16,7 +16,7 @@ from reductions.testing.known import in_the_graph
 from satverify import Axiom, InputError, Verdict
 from satverify.cli import options, shell, status
 from satverify.support import files, suffixes
-from satverify.support.errors import listing, located, plural
+from satverify.support.errors import CHOICES, listing, located, plural
 from satverify.support.logs import notes
 
 _output = options.out(
@@ -58,7 +58,7 @@ def _write(reduction: Reduction, out: str, axiom: str | None, known: Callable[[]
     election, axioms = reduction.election, reduction.axioms
     if axiom is not None and not (axiom in axioms and formulas.is_formula(out)):
         raise InputError(
-            f"--axiom is for a name in .cnf or .wcnf, and here it must be one of {listing(axioms)}"
+            f"--axiom is for a name in .cnf or .wcnf, and here it must be one of {listing(axioms, CHOICES)}"
         )
     if formulas.is_formula(out):
         axioms = (Axiom(axiom or next(one for one in axioms if all(map(one.implies, axioms)))),)
@@ -70,7 +70,7 @@ def _write(reduction: Reduction, out: str, axiom: str | None, known: Callable[[]
     notes.info(
         "%s; the outcome violates %s exactly if the graph has a solution",
         sizes,
-        listing(one.label for one in axioms),
+        listing((one.label for one in axioms), CHOICES),
     )
 
 

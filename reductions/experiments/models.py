@@ -15,7 +15,7 @@ from reductions.experiments import samplers
 from reductions.experiments.samplers import Sampler
 from satverify import Election, InputError
 from satverify.support.bits import Bools
-from satverify.support.errors import listing, quote, unknown
+from satverify.support.errors import CHOICES, listing, quote, unknown
 from satverify.support.integers import whole
 
 _CAMPS = (0.55, 0.30, 0.15)
@@ -176,5 +176,7 @@ def sampler_for(model: str | Sampler, parameters: Collection[str]) -> Sampler | 
         raise unknown("model", model, [*MODELS, f"{samplers.PREFIX}NAME"])
     known = list(dict.fromkeys([*_names(MODELS[model]), *_names(_disturbed)]))
     if strangers := [name for name in parameters if name not in known]:
-        raise InputError(f"the model {quote(model)} takes {listing(known)}, but got {listing(strangers)}")
+        raise InputError(
+            f"the model {quote(model)} takes {listing(known, CHOICES)}, but got {listing(strangers)}"
+        )
     return None

@@ -8,7 +8,7 @@ import numpy as np
 
 from satverify import InputError
 from satverify.support.bits import Bools
-from satverify.support.errors import listing, quote, require, unknown
+from satverify.support.errors import CHOICES, listing, quote, require, unknown
 
 Sampler = Callable[..., Any]
 
@@ -77,7 +77,7 @@ def check(sampler: Sampler, parameters: Collection[str]) -> None:
         if strangers := [name for name in parameters if name not in own]:
             raise unknown(f"parameter of {name_of(sampler)}", strangers[0], own)
         if missing := [name for name, p in own.items() if p.default is p.empty and name not in parameters]:
-            raise InputError(f"{name_of(sampler)} needs a value for {listing(missing)}")
+            raise InputError(f"{name_of(sampler)} needs a value for {listing(missing, CHOICES)}")
 
 
 def cube(

@@ -284,8 +284,8 @@ def assess_each(approvals: Bools, winners: Ints, members: Bools, axiom: Axiom, n
     chosen = approvals[np.arange(number)[:, None], :, np.arange(rounds), winners]
     wins = chosen & (winners >= 0)[:, :, None] & members[:, None, :]
     received = wins.any(axis=2).sum(axis=1) if axiom.collective else wins.sum(axis=1).max(axis=1)
-    agreed = agrees.sum(axis=1)
-    demand = demands.demand(axiom.family.worth(members.sum(axis=1), agreed, n, rounds), n)
+    agreed = agrees.sum(axis=1, dtype=np.int64)
+    demand = demands.demand(axiom.family.worth(members.sum(axis=1, dtype=np.int64), agreed, n, rounds), n)
     bound = ((agreed == rounds) | (not axiom.weak)) & ((received == 0) | (not axiom.minimal)) & (agreed > 0)
     return Assessed(
         np.where(agrees, common.argmax(axis=2), -1), demand, received, bound & (received < demand)

@@ -39,8 +39,7 @@ class Family(NamedTuple):
         return np.full_like(agreed, rounds) if self.all_rounds else agreed + self.more
 
     def worth(self, size: Any, agreed: Any, n: int, rounds: int) -> Any:
-        """Of one group, or of arrays of sizes and agreements."""
-        size, agreed = _wide(size), _wide(agreed)
+        """Of one group, or of arrays of sizes and agreements, which must have 64 bits."""
         product, most = size * (rounds if self.all_rounds else agreed + self.more), n * (agreed + self.more)
         return product - (product > most) * (product - most) - self.less
 
@@ -55,11 +54,6 @@ class Family(NamedTuple):
     def area(self, product: int, agreed: int, rounds: int) -> int:
         """The least size · agreement of a group with this size · factor, and with this agreement or more."""
         return ceil_div(product * agreed, self.factor(agreed, rounds))
-
-
-def _wide(numbers: Any) -> Any:
-    """In a browser NumPy counts and indexes in 32 bits, which a product with the voters would overflow."""
-    return numbers.astype(np.int64) if getattr(numbers, "itemsize", 8) < 8 else numbers
 
 
 STANDARD = Family()  # ⌊β · size / n⌋

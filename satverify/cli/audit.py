@@ -23,7 +23,7 @@ from satverify.support.logs import notes
 
 @shell.command()
 @click.argument("file")
-@options.axiom("The standard to test. The default is ejr, extended justified representation.", default="ejr")
+@options.axiom("The standard, by default ejr (extended justified representation).", default="ejr")
 @options.outcome
 @click.option(
     "--by",

@@ -91,7 +91,7 @@ def check(
     help="With --split, the work to do first: by default about three seconds, or none after a checkpoint.",
 )
 @options.outcome
-@options.cardinality
+@options.cardinality()
 @reading.options
 def encode(file: str, axiom: str, out: str, given: dict[str, Any], read: ReadOptions, **how: Any) -> None:
     """Write the question as a formula for another SAT solver.

@@ -21,7 +21,7 @@ from satverify.support.errors import InputError
 @click.option(
     "--save-recipe", metavar="FILE.toml", help="Write down how the file was read, to edit and use again."
 )
-@reading.options
+@reading.options_in_full
 def info(file: str, as_json: bool, save_recipe: str | None, read: ReadOptions) -> None:
     """Show how a file is understood, so that you can check it against what you know.
 

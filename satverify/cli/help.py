@@ -3,12 +3,12 @@
 import inspect
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import click
 
-_OWN = "Options"
+OWN = "Options"
 _A_FILE = re.compile("FILE|OUT|PATH|TABLE|FOLDER")
 _UNBREAKABLE = "\N{NON-BREAKING HYPHEN}"
 
@@ -24,11 +24,14 @@ class _FileName(click.types.StringParamType):
 
 
 class Option(click.Option):
-    """An option that stands under a heading, after the command's own."""
+    """An option that stands under a heading, after the command's own. Help leaves out one that is `folded`.
 
-    def __init__(self, *arguments: Any, heading: str, **settings: Any) -> None:
+    Unlike a hidden option, a folded one is still completed by the shell and suggested after a typing error.
+    """
+
+    def __init__(self, *arguments: Any, heading: str, folded: bool = False, **settings: Any) -> None:
         super().__init__(*arguments, **settings)
-        self.heading = heading
+        self.heading, self.folded = heading, folded
 
 
 class Command(click.Command):
@@ -47,13 +50,34 @@ class Command(click.Command):
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        """Headings come in the order of their first option."""
-        sections: dict[str, list[tuple[str, str]]] = {_OWN: []}
-        for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)) is not None:
-                heading = parameter.heading if isinstance(parameter, Option) else _OWN
-                sections.setdefault(heading, []).append(record)
-        _write(formatter, sections)
+        """`--seats` changes the question, so it stands with `--axiom`."""
+        options = [each for each in self.get_params(ctx) if not getattr(each, "folded", False)]
+        if seats := [each for each in options if "--seats" in each.opts]:
+            options.remove(seats[0])
+            after = [place for place, each in enumerate(options, 1) if "--axiom" in each.opts]
+            options.insert(max(after, default=0), seats[0])
+        _write(formatter, _by_heading(options, ctx))
+
+
+def unfolding(heading: str) -> Callable[[click.Context, Any, bool], None]:
+    """The callback of a flag that prints the options under a heading."""
+
+    def show(ctx: click.Context, flag: Any, given: bool) -> None:
+        if given and not ctx.resilient_parsing:
+            options = [each for each in ctx.command.params if getattr(each, "heading", "") == heading]
+            _write(formatter := ctx.make_formatter(), _by_heading(options, ctx))
+            click.echo(formatter.getvalue(), nl=False)
+            ctx.exit()
+
+    return show
+
+
+def _by_heading(options: Sequence[click.Parameter], ctx: click.Context) -> dict[str, list[tuple[str, str]]]:
+    sections: dict[str, list[tuple[str, str]]] = {OWN: []}
+    for option in options:
+        if isinstance(option, click.Option) and (record := option.get_help_record(ctx)) is not None:
+            sections.setdefault(getattr(option, "heading", OWN), []).append(record)
+    return {heading: rows for heading, rows in sections.items() if rows}
 
 
 class Group(click.Group):

@@ -9,13 +9,15 @@ from typing import Any
 import click
 
 from satverify.axioms.table import ALL, Axiom
-from satverify.cli.help import Option
+from satverify.cli.help import Option, unfolding
 from satverify.engines.settings import CARDINALITIES, ENGINES, SOLVERS, STAGES, EngineOptions, Settings
 from satverify.rules.catalogue import RULES
 from satverify.support.errors import quote
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
+
+_AXIOMS = "Choose jr, pjr, ejr or ejr+. The first three may begin with w-, s- or droop-."
 
 
 def choice(values: Any) -> "click.Choice[str]":
@@ -55,22 +57,25 @@ def bundle(name: str, keys: Any, *options: Decorator) -> Decorator:
     return decorate
 
 
-def listed(*names: str, among: Iterable[str], metavar: str, help: str, **settings: Any) -> Decorator:
-    """An option whose choices are too many to stand beside its name."""
-    text = f"{help} One of: {', '.join(among)}."
+def listed(
+    *names: str, among: Iterable[str], metavar: str, help: str, choices: str = "", **settings: Any
+) -> Decorator:
+    """An option whose choices are too many to stand beside its name. `choices` may sum them up."""
+    text = f"{help} {choices or 'One of: ' + ', '.join(among) + '.'}"
     return click.option(*names, type=choice(among), metavar=metavar, help=text, **settings)
 
 
 def rule(*names: str, help: str, among: Iterable[str] = RULES, **settings: Any) -> Decorator:
     """The option --rule."""
-    return listed("--rule", *names, among=among, metavar="RULE", help=help, **settings)
+    choices = "`elect --help` lists the rules." if among is RULES else ""
+    return listed("--rule", *names, among=among, metavar="RULE", help=help, choices=choices, **settings)
 
 
-def axiom(
-    help: str = "The standard of proportionality, such as ejr.", *names: str, **settings: Any
-) -> Decorator:
+def axiom(help: str = "The standard of proportionality.", *names: str, **settings: Any) -> Decorator:
     """The option --axiom, without the choice `all`."""
-    return listed("--axiom", *names, among=Axiom.all(), metavar="AXIOM", help=help, **settings)
+    return listed(
+        "--axiom", *names, among=Axiom.all(), metavar="AXIOM", help=help, choices=_AXIOMS, **settings
+    )
 
 
 def switch_off(flag: str, name: str, **settings: Any) -> Decorator:
@@ -80,12 +85,13 @@ def switch_off(flag: str, name: str, **settings: Any) -> Decorator:
     )
 
 
-def under(heading: str) -> dict[str, Any]:
+def under(heading: str, *, folded: bool = False) -> dict[str, Any]:
     """The settings that put an option under a heading of --help."""
-    return {"cls": Option, "heading": heading}
+    return {"cls": Option, "heading": heading, "folded": folded}
 
 
-_ENGINE, _MACHINES = under("Engine (the defaults suit nearly all uses)"), under("Processes")
+_ENGINE_HEADING = "Engine (the defaults suit nearly all uses)"
+_ENGINE = under(_ENGINE_HEADING, folded=True)
 axioms = listed(
     "--axiom",
     "axioms",
@@ -100,7 +106,7 @@ time_limit = click.option(
     "--time-limit",
     type=float,
     metavar="SECONDS",
-    help="Stop after this time, and give what is decided by then.",
+    help="Stop after this time, and give what is decided.",
 )
 work_limit = click.option(
     "--work-limit",
@@ -114,33 +120,36 @@ checkpoint = click.option(
     help="Keep in this file how far the work has come. The same command goes on from there.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, with nothing shortened.")
-cardinality = listed(
-    "--cardinality",
-    among=CARDINALITIES,
-    metavar="NAME",
-    default=Settings.cardinality,
-    help="How a SAT formula counts voters and rounds. The default is the first.",
-    **_ENGINE,
-)
+
+
+def cardinality(**settings: Any) -> Decorator:
+    """The option --cardinality."""
+    return listed(
+        "--cardinality",
+        among=CARDINALITIES,
+        metavar="NAME",
+        default=Settings.cardinality,
+        help="How a SAT formula counts voters and rounds. The default is the first.",
+        **settings,
+    )
+
+
 jobs = click.option(
     "--jobs",
     type=int,
     metavar="N",
     help="How many elections are worked on at once. The default is one for each core.",
-    **_MACHINES,
 )
 scheduler = click.option(
     "--scheduler",
     metavar="ADDRESS",
     help="Run on a cluster, through the Dask scheduler at this address.",
-    **_MACHINES,
 )
 memory_limit = click.option(
     "--memory-limit",
     metavar="SIZE",
     callback=_bytes,
     help="The memory that each election may take, such as 2G.",
-    **_MACHINES,
 )
 
 
@@ -180,13 +189,21 @@ engine = bundle(
         help=f"The SAT solver. The default is {Settings.solver}.",
         **_ENGINE,
     ),
-    cardinality,
+    cardinality(**_ENGINE),
     click.option(
         "--threads",
         type=int,
         metavar="N",
         help="How many cores to use. The default is all of them.",
         **_ENGINE,
+    ),
+    click.option(
+        "--help-engine",
+        is_flag=True,
+        is_eager=True,
+        expose_value=False,
+        callback=unfolding(_ENGINE_HEADING),
+        help="Show the engine's options, such as --threads.",
     ),
 )
 long_run = bundle("run", ("work_limit", "checkpoint", "scheduler"), work_limit, checkpoint, scheduler)
@@ -198,5 +215,5 @@ outcome = bundle(
         metavar="WINNERS|FILE",
         help="The winners, with commas between them, or a file of them. The default is the results in FILE.",
     ),
-    rule(help="Judge the winners that this rule would choose. av is the majority's choice."),
+    rule(help="Judge this rule's winners. av is the majority's choice."),
 )

@@ -16,6 +16,7 @@ from satverify.formats.options import (
     KINDS,
     LISTS,
     METAVARS,
+    OF_A_PART,
     Lines,
     ReadOptions,
     comma_list,
@@ -47,7 +48,7 @@ def _commas(context: Any, parameter: Any, values: tuple[str, ...]) -> list[str]:
 
 # Each heading of the help stands above the option with which it begins.
 _HEADINGS = {
-    "recipe": "Reading a record (satverify info shows the effect)",
+    "recipe": "Reading a record",
     "where": "Choosing a part",
     "transpose": "If the layout is misread (a COLUMN is its header, or its number from 1)",
     "as_is": "Rarely needed for reading",
@@ -55,11 +56,16 @@ _HEADINGS = {
 _CALLBACKS = {"V,V": _commas, "COLUMN=VALUE": assignments, "ATTRIBUTE=VALUE": _wanted}
 
 
-def _each_option() -> Iterator[Decorator]:
+_IN_BRIEF = "Reading (`satverify info --help` has many more options, which all work here)"
+_SHOWN_EVERYWHERE = "recipe", "where", *OF_A_PART
+
+
+def _each_option(*, in_full: bool) -> Iterator[Decorator]:
     heading = ""
     for key, kind in KINDS.items():
         heading = _HEADINGS.get(key, heading)
-        settings = {"help": HELP[key], **under(heading)}
+        place = under(heading) if in_full else under(_IN_BRIEF, folded=key not in _SHOWN_EVERYWHERE)
+        settings = {"help": HELP[key], **({} if key == "seats" else place)}
         if key == "header":
             yield switch_off(flag(key), key, **settings)
         elif key == "format":
@@ -79,7 +85,8 @@ def _each_option() -> Iterator[Decorator]:
             )
 
 
-options = bundle("read", KINDS, *_each_option())
+options = bundle("read", KINDS, *_each_option(in_full=False))
+options_in_full = bundle("read", KINDS, *_each_option(in_full=True))
 
 
 def inputs(file: str, read: ReadOptions, given: dict[str, Any] | None = None) -> list[str | None]:

@@ -36,9 +36,9 @@ _LISTED = "\n".join(
     type=options.choice(RULES),
     metavar="RULE",
     required=True,
-    help="The rule that chooses the winners. They are listed below.",
+    help="One of the rules below.",
 )
-@options.axiom("With the rule ilp, the axiom that the outcome must satisfy. The default is ejr.")
+@options.axiom("With ilp, the axiom to satisfy, by default ejr.")
 @click.option(
     "--min-satisfaction",
     metavar="N|FILE",
@@ -52,15 +52,11 @@ _LISTED = "\n".join(
     callback=options.assignments,
     help="With ilp, give this round to this winner. It may be repeated.",
 )
-@click.option(
-    "--repair", is_flag=True, help="With ilp, make an outcome fair by changing as few rounds as possible."
-)
+@click.option("--repair", is_flag=True, help="With ilp, mend an outcome by the fewest changes.")
 @click.option(
     "--outcome", metavar="WINNERS|FILE", help="The outcome to repair. The default is the results in FILE."
 )
-@click.option(
-    "--explain", is_flag=True, help="With the rule gcr, say which group was served in which rounds."
-)
+@click.option("--explain", is_flag=True, help="With gcr, say who was served in which rounds.")
 @options.time_limit
 @options.as_json
 @options.engine

@@ -102,7 +102,7 @@ def verify(
             notes.warning(
                 "there was no %s left to certify %s",
                 "time" if not clock.left() or run["work_limit"] is None else "work",
-                listing(unproven),
+                listing(unproven, len(unproven)),
             )
         if claims:
             certified.certificate.save(certificate)

@@ -1,7 +1,8 @@
 """From the lists that a caller gives `Election` to its names, columns and counts."""
 
+import re
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from satverify.election.columns import Columns
 from satverify.support import limits, names
 from satverify.support.bits import Ints
-from satverify.support.errors import InputError, located, plural, quote, unknown
+from satverify.support.errors import InputError, located, plural, quote, two_winners, unknown
 
 WHOLE_COUNTS = (
     "a voter's weight is a whole number, and the same in every round. "
@@ -75,6 +76,21 @@ def find(index: Mapping[str, int], value: object, kind: str) -> int:
     if text not in index:
         raise unknown(kind, text, index)
     return index[text]
+
+
+def winner(index: Mapping[str, int], value: object) -> int:
+    """The position of a round's winner."""
+    if isinstance(value, list | tuple | Set) and len(value) > 1:
+        raise two_winners(sorted(map(str, value)))
+    if isinstance(value, str) and value not in index and (several := names_in(value, index)):
+        raise two_winners(several)
+    return find(index, value, "winner")
+
+
+def names_in(text: str, known: Container[str]) -> list[str]:
+    """The names in a text such as `a|b` or `a and b`, if it is nothing but several known ones."""
+    parts = list(dict.fromkeys(re.split(r"\s*[|;,+&/]\s*|\s+and\s+", text.strip("[]{}() "))))
+    return parts if len(parts) > 1 and all(part in known for part in parts) else []
 
 
 def named(given: Iterable[str] | None, kind: str, prefix: str, number: int | None) -> tuple[str, ...]:

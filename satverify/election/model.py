@@ -452,7 +452,7 @@ class Election:
         chosen = {}
         for t, winner in given.items():
             with located(f"outcome, round {quote(self.rounds[t])}"):
-                chosen[t] = NOBODY if winner is None else lists.find(index, winner, "winner")
+                chosen[t] = NOBODY if winner is None else lists.winner(index, winner)
         return chosen
 
     def name_winners(self, winners: Iterable[int]) -> Outcome:

@@ -56,17 +56,12 @@ def of_cubes(approvals: Bools, winners: Ints, axiom: Axiom, n: int, stop: Ints) 
             1 << (voter & 7)
         )
     support = np.ascontiguousarray(octets.transpose(1, 2, 0)).view(np.uint64)
-    (round, candidate), counts = np.divmod(np.arange(pairs), width), np.ones(voters, np.int64)
-    winners = np.ascontiguousarray(winners, np.int64)
-    first = (
-        voters,
-        rounds,
-        pairs,
-        n,
-        *map(small.address, (support, round, candidate, winners, counts, groups)),
-    )
-    steps = Item(0, 0, 0, 0, 8 * pairs * words, 0, 0, 8 * rounds, 0, 8 * words, 0, 0, 0, 0, 0)
-    rows = np.array([*first, *short_by(1, n), 0, 0]) + np.arange(number)[:, None] * np.array(steps)
+    round, candidate = np.divmod(np.arange(pairs, dtype=np.int64), width)
+    shared = {"pair_round": round, "pair_candidate": candidate, "counts": np.ones(voters, np.int64)}
+    own = {"support": support, "winners": np.ascontiguousarray(winners, np.int64), "group": groups}
+    first = small.row((voters, rounds, pairs, n), short_by(1, n), **shared, **own)
+    steps = [own[name][0].nbytes if name in own else 0 for name in Item._fields]
+    rows = np.array(first, np.int64) + np.outer(np.arange(number, dtype=np.int64), steps)
     return _run(rows, groups, axiom, stop)
 
 
@@ -80,9 +75,15 @@ def of_elections(
         columns, n = election.columns, election.n
         shape = len(election.voters), len(election.rounds), len(columns.round)
         if small.fits(*shape, max(n, election.size)):
-            arrays = columns.bits, columns.round, columns.candidate, won, election.counts
-            alive.append(list(map(np.ascontiguousarray, arrays)))
-            rows.append((*shape, n, *map(small.address, (*alive[-1], group)), *short_by(1, n), 0, 0))
+            arrays = {
+                "support": np.ascontiguousarray(columns.bits),
+                "pair_round": np.ascontiguousarray(columns.round),
+                "pair_candidate": np.ascontiguousarray(columns.candidate),
+                "winners": np.ascontiguousarray(won),
+                "counts": np.ascontiguousarray(election.counts),
+            }
+            alive.append(arrays)
+            rows.append(small.row((*shape, n), short_by(1, n), **arrays, group=group))
             fitting[place] = True
     found = _run(np.array(rows, np.int64).reshape(-1, len(Item._fields)), groups, axiom, stop)
     every = _undecided(groups)

@@ -130,7 +130,9 @@ class Question:
 
     def worth(self, size: Any, agreed: Any) -> Any:
         """Of one group, or of arrays of sizes and agreements."""
-        return self.axiom.family.worth(size, agreed, self.profile.n, self.profile.rounds)
+        return self.axiom.family.worth(
+            bits.wide(size), bits.wide(agreed), self.profile.n, self.profile.rounds
+        )
 
     @property
     def factors(self) -> Ints:

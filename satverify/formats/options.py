@@ -31,25 +31,25 @@ class ReadOptions(TypedDict, total=False):
     A column is given by its header or by its number from 1. Help lists the options in this order.
     """
 
-    recipe: A[Any, "FILE.toml", ANY, "Read as this recipe says. info --save-recipe writes one."]
+    recipe: A[Any, "FILE.toml", ANY, "Read as `info --save-recipe` wrote it down."]
     yea: A[Texts, "V,V", RECORDS, "The values that mean yes."]
     nay: A[Texts, "V,V", RECORDS, "The values that mean no. All others then approve nothing."]
     keep_values: A[Texts, "V", RECORDS, "Treat this value, such as abstain, as a third candidate."]
     result_column: A[str, "COLUMN", ANY, "The column that says what won, if it was not found."]
     result_row: A[str, "ROW", MATRIX, "The row that says what won. Give its first cell or its line number."]
     weight_column: A[str, "COLUMN", ANY, "Weigh each voter by the median of her voting power."]
-    seats: A[int, "N", ANY, "The size of the body, if members came and went and the file lists more."]
+    seats: A[int, "N", ANY, "The size of the body, if members came and went."]
     order: A[str, "", ANY, "Keep the rounds in the order of the file, or sort them by date."]
     voter_info: A[Any, "TABLE", ANY, "A table with the voters' names, parties and the like."]
     round_info: A[Any, "TABLE", ANY, "A table with the rounds' titles, dates or results."]
 
-    where: A[Conditions, "COLUMN=VALUE", ANY, "Read only this part of the file, such as one chamber."]
+    where: A[Conditions, "COLUMN=VALUE", ANY, "Read only this part, such as one chamber."]
     from_round: A[str, "ROUND", ANY, "Keep the rounds from this one on."]
     to_round: A[str, "ROUND", ANY, "Keep the rounds up to this one."]
-    only_rounds: A[Conditions, "ATTRIBUTE=VALUE", ANY, "Keep the rounds with this value. Also !=, >= and <=."]
-    only_voters: A[Conditions, "ATTRIBUTE=VALUE", ANY, "Keep the voters with this value, as in party=Green."]
+    only_rounds: A[Conditions, "ATTRIBUTE=VALUE", ANY, "Keep such rounds. Also takes !=, >= and <=."]
+    only_voters: A[Conditions, "ATTRIBUTE=VALUE", ANY, "Keep such voters, as in party=Green."]
     contested: A[float, "P", ANY, "Keep the rounds in which P % or more vote against the largest side."]
-    drop_absent: A[bool, "", ANY, "Leave out voters who approve nothing in the rounds kept."]
+    drop_absent: A[bool, "", ANY, "Leave out those who then approve nothing."]
 
     transpose: A[bool, "", "transposed", "Each row is a round, and each column a voter."]
     voter_column: A[str, "COLUMN", f"wide forms {KEYED}", "The column that names the voter. A+B joins two."]

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from satverify.election import Election, Outcome, OutcomeLike
+from satverify.election.lists import names_in
 from satverify.formats.finishing import side_tables
 from satverify.formats.finishing.winners import Winners, with_winners
 from satverify.formats.inferring import header
@@ -20,7 +21,7 @@ from satverify.formats.tables.table import Table
 from satverify.formats.words import vocabulary
 from satverify.formats.words.headers import hint
 from satverify.support import files, names
-from satverify.support.errors import InputError, located, quote, unknown
+from satverify.support.errors import InputError, located, quote, two_winners, unknown
 
 _FILE_NAME = re.compile(r"[^,]*\.(csv|tsv|txt|json|xlsx|gz)", re.IGNORECASE)
 
@@ -38,13 +39,15 @@ class _Spellings:
             for cell in {name, *map(cells.clean, (name, names.printable(name), names.printable(name, "")))}:
                 self._by_cell.setdefault(cell, []).append(name)
 
-    def __contains__(self, cell: str) -> bool:
+    def __contains__(self, cell: object) -> bool:
         return cell in self._by_cell
 
     def find(self, cell: str) -> str:
         if cell not in self:
             if self._otherwise is not None and (name := self._otherwise(cell)):
                 return name
+            if self._kind == "winner" and (several := names_in(cell, self)):
+                raise two_winners(several)
             raise unknown(self._kind, cell, self._known)
         name, *others = self._by_cell[cell]
         if others:
@@ -139,9 +142,21 @@ def _from_file(path: files.PathLike, election: Election, winners: _Spellings) ->
     if round is None:
         return _each(zip((f"line {line}" for line in body.lines), body.column(winner), strict=True), winners)
     values, which = body.parse(winner, winners.find_or_none)
+    _check_one_winner_each(
+        body, round, range(winner, len(body.header)) if header_row is None else [winner], winners
+    )
     return dict(
         zip(_keys(body, round, election.all_rounds, "round"), (values[i] for i in which), strict=True)
     )
+
+
+def _check_one_winner_each(body: Table, round: int, columns: Iterable[int], winners: _Spellings) -> None:
+    """A second winner may stand on another line or, in a table with no header, in a further column."""
+    given: dict[str, dict[str, None]] = {}
+    for row, (name, *texts) in enumerate(zip(*map(body.column, (round, *columns)), strict=True)):
+        given.setdefault(name, {}).update(dict.fromkeys(text for text in texts if text in winners))
+        if len(given[name]) > 1:
+            raise body.error(row, None, f"round {quote(name)}: {two_winners(given[name])}")
 
 
 def _from_results(data: bytes, table: Table, election: Election) -> Outcome | None:

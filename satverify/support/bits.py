@@ -18,6 +18,11 @@ def words(size: int) -> int:
     return (size + 63) // 64
 
 
+def wide(numbers: Any) -> Any:
+    """In a browser NumPy counts and indexes in 32 bits, which a product with a count would overflow."""
+    return numbers.astype(np.int64) if getattr(numbers, "itemsize", 8) < 8 else numbers
+
+
 def pack(flags: NDArray[Any]) -> Bits:
     """Pack the last axis of a Boolean array."""
     packed = np.packbits(flags, axis=-1, bitorder="little")

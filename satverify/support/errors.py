@@ -8,6 +8,8 @@ from itertools import islice
 from types import ModuleType
 from typing import Any
 
+CHOICES = 60  # a message lists so many of the names from which the user has to choose
+
 
 class InputError(ValueError):
     """A file or an argument cannot be used, or an optional package is missing. The message says why."""
@@ -74,13 +76,18 @@ def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def two_winners(names: Iterable[object]) -> InputError:
+    """The error for a round that is given several."""
+    return InputError(f"a round has one winner, but this one is given {listing(map(quote, names), 4)}")
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, suggesting the nearest one."""
     options = {option.casefold()[:200]: option for option in islice(known, 5000)}
     near = difflib.get_close_matches(str(name).casefold()[:200], options, n=1, cutoff=0.5)
     if near:
         return InputError(f"unknown {kind} {quote(name)}; did you mean {quote(options[near[0]])}?")
-    choices = listing(map(quote, options.values())) or "none"
+    choices = listing(map(quote, options.values()), CHOICES) or "none"
     return InputError(f"unknown {kind} {quote(name)}; known: {choices}")
 
 

@@ -71,7 +71,7 @@ NO_QUESTION = """
 def offered():
     """Each command and public call, with all that it takes."""
     for name, command in PROGRAMS["satverify"].commands.items():
-        yield name, TYPED, {parameter.name for parameter in command.params}
+        yield name, TYPED, {parameter.name for parameter in command.params if parameter.expose_value}
     for name in satverify.__all__:
         if inspect.isfunction(call := getattr(satverify, name)):
             yield name, CALLED, set(inspect.signature(call).parameters)

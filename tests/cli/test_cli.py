@@ -169,9 +169,44 @@ def test_help_groups_every_command_and_cuts_no_summary_short(run, program):
         first_line = command.help.split("\n")[0].split(". ")[0]
         assert f"{name} {first_line}" in " ".join(text.split())
         own = run(f"{program} {name} --help").stdout
+        assert own.count("\n") <= 60 or name == "info", name
+        more = run(f"{program} {name} --help-engine").stdout * ("--help-engine" in own)
+        more += run("satverify info --help").stdout * ("satverify info --help" in own)
         options = [p for p in command.params if p.param_type_name == "option"]
-        assert all(own.count(f"  {', '.join(option.opts)} ") == 1 for option in options), name
-    assert "\nChoosing a part:\n  --where" in run("satverify verify --help").stdout
+        assert all(f"  {', '.join(option.opts)} " in own + more for option in options), name
+
+
+def test_help_shows_the_seats_with_the_axiom_and_of_the_reading_only_the_recipe_and_the_filters(run):
+    shown = re.findall(r"^  (--[a-z-]+)", run("satverify verify --help").stdout, re.M)
+    assert shown[:2] == ["--axiom", "--seats"] and "--yea" not in shown
+    assert shown[shown.index("--recipe") :][:3] == ["--recipe", "--where", "--from-round"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,a|b\n2,a",
+        "a and b,a",
+        "round,winner\n1,a\n2,a\n1,b",
+        "1,a,b\n2,a,",
+        '[["a", "b"], "a"]',
+        '{"1": "a; b", "2": "a"}',
+    ],
+)
+def test_two_winners_in_a_round_are_refused_for_that_reason(run, text):
+    satverify.save(satverify.Election([[["a"]] * 2, [["b"]] * 2]), "e.json")
+    Path("won.txt").write_text(text)
+    result = run("satverify verify e.json --outcome won.txt")
+    assert result.exit_code == 2 and "a round has one winner, but this one is given 'a', 'b'" in result.stderr
+
+
+def test_an_error_lists_all_the_names_to_choose_from():
+    for call, last in (
+        (satverify.Axiom, "ejr+"),
+        (lambda name: satverify.elect(None, name), "serial-dictatorship"),
+    ):
+        with pytest.raises(satverify.InputError, match=re.escape(f"'{last}'")):
+            call("?")
 
 
 def test_a_verdict_is_explained_in_words_and_json_keeps_the_method():

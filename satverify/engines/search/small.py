@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from satverify.axioms import Axiom
+from satverify.axioms.demands import Goal
 from satverify.engines.question import Effort, Question
 from satverify.engines.search import for_branching, native, shapes
 from satverify.engines.search.layout import Table
@@ -19,6 +20,7 @@ MOST_WORDS = 2**13  # in the ballots of an election, and in a row for each of it
 _MOST_ROW_WORDS, _MOST_ROUNDS = 32, 512
 _STACK_WORDS = 2**17
 _STATE, _NODES = Item._fields.index("state"), Item._fields.index("nodes")
+_OF_A_PROFILE = "support", "pair_round", "pair_candidate", "winners", "counts"
 _local = threading.local()
 
 
@@ -82,6 +84,13 @@ def address(array: Any) -> int:
     return place
 
 
+def row(shape: tuple[int, int, int, int], goal: Goal, **arrays: Any) -> list[int]:
+    """An `Item` as words. `shape` is its entries, rounds, pairs and n. The caller keeps the arrays alive."""
+    places: dict[str, Any] = {name: address(array) for name, array in arrays.items()}
+    entries, rounds, pairs, n = shape
+    return list[Any](Item(entries, rounds, pairs, n, **places, **goal._asdict(), state=0, nodes=0))
+
+
 class Found(NamedTuple):
     """The best group found, if any. If the search is `complete`, there is no better one."""
 
@@ -103,10 +112,9 @@ def method(state: int, nodes: int) -> str:
 def search(question: Question, aim: int, most: int, effort: Effort, clock: Clock) -> Found:
     """One question, about an election that `fits`."""
     profile, group = question.profile, question.voters.copy()
-    given = profile.support, profile.pair_round, profile.pair_candidate, profile.winners, profile.counts
-    arrays = list(map(np.ascontiguousarray, given))
-    sizes = profile.voters, profile.rounds, len(profile.support), profile.n
-    rows = np.array([[*sizes, *map(address, arrays), address(group), *question.goal, 0, 0]], np.int64)
+    arrays = {name: np.ascontiguousarray(getattr(profile, name)) for name in _OF_A_PROFILE}
+    shape = profile.voters, profile.rounds, len(profile.support), profile.n
+    rows = np.array([row(shape, question.goal, **arrays, group=group)], np.int64)
     state, nodes = (int(column[0]) for column in run(rows, question.axiom, aim, most))
     effort.nodes += nodes if nodes > 1 else 0
     clock.spend(work(nodes, 1))

@@ -10,7 +10,7 @@ from satverify.formats.tables import delimited, workbook
 from satverify.formats.tables.building import from_rows
 from satverify.formats.tables.table import Table
 from satverify.support import files, limits
-from satverify.support.errors import InputError, damaged, listing, quote, require
+from satverify.support.errors import CHOICES, InputError, damaged, listing, quote, require
 from satverify.support.logs import notes
 
 T = TypeVar("T")
@@ -87,7 +87,9 @@ def only_sheet(sheets: dict[str, workbook.Sheet], recognise: Callable[[Table], o
     """The one sheet, or the one whose header is recognised."""
     known = [name for name, sheet in sheets.items() if recognise(sheet.table) is not None] or list(sheets)
     if len(known) > 1:
-        raise InputError(f"the workbook has the sheets {listing(map(quote, known))}; choose one with --sheet")
+        raise InputError(
+            f"the workbook has the sheets {listing(map(quote, known), CHOICES)}; choose one with --sheet"
+        )
     if len(sheets) > 1:
         notes.info("only the sheet %s was read", quote(known[0]))
     return sheets[known[0]]
