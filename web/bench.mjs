@@ -30,7 +30,9 @@ const RECORDS = {
 await page.locator("#file").waitFor();
 const shown = seconds();
 await page.locator("#loading").waitFor({ state: "hidden" });
-console.log(`It takes a file after ${shown} s, and is ready after ${seconds()} s and ${served.bytes} bytes.\n`);
+console.log(
+  `It takes a file after ${shown} s, and is ready after ${seconds()} s and ${served.bytes} bytes.\n`,
+);
 console.log("| record | reading | first finding | whole audit |\n|---|---|---|---|");
 for (const [name, read] of Object.entries(RECORDS).slice(0, data ? undefined : 1)) {
   start = performance.now();

@@ -31,10 +31,13 @@ from satverify.support.clock import SECOND, Clock, Stopped
 from satverify.support.errors import Interrupted, MissingExtra, unknown
 from satverify.support.integers import whole
 from satverify.support.logs import STAGE, progress
+from satverify.support.threads import IN_A_BROWSER
 
 # Without a time limit, each stage gets the steps that take about so many seconds.
-VERDICT_SECONDS = 60
+VERDICT_SECONDS, _EJR_PLUS_SECONDS = 60, 20
 _PARTS_SECONDS, _WINDOWS_SECONDS, _SHUFFLES_SECONDS, _MEASURING_SECONDS = 20, 10, 8, 0.6
+if IN_A_BROWSER:  # steps take far longer there, and SAT alone seldom ends what its first seconds do not
+    VERDICT_SECONDS, _PARTS_SECONDS, _WINDOWS_SECONDS, _SHUFFLES_SECONDS, _MEASURING_SECONDS = 2, 3, 4, 3, 0.3
 _SHUFFLES, _HINTS = 100, 12
 _MENDED_CELLS, _MENDING_SECONDS = 4000, 5  # HiGHS has no steps that we could count
 
@@ -199,7 +202,7 @@ class _Work:
         if limit is None:
             arrays.usable(self._settings, Clock())  # the figures must not depend on when the compiler ends
         progress.debug("EJR+", extra=STAGE)
-        self._plus.measure(("real", self._places[0]), election, clock(_PARTS_SECONDS, 1 / 4))
+        self._plus.measure(("real", self._places[0]), election, clock(_EJR_PLUS_SECONDS, 1 / 4))
         yield
         self._whole.decide(clock(VERDICT_SECONDS, 1))
         fair = None
@@ -208,7 +211,7 @@ class _Work:
             fair = election.with_outcome(election.name_winners(winners.tolist()))
             for places in reversed(self._contested.values()):
                 self._parts.ask(("fair", places), stretch_of, fair, places, False)
-        self._measure_ejr_plus(fair, clock(_PARTS_SECONDS, 1 / 2))
+        self._measure_ejr_plus(fair, clock(_EJR_PLUS_SECONDS, 1 / 2))
         yield
         self._parts.decide(clock(_PARTS_SECONDS, 1 / 2))
         yield
@@ -235,7 +238,7 @@ class _Work:
                 self._worst.measure(places, stretch_of(election, places, False), measuring(1 / 2), witness)
         with suppress(Stopped):
             self._degrees.measure_shortfalls(map(self._decided, self._laid), self._drop_absent, measuring(1))
-        exact = clock(_PARTS_SECONDS, 1 / 2) if self._axiom.cohesive else measuring(2 / 3)
+        exact = clock(_EJR_PLUS_SECONDS, 1 / 2) if self._axiom.cohesive else measuring(2 / 3)
         known = [witness for witness, _ in failing] + [self._decided(window).witness for window in self._laid]
         hints = list(filter(None, known))[:_HINTS]
         self._degrees.measure(hints, measuring(2 / 3), exact, whole=self._whole_claim() is None)

@@ -143,4 +143,5 @@ def plainly(message: str) -> str:
     """A message as a sentence, without the clauses that speak of the command line."""
     clauses = re.split(r"(?<=[;.]) ", message)
     text = " ".join(clause for clause in clauses if not _OPTION.search(clause)) or message
-    return f"{text[0].upper()}{text[1:].rstrip(';.')}."
+    first = text[0] if re.match(r"[^ ]*[.:/]", text) else text[0].upper()  # a file keeps its name
+    return f"{first}{text[1:].rstrip(';.')}."

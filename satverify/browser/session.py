@@ -107,12 +107,15 @@ def _key(request: Json) -> str:
 def _telling(post: Callable[[str], object], written: Callable[[satverify.Audit], Json]) -> Iterator[None]:
     """Pass on the stage that is under way and, once the audit takes a while, its page so far."""
     last = {"stage": 0.0, "page": monotonic() - _PAUSE_FOR_A_PAGE + 1}
+    unsent: list[Callable[[], satverify.Audit]] = []
 
     def tell(record: logging.LogRecord) -> bool:
-        if hasattr(record, "so_far") and monotonic() - last["page"] > _PAUSE_FOR_A_PAGE:
-            post(json.dumps({"partial": written(record.so_far())}))
+        if hasattr(record, "so_far"):
+            unsent[:] = [record.so_far]
+        if unsent and monotonic() - last["page"] > _PAUSE_FOR_A_PAGE:
+            post(json.dumps({"partial": written(unsent.pop()())}))
             last["page"] = monotonic()
-        elif hasattr(record, "stage") and monotonic() - last["stage"] > _PAUSE:
+        if hasattr(record, "stage") and monotonic() - last["stage"] > _PAUSE:
             text, last["stage"] = record.getMessage(), monotonic()
             for start in filter(text.startswith, _STAGES):
                 count = text.removeprefix(start).strip() if start in ("window", "random order") else ""

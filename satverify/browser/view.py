@@ -1,6 +1,7 @@
 """A file as it was understood, with each thing that can be corrected and the settings that would do it."""
 
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -8,6 +9,7 @@ from satverify.browser import corrections
 from satverify.browser.corrections import Options, Run
 from satverify.formats import info, reading
 from satverify.formats.inferring import header
+from satverify.formats.options import comma_list
 from satverify.formats.recognition import Reading
 from satverify.formats.sources.paths import Source
 from satverify.formats.tables import opening
@@ -38,6 +40,7 @@ _ROW_ROLES = {
     "ignore_rows": "left out",
 }
 _MEANINGS = {"yea": "yes", "nay": "no", "no_vote": "no vote", "keep_values": "a choice of its own"}
+_ON_THE_WORDS = " Under “What the words in it mean”, you can say which are yes and which are no."
 
 
 def of(path: str, options: Options) -> tuple[Json, Reading | None]:
@@ -55,13 +58,14 @@ def of(path: str, options: Options) -> tuple[Json, Reading | None]:
         {*(table.texts if table else ()), *facts.get("round_attributes", ())},
         facts.get("doubts", []),
     )
+    meant = {each["value"]: each["meaning"] for each in facts.get("values", [])}
     view = {
         "options": options,
         "settings": [_choice(corrections.sentence(*item), [(item[0], None)]) for item in options.items()],
         "refused": found is None,
         "summary": _summary(facts),
-        "problems": [_problem(message, cells) for message in (*refusal, *doubts)],
-        "notes": [_problem(note, cells) for note in notes if note not in doubts],
+        "problems": [_problem(message, cells, meant) for message in (*refusal, *doubts)],
+        "notes": [_problem(note, cells, meant) for note in notes if note not in doubts],
         "table": table and _grid(table, found, options),
         "values": _values(table, facts, options),
         "turning": _turning(facts.get("format")) if table else [],
@@ -86,10 +90,23 @@ def _choice(label: str, run: Run) -> Json:
     return {"label": printable(label), "run": run}
 
 
-def _problem(message: str, cells: set[str]) -> Json:
-    runs = corrections.suggested(message, cells)
-    remedies = [_choice(". ".join(corrections.sentence(*pair) for pair in run), run) for run in runs]
-    return {"text": printable(corrections.plainly(message)), "full": printable(message), "remedies": remedies}
+def _problem(message: str, cells: set[str], meant: dict[str, str]) -> Json:
+    """A remedy names only what it changes. `meant` has what each value means now."""
+
+    def news(run: Run) -> Iterator[str]:
+        for key, value in run:
+            if key not in ("yea", "nay"):
+                yield corrections.sentence(key, value)
+            elif fresh := [each for each in comma_list(value) if meant.get(each) != _MEANINGS[key]]:
+                yield corrections.sentence(key, fresh)
+
+    remedies = [_choice(". ".join(news(run)), run) for run in corrections.suggested(message, cells)]
+    text = corrections.plainly(message) + _ON_THE_WORDS * ("--yea" in message and not meant)
+    return {
+        "text": printable(text),
+        "full": printable(message),
+        "remedies": [r for r in remedies if r["label"]],
+    }
 
 
 def _summary(facts: Json) -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import satverify
-from satverify.browser import corrections, session
+from satverify.browser import corrections, session, view
 from satverify.formats.options import KINDS
 
 VOTES = "Member,Party,Roof,Lane,Barn\nAnn Ash,Red,Yes,Yes,No\nBo Fir,Red,Yes,Hmm,No\nCy Oak,Blue,No,No,Yes\n"
@@ -41,6 +41,12 @@ def test_the_table_is_shown_as_it_was_understood(here):
         "hasResults"
     ]
     assert [(value["name"], value["now"]) for value in view["values"][:2]] == [("Yes", "yes"), ("No", "no")]
+
+
+def test_a_remedy_names_only_what_it_changes(here):
+    Path("votes.csv").write_text(VOTES)
+    labels = [remedy["label"] for remedy in view.of("votes.csv", {})[0]["problems"][0]["remedies"]]
+    assert labels[:2] == ["Take “Hmm” to mean yes", "Take “Hmm” to mean no"]
 
 
 def test_each_correction_does_what_it_says_and_a_later_one_replaces_it(here):

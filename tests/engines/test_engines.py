@@ -26,7 +26,7 @@ from satverify.engines.presolve import bounds, flow, polynomial, tabu
 from satverify.engines.profile import Profile
 from satverify.engines.question import Effort, Question
 from satverify.engines.sat import maxsat, solver
-from satverify.engines.search import for_cliques
+from satverify.engines.search import for_cliques, layout, shapes, small
 from satverify.engines.settings import CARDINALITIES, SOLVERS, Settings
 from satverify.support.clock import Clock, finish
 
@@ -335,3 +335,13 @@ def test_the_engines_agree_for_ten_minutes_on_fresh_seeds():
         seen.update(engines_agree(seed, THRESHOLDS[seed % 12], **size))
     assert min(seen[True], seen[False]) > 10, seen
     logging.getLogger(__name__).warning("violated and satisfied: %s", seen)
+
+
+@pytest.mark.parametrize("kind", [np.int32, np.float64])
+def test_an_array_of_the_wrong_type_never_reaches_a_kernel(kind):
+    words = np.zeros(4, np.int64)
+    layout.Table(shapes.Thread(words, words, words, np.zeros(4, np.int32)))
+    with pytest.raises(TypeError, match="reads stack as int64"):
+        layout.Table(shapes.Thread(words.astype(kind), words, words, np.zeros(4, np.int32)))
+    with pytest.raises(TypeError, match="cannot read"):
+        small.address(words.astype(kind))

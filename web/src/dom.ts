@@ -20,3 +20,9 @@ export function download(name: string, text: string, type: string) {
   make("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
+
+/** Take both the eye and the keyboard to a heading. */
+export function visit(id: string) {
+  get(id).focus();
+  get(id).scrollIntoView();
+}

@@ -47,7 +47,7 @@ function open(source: Files | Promise<Files>) {
     [path, options] = [record.path, {}];
     get("check").hidden = true;
     const said = await read([]);
-    get("check-heading").focus();
+    visit("check-heading");
     return said;
   });
 }
@@ -102,7 +102,7 @@ function startAudit() {
       if (news.stage) get("stage").textContent = news.stage;
     });
     showAudit(found);
-    get("result-heading").focus();
+    visit("result-heading");
     return "The audit is done.";
   }).finally(() => get("stage").replaceChildren());
 }
