@@ -1,5 +1,5 @@
 // The three steps, and what is kept between them.
-import { download, get, make } from "./dom.js";
+import { download, get, make, visit } from "./dom.js";
 import { asRecord, dropped, type Files, picked, refuseTooMuch } from "./files.js";
 import { Cancelled, Python } from "./python.js";
 import type { Audit, Folder, Options, Run, View } from "./types.js";
