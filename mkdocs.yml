@@ -30,6 +30,7 @@ plugins:
             members: false
 nav:
   - Start: index.md
+  - Audit in your browser: page/index.html
   - Tutorials:
       - Audit a council: tutorial-audit.md
       - Study a rule: tutorial-research.md
@@ -58,6 +59,5 @@ nav:
   - Background:
       - Architecture: architecture.md
       - The paper: paper.md
-      - Complexity: complexity.md
-      - Why droop-pav is fair: droop-pav.md
+      - Proofs: proofs.md
       - Contributing: CONTRIBUTING.md

@@ -27,5 +27,6 @@ def on_files(files: Any, config: Any) -> Any:
 
 
 def on_page_markdown(markdown: str, **_: Any) -> str:
-    """On the site all pages lie in one folder."""
+    """On the site all pages lie in one folder, and there is a built page to link to."""
+    markdown = markdown.replace("<!-- the page -->", "**[Open the page](page/index.html).**")
     return re.sub(r'(\]\(|\]: |src=")(?:docs/|\.\./)', r"\1", markdown).replace("](README.md", "](index.md")

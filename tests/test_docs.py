@@ -127,9 +127,14 @@ def test_every_public_name_is_in_the_overview_and_the_reference():
     assert all(f"`{name.partition('.')[2]}`" in overview for name in PUBLIC)
 
 
-def test_every_page_is_in_the_readme_and_on_the_site():
+def test_the_readmes_figures_are_those_of_the_benchmark():
+    headlines = re.findall(r"^\| .*\? \|.*$", (ROOT / "README.md").read_text("utf-8"), re.MULTILINE)
+    measured = re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", (ROOT / "docs/benchmarks.md").read_text("utf-8"))
+    assert headlines and [line for line in headlines if line not in measured] == []
+
+
+def test_every_page_is_on_the_site():
     for page in ROOT.glob("docs/*.md"):
-        assert f"(docs/{page.name})" in (ROOT / "README.md").read_text("utf-8"), page
         assert f" {page.name}" in (ROOT / "mkdocs.yml").read_text("utf-8"), page
 
 

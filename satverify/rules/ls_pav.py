@@ -3,7 +3,7 @@
 A voter with satisfaction s scores 1 + 1/2 + … + 1/s. Starting from approval voting's outcome, the search goes
 through the rounds again and again, and changes a winner whenever that raises the total score by enough.
 With n/ℓ² as enough it provides EJR (Chandak, Goel and Peters). Going on until no change gains 1/ℓ², it
-provides Droop-EJR and EJR+; docs/droop-pav.md has the proofs.
+provides Droop-EJR and EJR+; docs/proofs.md has the proofs.
 """
 
 import math
