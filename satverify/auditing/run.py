@@ -103,7 +103,8 @@ def audit(
     if drop_absent:
         election = stretch_of(election, range(len(election.rounds)), drop_absent) or election
     lengths = windows.suitable_lengths(len(election.rounds)) if window is None else window
-    work = _Work(election, Axiom(axiom), Settings(**options, steady=limit is None), by, drop_absent)
+    settings = Settings(**options, steady=limit is None, one_of_many=True)
+    work = _Work(election, Axiom(axiom), settings, by, drop_absent)
     work.lay_out(
         windows.laid_out(election, lengths if isinstance(lengths, Iterable) else [lengths], step),
         prefixes,

@@ -60,7 +60,8 @@ class _Camps:
         found = []
         for start in range(0, len(pairs), step):
             shared = self._shared(self._support[pairs[start : start + step]], masks, clock)
-            falling = np.sort(self._largest_sides(shared))[:, ::-1]
+            sides = self._largest_sides(shared)  # NumPy sorts 32 bits far more quickly than 16
+            falling = np.sort(sides.astype(np.promote_types(sides.dtype, np.int32)))[:, ::-1]
             found.append(demands.cohesive_worths(falling, self._n).max(axis=1))
         return np.concatenate(found)
 

@@ -31,11 +31,10 @@ _SMALL_ROUNDS, _SMALL_WORDS, _SMALL_EFFORT = 128, 1024, 2**21
 
 def is_small(entries: int, rounds: int, pairs: int, size: int, settings: Settings) -> bool:
     """Whether an election of this shape goes to `at_once` first."""
-    return (
-        settings.shortcuts
-        and rounds <= _SMALL_ROUNDS
-        and small.fits(entries, rounds, pairs, size, _SMALL_WORDS)
-    )
+    if settings.one_of_many:
+        return settings.shortcuts and small.fits(entries, rounds, pairs, size)
+    short = rounds <= _SMALL_ROUNDS
+    return settings.shortcuts and short and small.fits(entries, rounds, pairs, size, _SMALL_WORDS)
 
 
 def at_once(question: Question, aim: int, settings: Settings, effort: Effort, clock: Clock) -> Found:
@@ -129,8 +128,8 @@ def _counted(question: Question, settings: Settings, clock: Clock) -> list[Box]:
     """The boxes that the bounds leave open within their allowance."""
     if not settings.uses("bounds"):
         return [question.whole()]
-    # Where no group is sought here, the answer stays the same if the search does the counting.
-    briefly = settings.maximise and settings.engine != "sat" and native.at_hand()
+    # The search counts far more quickly, but may then return another group than the quick search would.
+    briefly = (settings.maximise or settings.one_of_many) and settings.engine != "sat" and native.at_hand()
     work = max(0 if briefly else _BOUNDS_WORK, _LEAST_PASSES * bounds.pass_work(question))
     return list(bounds.open_boxes(question, question.whole(), clock, work))
 

@@ -39,7 +39,8 @@ def cores() -> int:
 class Settings:
     """`threads` of None means all cores. With `maximise`, the caller seeks the best group and not just any.
 
-    With `steady`, the same work leads to the same point on every machine, whatever its cores.
+    With `steady`, the same work leads to the same point, whatever the cores. With `one_of_many`, the caller
+    has so many questions that loading the search costs nothing, and it takes over from NumPy sooner.
     """
 
     engine: str = "auto"
@@ -50,6 +51,7 @@ class Settings:
     without: Iterable[str] = ()
     maximise: bool = False
     steady: bool = False
+    one_of_many: bool = False
 
     def uses(self, stage: str) -> bool:
         """Whether a stage is on. A browser multiplies matrices far too slowly for the spectral bound."""
