@@ -63,12 +63,12 @@ def cluster(bench: Bench) -> None:
     from distributed import LocalCluster
 
     heading("A cluster, seconds", "case", "two threads", "two workers", "ratio")
-    asked = "verify", _graph(bench, 210, 43), "--axiom", "w-ejr", "--json"
+    asked = "verify", _graph(bench, 220, 45), "--axiom", "w-ejr", "--json"
     here = measure.satverify(*asked, "--threads", 2)
     with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as workers:
         there = measure.satverify(*asked, "--scheduler", workers.scheduler_address)
     measure.agree("cluster", [here.verdict(), there.verdict()])
-    row("w-ejr-clique-210-k43", here.seconds, there.seconds, there.seconds / here.seconds)
+    row("w-ejr-clique-220-k45", here.seconds, there.seconds, there.seconds / here.seconds)
 
 
 class _Recorded(NamedTuple):

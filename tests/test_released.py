@@ -16,7 +16,7 @@ import reductions
 import satverify
 from satverify import Axiom, Election
 
-FIRST, SECOND, THIRD = (ROOT / "tests/released" / version for version in ("0.1.0", "0.2.0", "0.3.0"))
+FIRST, SECOND, THIRD, FOURTH = (ROOT / f"tests/released/0.{minor}.0" for minor in (1, 2, 3, 4))
 PROBLEMS = ["clique", "independent-set", "biclique", "biclique-nonempty", "multicolored-clique"]
 RESULT = {"axiom", "verdict", "method", "seconds", "witness", "vacuous", "conflicts", "nodes"}
 GROUP = {"voters", "size", "agreement", "demand", "received"}
@@ -70,7 +70,32 @@ def test_an_instance_with_labels_opens_whole_and_is_written_to_the_same_bytes(st
     assert Path("again.json").read_bytes() == Path("in/instance.json").read_bytes()
 
 
-@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda path: path.name)
+@written_by(FOURTH)
+def test_an_instance_with_seats_opens_whole_and_is_written_to_the_same_bytes(stored):
+    election = satverify.load("in/seats.json")
+    assert election == satverify.load("in/charity.json").with_seats(110)
+    satverify.save(election, "again.json")
+    assert Path("again.json").read_bytes() == Path("in/seats.json").read_bytes()
+
+
+@written_by(FOURTH)
+def test_a_checkpoint_goes_on_to_the_answer(stored):
+    def resumed(call, name, axiom):
+        election, path = satverify.load(f"checkpoints/{name}.json.gz"), Path(f"checkpoints/{name}.checkpoint")
+        assert '"nodes":[' in path.read_text()  # it was stopped inside a search
+        return call(election, None, axiom, checkpoint=path)
+
+    for verdict in "satisfied", "violated":
+        assert resumed(satverify.verify, verdict, "w-jr").verdict == verdict
+    claim = resumed(satverify.margin, "margin", "ejr").claim
+    assert (
+        claim.lower
+        == claim.upper
+        == satverify.margin(satverify.load("checkpoints/margin.json.gz")).claim.lower
+    )
+
+
+@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH], ids=lambda path: path.name)
 def test_each_table_is_read_as_it_was(here, release):
     """A table may gain attributes, and an outcome from --round-info. One that was misread needs --as-is."""
     misread = {"long-abstentions.csv", "wide-describing-columns.csv"}
@@ -139,6 +164,7 @@ TWO_RULES = "in/charity.json --rule av --rule equality"
             0,
         ),
         (THIRD, "in/town-council.csv --recipe council.toml --seats 7", "batch.jsonl", 1),
+        (FOURTH, "in/charity.json in/seats.json --rule av --axiom ejr --work-limit 1e6", "batch.jsonl", 1),
     ],
     indirect=["stored"],
 )
@@ -167,7 +193,14 @@ def test_a_batch_goes_on_where_it_stopped(run, stored):
 
 @pytest.mark.parametrize(
     ("stored", "name"),
-    [(FIRST, "graphs"), (FIRST, "models"), (SECOND, "graphs"), (SECOND, "models"), (THIRD, "models")],
+    [
+        (FIRST, "graphs"),
+        (FIRST, "models"),
+        (SECOND, "graphs"),
+        (SECOND, "models"),
+        (THIRD, "models"),
+        (FOURTH, "models"),
+    ],
     indirect=["stored"],
 )
 def test_a_sweep_resumes_and_draws_the_same_instances(stored, name):
@@ -260,14 +293,14 @@ def test_json_fields_and_exit_codes(run, stored, line, code, fields):
             assert result["shortfall_group"].keys() >= GROUP and result["claim_group"].keys() >= GROUP
 
 
-@written_by(SECOND, THIRD)
+@written_by(SECOND, THIRD, FOURTH)
 def test_each_command_prints_the_fields_that_it_printed(stored):
     for line, promised in json.loads(Path("outputs.json").read_text()).items():
         now = snapshot.output(line)
         assert now["code"] == promised["code"] and set(now["fields"]) >= set(promised["fields"]), line
 
 
-@written_by(THIRD)
+@written_by(THIRD, FOURTH)
 def test_a_recipe_reads_what_it_read(stored):
     election = satverify.load("in/town-council.csv", recipe="council.toml")
     assert (len(election.voters), election.outcome, election.doubts) == (6, ("Yes", "No") * 3, ())
