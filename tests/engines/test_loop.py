@@ -98,7 +98,13 @@ def test_runs_with_little_work_go_on_from_a_checkpoint_to_the_answer(call, jumbl
         for _ in range(3000):
             limit = rng.choice([1, 300, 3000, 30_000])
             results = call(
-                case.election, None, axioms, checkpoint=path, work_limit=limit, **drawn_settings(rng)
+                case.election,
+                None,
+                axioms,
+                checkpoint=path,
+                work_limit=limit,
+                threads=1,
+                **drawn_settings(rng),
             )
             assert work <= (work := sum(result.work for result in results.values()))
             for axiom, result in results.items():

@@ -54,7 +54,9 @@ def rows_are_rounds(body: Table, block: Block, margins: Mapping[str, Codes]) -> 
     """The evidence that each row is a round, less the evidence that each column is."""
     rows = body.codes[contents.sample(body, GLANCE)]
     beside = np.delete(np.arange(len(body.header)), block.columns)
-    down = leaning((body.header[c], Contents.of(body.texts, rows[:, c])) for c in beside if rows[:, c].any())
+    # What is the same in many rows describes them all, as the title of one roll does.
+    beside = beside[(rows[:, beside] != (rows[0, beside] if len(rows) > SEVERAL else 0)).any(axis=0)]
+    down = leaning((body.header[c], Contents.of(body.texts, rows[:, c])) for c in beside)
     titles = Contents.among(body.header[column] for column in block.columns)
     across = [("", titles)] + [(t, Contents.of(body.texts, row[block.columns])) for t, row in margins.items()]
     # A member's empty cells come in runs, since she holds her seat for a time. That settles only a tie.

@@ -208,7 +208,8 @@ def _vote(
         return ()
     best = max(options, key=merit)
     rivals = [column for column in likely if varies(column) and differs(best, (column,))]
-    rivals = [c for c in rivals if c not in worded or body.tally(c).keys() & body.tally(best).keys()]
+    own = body.tally(best).keys()  # yes and no have no rival in a column that shares no value with them
+    rivals = [c for c in rivals if worded.keys().isdisjoint((c, best)) or own & body.tally(c).keys()]
     voted = [headed_as_votes(body.header[column]) for column in (best, *rivals)]
     person = hint(body.header[found.voter[-1]]).is_("voter", "name", "last_name")
     headed, motion = voted[0] > max(voted[1:], default=0), hint(body.header[found.round[-1]]).is_("round")

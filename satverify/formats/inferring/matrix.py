@@ -131,7 +131,8 @@ def _orientation(frame: Frame, block: Block) -> str:
         if not re.search(r"\d", title)
     ]
     named = {
-        key: [c for c, t in titles if hint(t).is_(*roles[key]) and not body.tells_apart(c)] for key in roles
+        key: [c for c, t in titles if hint(t).is_(*roles[key]) and 1 < len(body.tally(c)) < len(body)]
+        for key in roles
     }
     if all(named.values()) and named["candidate"][0] in block.columns:
         remedy = " ".join(spelt(f"{key}_column", body.name(columns[0])) for key, columns in named.items())
