@@ -41,6 +41,12 @@ class _Piece:
         body = self.table.codes[0 if self.row is None else self.row + 1 :]
         return {title: contents.frequent(self.table.texts, body[:, c]) for c, title in enumerate(self.titles)}
 
+    def numbered(self) -> list[int]:
+        """The columns with few values under headers such as `Item 3` or `4.1`."""
+        given = [] if self.row is None else self.table.row(self.row)
+        found = (c for c, title in enumerate(given[: len(self.titles)]) if re.search(r"\d", title))
+        return [c for c in found if distinct(self.table.codes[:, c]) <= thresholds.ALPHABET]
+
 
 def stacked(
     tables: Mapping[str, Table], labels: Mapping[str, str], kind: str, others: parts.Parts
@@ -65,7 +71,26 @@ def stacked(
         )
     if unread:
         notes.info("not read, since the votes are in other %ss: %s", kind, listing(map(quote, unread)))
+    if others.options.keys().isdisjoint(("repeats", "candidate_column")) and _count_afresh([*read.values()]):
+        notes.info("each %s numbers its own rounds; --format wide --repeats latest reads them as one", kind)
+        for piece in read.values():
+            own, label = piece.numbered(), labels.get(piece.name, piece.name)
+            piece.titles = tuple(f"{label}: {t}" if c in own else t for c, t in enumerate(piece.titles))
+        labels = {}
     return tables[min(read)] if len(read) == 1 else _joined(read.values(), labels, kind), list(read)
+
+
+def _count_afresh(pieces: list[_Piece]) -> bool:
+    """Whether the tables have a row for each of the same people, and rounds with the same numbers."""
+    if len(pieces) < 2 or sum(len(piece.numbered()) > 1 for piece in pieces[: thresholds.RUNS]) < 2:
+        return False
+    seen, titles = Counter[str](), Counter[str]()
+    for piece in pieces:
+        titles.update(piece.titles[column] for column in piece.numbered())
+        for held in map(contents.Contents, piece.fields().values()):
+            seen.update(held.counts.keys() if held.distinct and held.roundness < thresholds.PEOPLE else ())
+    copies = len({tuple(map(str, piece.fields().items())) for piece in pieces}) < 2
+    return not copies and max(titles.values()) > 1 and 2 * sum(n > 1 for n in seen.values()) > len(seen)
 
 
 def fields_of(table: Table, options: ReadOptions) -> parts.Fields:

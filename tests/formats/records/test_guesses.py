@@ -325,3 +325,13 @@ def test_an_outcome_given_as_the_election_is_named(run, outcome):
     Path("winners.json").write_text(outcome)
     result = run("satverify verify winners.json")
     assert result.exit_code == 2 and "a list of winners, for --outcome" in result.stderr
+
+
+def test_a_column_that_shares_no_value_with_the_votes_is_no_rival_to_them(tmp_path):
+    rows = [
+        f"{name},k{t},{'ab'[(v + t) % 2]},{('Yes', 'No')[v * t % 3 == 1]}"
+        for t in range(6)
+        for v, name in enumerate(["red_fox", "grey_owl", "old_elk", "new_yak"])
+    ]
+    (tmp_path / "votes.csv").write_text("\n".join(["member,sitting,option,vote cast", *rows]))
+    assert shape(tmp_path / "votes.csv") == (4, 6, 24)

@@ -414,3 +414,41 @@ def test_a_damaged_document_gives_an_election_or_an_input_error(here, seeds):
                 describe("votes", **rng.choice([{}, {}, {"yea": "Yes,For", "nay": "No"}, {"as_is": True}]))
             )
     assert read > 100
+
+
+def meetings(folder, rows):
+    """A table for each of two meetings, under the same headers."""
+    for meeting in "march", "april":
+        lines = rows(lambda name, t, meeting=meeting: ROLLS[MOTIONS[(t + (meeting == "april")) % 3]][name])
+        (folder / f"{meeting}.csv").write_text("\n".join(map(",".join, lines)))
+    return load(folder)
+
+
+def test_each_meeting_may_number_its_own_rounds(tmp_path):
+    def rows(vote):
+        return [["Member", "Item 1", "Item 2"], *([name, vote(name, 0), vote(name, 1)] for name in NAMES)]
+
+    election = meetings(tmp_path, rows)
+    assert election.rounds == ("april: Item 1", "april: Item 2", "march: Item 1", "march: Item 2")
+    assert (list(election.voters), election.doubts) == (NAMES, ())
+    assert load(tmp_path, format="wide", repeats="latest").rounds == ("Item 1", "Item 2")
+
+
+def test_numbered_seats_are_the_same_in_each_meeting(tmp_path):
+    titles = iter(f"{verb} the {thing}" for verb in ("Mend", "Sell") for thing in ("roof", "barn", "lane"))
+
+    def rows(vote):
+        seats = ["Motion", *(f"Ward {seat}" for seat in range(1, 6))]
+        return [seats, *([next(titles), *(vote(name, t) for name in NAMES)] for t in range(3))]
+
+    election = meetings(tmp_path, rows)
+    assert (len(election.voters), len(election.rounds)) == (5, 6)
+
+
+def test_one_roll_of_plain_handles_is_one_round_whatever_describes_it(tmp_path):
+    handles = [f"{a}_{b}" for a in ("red", "blue", "grey") for b in ("fox", "owl", "elk")]
+    about = {"title": "Mend the roof", "date": "2025-03-04", "description": "It leaks.", "result": "Carried"}
+    rows = ([*about.values(), name, "for" if v < 6 else "against"] for v, name in enumerate(handles))
+    (tmp_path / "roll.csv").write_text("\n".join(map(",".join, [[*about, "member", "vote"], *rows])))
+    election = load(tmp_path / "roll.csv")
+    assert (list(election.voters), len(election.rounds)) == (handles, 1)
