@@ -165,9 +165,9 @@ def any_step(facts, case, rng):
 
 
 @pytest.mark.parametrize("axiom", THRESHOLDS)
-def test_no_step_ever_loses_a_witness(axiom):
+def test_no_step_ever_loses_a_witness(axiom, seeds):
     followed = 0
-    for seed in range(220):
+    for seed in seeds(1000):
         election, rng = (
             random_case(seed, voters=6, rounds=6, huge=False).election,
             np.random.default_rng(seed),

@@ -94,7 +94,7 @@ RUBBISH = {
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("kind", RUBBISH)
-def test_a_proposer_that_returns_rubbish_changes_no_answer(kind, monkeypatch, spectral_first):
+def test_a_proposer_that_returns_rubbish_changes_no_answer(kind, monkeypatch, spectral_first, seeds):
     rng = np.random.default_rng(0)
 
     def descend(ones, counts, matrix, done, clock):
@@ -105,7 +105,7 @@ def test_a_proposer_that_returns_rubbish_changes_no_answer(kind, monkeypatch, sp
     monkeypatch.setattr(proposer, "descend", descend)
     monkeypatch.setattr(proposer, "largest_eigenvalue", lambda matrix, counts: 0.0)
     monkeypatch.setattr(proposer, "factor", lambda slack: RUBBISH[kind](rng, slack.shape).astype(np.int32))
-    for seed in range(12):
+    for seed in seeds(54):
         for question, exists in tight_questions(random_case(seed), THRESHOLDS[seed % len(THRESHOLDS)]):
             assert (bounded(question, "bounds")[0].group is not None) == exists, seed
 

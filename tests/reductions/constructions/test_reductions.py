@@ -133,10 +133,10 @@ def test_the_papers_blow_up_keeps_the_answer(nonempty):
 
 
 @pytest.mark.parametrize("nonempty", [False, True])
-def test_cutting_a_graph_down_keeps_the_answer(nonempty, monkeypatch):
+def test_cutting_a_graph_down_keeps_the_answer(nonempty, monkeypatch, seeds):
     monkeypatch.setitem(reductions.biclique.__globals__, "_SMALL_CELLS", 0)
     answers = set()
-    for seed in range(25):
+    for seed in seeds(100):
         graph = nx.bipartite.random_graph(*[(7, 3), (3, 7)][seed % 2], 0.35, seed=seed)
         for k in range(1, 7):
             reduction = reductions.biclique(graph, k, nonempty=nonempty)

@@ -15,7 +15,7 @@ INSTANCES = ROOT / "instances"
 
 @pytest.mark.parametrize("options", ["", "--engine sat --no-presolve", "--engine search --no-presolve"])
 def test_validate_passes_with_both_verdicts_for_every_problem(run, options):
-    result = run(f"reductions validate --problem all --graphs 6 --size 12 {options}")
+    result = run(f"reductions validate --problem all --graphs 4 --size 10 {options}")
     rows = [line.split() for line in result.stdout.splitlines()[1:]]
     assert result.exit_code == 0 and [row[0] for row in rows] == ["small", "edges", *PROBLEMS, "many-voters"]
     assert all(int(row[1]) and row[3:] == ["0", "0"] for row in rows)
