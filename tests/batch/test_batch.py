@@ -204,7 +204,7 @@ def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(
 ):
     folder = Path.cwd()
     add_hard("in/3-hard.json")
-    verify_batch("in", "local.jsonl", time_limit=3)
+    verify_batch("in", "local.jsonl", time_limit=2)
     monkeypatch.chdir(tmp_path_factory.mktemp("elsewhere"))  # the workers cannot see the inputs
     cluster = distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
@@ -218,7 +218,7 @@ def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(
                 busy = [worker for worker, tasks in client.processing().items() if tasks]
                 os.kill(victims[(busy or list(victims))[0]], signal.SIGKILL)
 
-        verify_batch("in", "address.jsonl", time_limit=3, scheduler=cluster.scheduler_address)
-        verify_batch("in", "client.jsonl", time_limit=3, scheduler=client, on_progress=kill)
+        verify_batch("in", "address.jsonl", time_limit=2, scheduler=cluster.scheduler_address)
+        verify_batch("in", "client.jsonl", time_limit=2, scheduler=client, on_progress=kill)
     assert verdicts("address.jsonl") == verdicts("client.jsonl") == verdicts("local.jsonl")
     assert verdicts("local.jsonl").items() >= expected.items()

@@ -448,8 +448,8 @@ def test_numbered_seats_are_the_same_in_each_meeting(tmp_path):
 def test_one_roll_of_plain_handles_is_one_round_whatever_describes_it(tmp_path):
     handles = [f"{a}_{b}" for a in ("red", "blue", "grey") for b in ("fox", "owl", "elk")]
     about = {"motion": "Mend the roof", "date": "2025-03-04", "description": "It leaks.", "session": "Spring"}
-    about |= {"title": "Roof", "bill": "B 4", "subject": "Works", "filed": "2025-01-02", "seen": "2025-02-01"}
+    about |= {"name": "Roof"}
     rows = ([*about.values(), "for" if v < 6 else "against", name] for v, name in enumerate(handles))
     (tmp_path / "roll.csv").write_text("\n".join(map(",".join, [[*about, "vote", "member"], *rows])))
     election = load(tmp_path / "roll.csv")
-    assert (list(election.voters), len(election.rounds)) == (handles, 1)
+    assert (list(election.voters), len(election.rounds), election.doubts) == (handles, 1, ())
