@@ -11,12 +11,18 @@ Examples:
 The names in `__all__` are the whole public interface. Modules inside the package may change at any time.
 """
 
+import importlib
+import typing
+
 from satverify.support import starting
 
-with starting.importing():
+if typing.TYPE_CHECKING:
     from satverify.auditing.advice import advise
     from satverify.auditing.result import Audit
     from satverify.auditing.run import audit
+    from satverify.findings.advice import Advice
+
+with starting.importing():
     from satverify.axioms import Axiom
     from satverify.axioms.definitions import Group, agreement, demand, is_witness, satisfaction
     from satverify.batch.verification import verify_batch
@@ -31,7 +37,6 @@ with starting.importing():
     from satverify.election import Election
     from satverify.election.parts import select
     from satverify.engines.search.native import compile_search
-    from satverify.findings.advice import Advice
     from satverify.findings.batch import BatchSummary
     from satverify.formats.info import describe
     from satverify.formats.outcomes import load_outcome
@@ -98,3 +103,22 @@ __all__ = [
     "verify_many",
     "write_report",
 ]
+
+# Importing these would add a tenth to the time of a quick verdict.
+_LATER = {
+    "advise": "auditing.advice",
+    "Advice": "findings.advice",
+    "audit": "auditing.run",
+    "Audit": "auditing.result",
+}
+
+if not typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATER:
+            raise AttributeError(f"module 'satverify' has no attribute {name!r}")
+        with starting.importing():
+            return getattr(importlib.import_module(f"satverify.{_LATER[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *_LATER]

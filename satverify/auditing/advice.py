@@ -16,12 +16,11 @@ from satverify.axioms import Axiom, definitions
 from satverify.election import NOBODY, Election, OutcomeLike
 from satverify.engines.settings import EngineOptions, Settings
 from satverify.findings.advice import Advice, OpenRound, Option, Sake
-from satverify.findings.audit import FAIR_RULE
 from satverify.formats.finishing.winners import NOT_YET_DECIDED
 from satverify.results import Verdict
 from satverify.rules import online
 from satverify.rules.av import most_approved
-from satverify.rules.catalogue import ONLINE, Rule, RuleLike, chosen_rule, name_of
+from satverify.rules.catalogue import FAIR_RULE, ONLINE, Rule, RuleLike, chosen_rule, name_of
 from satverify.rules.own import OwnRule
 from satverify.support.bits import Ints
 from satverify.support.clock import Clock, Stopped

@@ -10,10 +10,11 @@ import numpy as np
 from satverify.axioms import Axiom
 from satverify.election import Election
 from satverify.engines.settings import Settings
-from satverify.findings.audit import FAIR_RULE, Baseline, Window
+from satverify.findings.audit import Baseline, Window
 from satverify.many.run import decided_many
 from satverify.many.sources import Listed
 from satverify.results import Verdict
+from satverify.rules.catalogue import FAIR_RULE
 from satverify.support import bits
 from satverify.support.clock import Clock
 from satverify.support.logs import STAGE, progress

@@ -20,11 +20,12 @@ from satverify.election import Election, OutcomeLike
 from satverify.election.parts import contested_rounds, stretch_of
 from satverify.engines import arrays
 from satverify.engines.settings import EngineOptions, Settings
-from satverify.findings.audit import FAIR_RULE, PERCENTS, Cohesive, Contested, Topic, Window, telling_of
+from satverify.findings.audit import PERCENTS, Cohesive, Contested, Topic, Window, telling_of
 from satverify.formats.finishing.dating import in_time
 from satverify.formats.options import CHOICES
 from satverify.results import Bounds
 from satverify.rules.av import least_approved
+from satverify.rules.catalogue import FAIR_RULE
 from satverify.rules.electing import winners_of
 from satverify.rules.ilp import fewest_changes
 from satverify.support.clock import SECOND, Clock, Stopped

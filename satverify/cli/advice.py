@@ -7,12 +7,10 @@ import click
 import satverify
 from satverify.cli import options, reading, shell, status
 from satverify.engines.settings import EngineOptions
-from satverify.findings.audit import FAIR_RULE
 from satverify.formats.finishing.winners import NOT_YET_DECIDED
 from satverify.formats.options import ReadOptions
-from satverify.report import advice_words
 from satverify.results import Verdict
-from satverify.rules.catalogue import ONLINE
+from satverify.rules.catalogue import FAIR_RULE, ONLINE
 from satverify.support.errors import located
 from satverify.support.files import label
 from satverify.support.logs import notes
@@ -58,6 +56,8 @@ def advise(
       satverify advise votes.csv
       satverify advise instances/charity.json --outcome 'food bank,food bank,food bank,null,null'
     """
+    from satverify.report import advice_words
+
     notes.addFilter(_is_news)
     try:
         with status.working(status.SO_FAR):

@@ -7,14 +7,12 @@ from typing import Any
 import click
 
 import satverify
-from satverify.auditing.run import VERDICT_SECONDS
 from satverify.axioms import Axiom
 from satverify.cli import options, reading, shell, status, verdicts
 from satverify.engines.settings import EngineOptions
 from satverify.formats.options import ReadOptions
 from satverify.formats.reading import complete
 from satverify.formats.sources.paths import Source
-from satverify.report.audit import terminal
 from satverify.results import undecided
 from satverify.support import suffixes
 from satverify.support.clock import Clock
@@ -89,6 +87,9 @@ def audit(
       satverify audit instances/council.json --report audit.html
       satverify audit votes.csv --voter-info members.csv --outcome rollcalls.csv --window 20
     """
+    from satverify.auditing.run import VERDICT_SECONDS
+    from satverify.report.audit import terminal
+
     clock = Clock(VERDICT_SECONDS if time_limit is None else time_limit)
     shell.check_outputs([suffixes.PAGE.checked(report)], reading.inputs(file, read, given), prints=True)
     if how["by"] in read["ignore_columns"]:

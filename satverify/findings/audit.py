@@ -10,7 +10,6 @@ from satverify.election import Election
 from satverify.findings.kinds import Finding
 from satverify.results import Bounds, NoTruthValue, Result, Verdict, json_fields
 
-FAIR_RULE = "phragmen"  # like a real body it sees one round at a time, and it is quick
 PERCENTS = 10, 25, 40
 
 

@@ -97,3 +97,6 @@ def _free(name: str, taken: set[str]) -> str:
         number += 1
         label = f"{name}-{number}"
     return label
+
+
+FAIR_RULE = "phragmen"  # like a real body it sees one round at a time, and it is quick

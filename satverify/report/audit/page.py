@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from satverify.election.parts import stretch_of
-from satverify.findings.audit import FAIR_RULE, AuditFindings, Window
+from satverify.findings.audit import AuditFindings, Window
 from satverify.findings.kinds import Fails
 from satverify.report import page, words
 from satverify.report.audit import opening, pictures, sentences, when, who
 from satverify.results import Verdict
+from satverify.rules.catalogue import FAIR_RULE
 from satverify.support import files
 
 _STRETCHES_EXPLAINED = 3

@@ -3,10 +3,11 @@
 from functools import singledispatch
 
 from satverify.findings import kinds
-from satverify.findings.audit import FAIR_RULE, AuditFindings
+from satverify.findings.audit import AuditFindings
 from satverify.findings.kinds import Finding, Part
 from satverify.report.audit.who import namely, titled
 from satverify.results import Verdict
+from satverify.rules.catalogue import FAIR_RULE
 from satverify.support import names
 from satverify.support.errors import listing, plural
 

@@ -1,8 +1,9 @@
 """An audit on one screen. The page and the JSON output have the rest."""
 
-from satverify.findings.audit import FAIR_RULE, AuditFindings, Cohesive
+from satverify.findings.audit import AuditFindings, Cohesive
 from satverify.report import text, words
 from satverify.report.audit import opening, when, who
+from satverify.rules.catalogue import FAIR_RULE
 from satverify.support.errors import plural
 
 _STRETCHES = 3
