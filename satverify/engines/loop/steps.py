@@ -128,8 +128,8 @@ class Stepper:
     def _bound(self, part: Part, means: Means, clock: Clock) -> Step:
         box = part.box
         if costs.narrowness(self.question, box) < 1 / 2:
-            # One bound would span too much. Often one half is easy to search, so both get a try.
-            return Step(self._halves(part, 0))
+            # One bound would span too much. The upper half is often easy to search, so it gets a try.
+            return Step(self._halves(part, part.by_search / _EASIER, 0))
         if part.bounded and part.start is not None:
             return self._split(part, bounder.best_splits(self.question, box, part.start, clock))
         found, start = bounder.prove(
@@ -160,7 +160,7 @@ class Stepper:
     def _split(self, part: Part, splits: list[tuple[int, float]]) -> Step:
         box, pairs, easier = part.box, len(part.box.pairs), part.by_search / _EASIER
         if len(box.levels) > 1:
-            return Step(self._halves(part, easier))
+            return Step(self._halves(part, easier, easier))
         chosen, parts = splits[: self._to_split(box, part.miss)], []
         for dropped, (pair, lost) in enumerate(chosen):
             inside, box = self.question.agreeing(box, pair)
@@ -172,8 +172,11 @@ class Stepper:
         )
         return Step(parts, splits=tuple(pair for pair, _ in chosen))
 
-    def _halves(self, part: Part, by_search: float) -> list[Part]:
+    def _halves(self, part: Part, lower: float, upper: float) -> list[Part]:
+        """With a guess at the search of each."""
+        least = part.box.least_received
         halves = [
-            self.part(box, by_search=by_search, start=part.start) for box in self.question.halves(part.box)
+            self.part(box, by_search=lower if box.least_received == least else upper, start=part.start)
+            for box in self.question.halves(part.box)
         ]
         return [replace(half, left=half.left or (part.left and part.left / 2)) for half in halves]
