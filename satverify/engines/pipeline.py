@@ -102,7 +102,7 @@ class Inquiry:
             boxes = _counted(question, settings, clock)
             if not boxes:
                 return Answer(None, "bounds")
-            self.loop = Loop(self._stepper, map(self._stepper.part, joined(question, boxes)), self._effort)
+            self.loop = Loop(self._stepper, map(self._stepper.first, joined(question, boxes)), self._effort)
             answer = _quickly(question, boxes, clock) if settings.seeks_groups else None
         return answer and _checked(question, answer)
 

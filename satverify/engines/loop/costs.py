@@ -11,7 +11,7 @@ from satverify.engines.question import Box, Question
 from satverify.engines.spectral import bounder, proposer
 
 _COLD_STEPS, _WARM_STEPS = 15, 12  # those of one bound. A cold one takes more, the sparser its matrix is
-_CAUTION = 3  # a first bound may well miss, so the search must cost so many times as much
+CAUTION = 3  # a first bound may well miss, so the search must cost so many times as much
 _A_PAIR, _A_VOTER = 1.0, 0.8  # what the bound loses with a share of the pairs, and with one of the voters
 _NARROWER = 0.3  # and with a share of the levels, since the others need fewer pairs
 _WIDE, _PROBES = 0.8, 100  # a range whose need falls below this part is cut if so many bounds cost less
@@ -26,7 +26,7 @@ def of_bounding(question: Question, box: Box, miss: float, lost: float) -> float
     if not miss:
         ones = np.bitwise_count(question.profile.support[box.pairs] & box.voters).sum()
         sparse = math.prod(box.shape) / max(int(ones), 1)
-        return _CAUTION * step * min(_COLD_STEPS * sparse + bounder.PROVING_STEPS, 100)
+        return CAUTION * step * min(_COLD_STEPS * sparse + bounder.PROVING_STEPS, 100)
     one, spread = step * (_WARM_STEPS + bounder.PROVING_STEPS), narrowness(question, box)
     bounds = len(box.levels) * bounds_for(miss / (1 + _NARROWER * (1 - spread)), len(box.pairs), lost)
     return one * (min(bounds, _PROBES) if spread < _WIDE else bounds)

@@ -61,8 +61,17 @@ class Stepper:
         by_bounds = math.inf
         if bounded and not for_cliques.suits(self.question, box):
             by_bounds = costs.of_bounding(self.question, box, miss, lost) / self.eagerness
+            if self.settings.maximise and not miss:  # even a miss gives the next target a start
+                by_bounds /= costs.CAUTION
         left = costs.expected(by_search, by_bounds, miss)
         return Part(box, None, None, by_search, by_bounds, left, miss, lost, start)
+
+    def first(self, box: Box) -> Part:
+        """A margin's targets get harder, so once one has needed the bound, the search gets no first try."""
+        part = self.part(box)
+        if self.settings.maximise and self.question.profile.starts and part.by_bounds < math.inf:
+            return self.part(box, by_search=_EASIER**2 * part.by_bounds)
+        return part
 
     def again(self, part: Part, by_search: float) -> Part:
         """The whole box of a part, with a better guess at its search."""
