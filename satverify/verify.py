@@ -179,9 +179,7 @@ def _decide_if_small(known: Verdicts, settings: Settings) -> None:
     """A witness that is found in this way has the strongest claim, unless the search is cut short."""
     election = known.election
     shape = len(election.voters), len(election.rounds), len(election.columns.round)
-    if not pipeline.is_small(*shape, max(election.n, election.size), settings) or pipeline.lacks_the_search(
-        settings
-    ):
+    if not pipeline.is_small(*shape, max(election.n, election.size), settings):
         return
     profile = Profile(election, known.winners, Clock(), as_it_is=True)
     for axiom in filter(known.is_open, STRONGEST_FIRST):

@@ -133,9 +133,9 @@ def _grid(table: Table, found: Reading | None, options: Options) -> Json:
     frame, width, lines = found and found.frame, table.codes.shape[1], table.lines.tolist()
     heading = frame.header_line if frame else options.get("header_row", lines[header.first(table)])
     titles = table.padded(lines.index(heading), width) if heading in lines else [""] * width
+    times = Counter(titles)
     names = [
-        t if t and titles.count(t) == 1 and not t.isdigit() else str(c + 1)
-        for c, t in enumerate(titles[:9999])
+        t if t and times[t] == 1 and not t.isdigit() else str(c + 1) for c, t in enumerate(titles[:9999])
     ]
     roles = _column_roles(found, titles)
     apart = [*frame.left_out, *(line for line in lines[:HEAD_ROWS] if line < (heading or 0))] if frame else []

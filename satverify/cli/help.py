@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-OWN = "Options"
+_OWN = "Options"
 _A_FILE = re.compile("FILE|OUT|PATH|TABLE|FOLDER")
 _UNBREAKABLE = "\N{NON-BREAKING HYPHEN}"
 
@@ -73,10 +73,10 @@ def unfolding(heading: str) -> Callable[[click.Context, Any, bool], None]:
 
 
 def _by_heading(options: Sequence[click.Parameter], ctx: click.Context) -> dict[str, list[tuple[str, str]]]:
-    sections: dict[str, list[tuple[str, str]]] = {OWN: []}
+    sections: dict[str, list[tuple[str, str]]] = {_OWN: []}
     for option in options:
         if isinstance(option, click.Option) and (record := option.get_help_record(ctx)) is not None:
-            sections.setdefault(getattr(option, "heading", OWN), []).append(record)
+            sections.setdefault(getattr(option, "heading", _OWN), []).append(record)
     return {heading: rows for heading, rows in sections.items() if rows}
 
 

@@ -31,10 +31,11 @@ _SMALL_ROUNDS, _SMALL_WORDS, _SMALL_EFFORT = 128, 1024, 2**21
 
 def is_small(entries: int, rounds: int, pairs: int, size: int, settings: Settings) -> bool:
     """Whether an election of this shape goes to `at_once` first."""
+    if not settings.shortcuts or native.missing():
+        return False
     if settings.one_of_many:
-        return settings.shortcuts and small.fits(entries, rounds, pairs, size)
-    short = rounds <= _SMALL_ROUNDS
-    return settings.shortcuts and short and small.fits(entries, rounds, pairs, size, _SMALL_WORDS)
+        return small.fits(entries, rounds, pairs, size)
+    return rounds <= _SMALL_ROUNDS and small.fits(entries, rounds, pairs, size, _SMALL_WORDS)
 
 
 def at_once(question: Question, aim: int, settings: Settings, effort: Effort, clock: Clock) -> Found:

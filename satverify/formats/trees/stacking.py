@@ -84,12 +84,13 @@ def _count_afresh(pieces: list[_Piece]) -> bool:
     """Whether the tables have a row for each of the same people, and rounds with the same numbers."""
     if len(pieces) < 2 or sum(len(piece.numbered()) > 1 for piece in pieces[: thresholds.RUNS]) < 2:
         return False
-    seen, titles = Counter[str](), Counter[str]()
+    seen, titles, tallies = Counter[str](), Counter[str](), set[str]()
     for piece in pieces:
         titles.update(piece.titles[column] for column in piece.numbered())
-        for held in map(contents.Contents, piece.fields().values()):
+        tallies.add(str(fields := piece.fields()))
+        for held in map(contents.Contents, fields.values()):
             seen.update(held.counts.keys() if held.distinct and held.roundness < thresholds.PEOPLE else ())
-    copies = len({tuple(map(str, piece.fields().items())) for piece in pieces}) < 2
+    copies = len(tallies) < 2
     return not copies and max(titles.values()) > 1 and 2 * sum(n > 1 for n in seen.values()) > len(seen)
 
 
