@@ -20,7 +20,7 @@ from satverify.formats.sources import encodings, foreign, objects, paths
 from satverify.formats.sources.paths import Export, Source, is_export
 from satverify.formats.tables import delimited, opening, workbook
 from satverify.formats.tables.table import Table
-from satverify.formats.trees import documents, gathering
+from satverify.formats.trees import documents, gathering, nested
 from satverify.formats.trees.parts import Parts
 from satverify.formats.words.contents import votes_in
 from satverify.support import collector, files, limits
@@ -199,6 +199,8 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
     if not len(table):
         raise InputError("every row is ignored")
     found = _recognise(table, options)
+    if found is None and (unfolded := nested.opened(table, others)) is not table:
+        source = table = unfolded
     if "transpose" in options and "format" not in options and (found is None or found[0] != "transposed"):
         found = None
     format, header_row = found or (options.get("format"), None)

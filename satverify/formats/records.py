@@ -51,6 +51,8 @@ def interpret(table: Table, found: tuple[str, int] | None, options: ReadOptions)
     layout = layout or ("long" if presumed == "long" or options.keys() & _OF_LONG else None)
     ours = found is not None and presumed in _ROLES and layout in (None, presumed)
     ours = ours and all(cells.key(str(options.get(f"{r}_column", r))) == r for r in _ROLES[presumed or ""])
+    # In a tree, fields that stand before the voter are those of her round.
+    ours &= presumed != "wide" or bool(table.lines[0]) or cells.key(table.row(0)[0]) in ("voter", "count")
     stated, sided = header.stated(table, options), options.keys() & {"yea", "nay"}
     given = Given(
         options, layout, row if stated is None else stated, ours or bool((layout or presumed) and not sided)

@@ -10,7 +10,7 @@ from satverify.formats.applying.recipe import Recipe, joined, voters_of
 from satverify.formats.applying.values import Words, counted
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Table
-from satverify.formats.thresholds import FEW, GLANCE, RARE
+from satverify.formats.thresholds import FEW, GLANCE, RARE, SEVERAL
 from satverify.formats.words.contents import Contents, describes, is_a_person
 from satverify.formats.words.headers import OF_A_ROUND, hint
 from satverify.formats.words.vocabulary import fold
@@ -29,13 +29,13 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
         strange[code] = not evident[code] and not words.of_cell(text)
     if recipe.layout != "long":
         people = {word for name in election.voters[:GLANCE] for word in fold(name).split()}
+        odd_columns = []
         for column in sorted(set(recipe.votes) - Given(options).kept(body)):
-            own = [
-                code
-                for code in body.tally(column)
-                if strange[code] and lines[code] - 1 < FEW * len(recipe.votes)
-            ]
-            _check_column(body, column, own, any(map(evident.item, body.tally(column))), people, recipe)
+            held = body.tally(column)
+            own = [code for code in held if strange[code] and lines[code] - 1 < FEW * len(recipe.votes)]
+            if _lacks_evidence(body, column, own, any(map(evident.item, held)), people, recipe):
+                odd_columns.append(column)
+        _doubt_columns(body, odd_columns, "voter" if recipe.layout == "transposed" else "round")
     # A frequent value that nobody knows has a doubt of its own, and beside stated sides it is no vote.
     rare = RARE * sum(recipe.values.counts.values())
     strange[[code for code in lines if recipe.values.counts.get(body.texts[code], 0) >= rare]] = False
@@ -59,24 +59,27 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
         )
 
 
-def _check_column(
+def _doubt_columns(body: Table, columns: list[int], kind: str) -> None:
+    for place, column in enumerate(columns[:SEVERAL], 1):
+        found = counted(Contents.of(body.texts, body.codes[:, column]).counts.items(), 3) or "nothing"
+        fact, kept = (spelt(key, body.name(column)) for key in ("attribute_columns", "keep_columns"))
+        more = f". The same holds for {body.titles(columns[place:], 3)}" * (place == SEVERAL < len(columns))
+        doubt(
+            f"column {body.titles([column])} is read as a {kind}, but holds {found}. If those are no votes, "
+            f"use {fact}; {kept} confirms this reading{more}"
+        )
+
+
+def _lacks_evidence(
     body: Table, column: int, own: list[int], evident: bool, people: set[str], recipe: Recipe
-) -> None:
+) -> bool:
     """`own` are its unknown values that few other columns have. In a round, they may be those who stood."""
-    title, counts, name = body.header[column], body.tally(column), body.name(column)
-    kind = "voter" if recipe.layout == "transposed" else "round"
+    title, counts, of_a_round = body.header[column], body.tally(column), recipe.layout != "transposed"
     if 2 * sum(map(counts.__getitem__, own)) <= sum(counts.values()):
-        if evident or not describes(title) or (kind == "round" and hint(title).role in OF_A_ROUND):
-            return
-    elif kind == "voter" and evident and is_a_person(title):
-        return  # a chair has a word of her own
-    elif kind == "round" and not hint(title).is_("about_voter") and 2 * len(own) <= len(body):
-        names = [body.texts[code] for code in own]
-        members = not people.isdisjoint(fold(" ".join(names)).split())
-        if all(map(is_a_person, names)) and (members or evident or Contents.among([title]).roundness > 0):
-            return
-    found = counted(Contents.of(body.texts, body.codes[:, column]).counts.items(), 3) or "nothing"
-    doubt(
-        f"column {body.titles([column])} is read as a {kind}, but holds {found}. If those are no votes, use "
-        f"{spelt('attribute_columns', name)}; {spelt('keep_columns', name)} confirms this reading"
-    )
+        return not evident and describes(title) and not (of_a_round and hint(title).role in OF_A_ROUND)
+    if not of_a_round:
+        return not (evident and is_a_person(title))  # a chair has a word of her own
+    names = [body.texts[code] for code in own]
+    members = not people.isdisjoint(fold(" ".join(names)).split())
+    stood = all(map(is_a_person, names)) and (members or evident or Contents.among([title]).roundness > 0)
+    return not stood or hint(title).is_("about_voter") or 2 * len(own) > len(body)

@@ -4,7 +4,6 @@ Every yes and no in the source is counted, replaced, left out by an option, or p
 vote. Any that is none of these is a doubt.
 """
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
@@ -19,7 +18,7 @@ from satverify.formats.applying.recipe import Frame, Recipe, joined, numbered, v
 from satverify.formats.applying.values import Words
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Codes, Table, distinct, tally, together
-from satverify.formats.thresholds import GLANCE, NEARLY_ALL, SAMPLE_ROWS, SEVERAL
+from satverify.formats.thresholds import GLANCE, NEARLY_ALL, SAMPLE_ROWS
 from satverify.formats.words import results
 from satverify.formats.words.contents import NUMBER, Contents, describes, frequent
 from satverify.formats.words.headers import headed_as_votes, hint
@@ -64,8 +63,6 @@ def check(
         words = Words.of(
             sum((Counter(p.counts) for p in parts), Counter(frequent(table.texts, beside))), options
         )
-        if words is None:
-            _refuse_rolls_in_cells(frame.body, recipe, options)
     if words is None:
         return None
     books = _Books(frame, recipe, words, options)
@@ -87,20 +84,6 @@ def check(
         return None
     evidence.check(frame.body, recipe, words, election, options)
     return totals
-
-
-def _refuse_rolls_in_cells(body: Table, recipe: Recipe, options: ReadOptions) -> None:
-    """A cell such as `Ash: yes; Fir: no; …` holds a whole round, so the values beside it are no votes."""
-    for column in sorted(set(range(len(body.header))) - {*recipe.votes} - Given(options).ignored(body)):
-        held = Contents.of(body.texts, body.codes[:SEVERAL, column]).counts
-        parts = Counter(part.strip() for text in held for part in re.findall(r"[^][(){}'\",;:=|\n]+", text))
-        words = Words.of(parts, options)
-        if words and sum(parts[part] for part in parts if words.sense(part) in SIDES) > SEVERAL * len(held):
-            raise InputError(
-                f"the votes seem to stand inside the cells of column {body.titles([column])}, each beside a "
-                "name, which cannot be read. Give each vote a row of its own; if they are no votes, use "
-                f"{spelt('ignore_columns', body.name(column))}"
-            )
 
 
 class _Books:

@@ -119,6 +119,8 @@ def _result(election: Election, winners: Winners) -> str | None:
         )
         headed &= not (winners.sides and held.numbers and len(held.counts) >= SEVERAL)
         plain = held.share(lambda text: bool(winners.side(text, plainly=True))) >= MOST
+        if len(texts) > 1 and set(election.round_attributes[title]) <= {"True", "true", "1"}:
+            headed = plain = False  # `"success": true` around a whole document is about the download
         if plain or (headed and held.share(winners.knows) >= 0.5):
             pairs = zip(texts, larger, strict=True)
             agrees = [winners.winner(text) == won for text, won in pairs if text and won]
@@ -204,14 +206,20 @@ def check_totals(election: Election) -> None:
         titled = [
             title for title in attributes if headers.side(title) == side and _is_a_count(title, attributes)
         ]
-        wrong = {title: _differences(attributes[title], ours) for title in titled}
+        stated: dict[str, Sequence[str | None]] = {title: attributes[title] for title in titled}
+        last = [word for title in titled for word in headers.words_of(title)[-1:] if headers.side(word)]
+        ending = (title for title in attributes if last and headers.words_of(title)[-1:] == last[:1])
+        if len(parts := [title for title in ending if _is_a_count(title, attributes)]) > 1:
+            rows = zip(*map(attributes.__getitem__, parts), strict=True)  # each party has its own
+            stated["+".join(parts)] = [str(sum(cells.whole_number(t or "") or 0 for t in r)) for r in rows]
+        wrong = {title: _differences(texts, ours) for title, texts in stated.items()}
         if wrong and all(wrong.values()):
             title = min(wrong, key=lambda title: len(wrong[title]))
             t = wrong[title][0]
             doubt(
                 f"the totals in {quote(title)} differ from the votes in "
                 f"{plural(len(wrong[title]), 'round')}: in {quote(election.rounds[t])} the file says "
-                f"{attributes[title][t]}, and {ours[t]} were read. `info` shows what each value was taken "
+                f"{stated[title][t]}, and {ours[t]} were read. `info` shows what each value was taken "
                 "to mean, and --yea and --nay change that"
             )
 

@@ -45,6 +45,8 @@ def settled(body: Table, recipe: Recipe, spare: Sequence[int], words: Words | No
     clashes = _Clashes(body, recipe)
     while clashes.number and (better := _told_apart(body, recipe, spare, clashes, given)):
         recipe, clashes = better, _Clashes(body, better)
+    if not given.key(body, "round") and (better := _with_stages(body, recipe, spare, clashes)):
+        recipe, clashes = better, _Clashes(body, better)
     if not clashes.number:
         return recipe
     row = int(clashes.again.argmax())
@@ -73,6 +75,22 @@ def settled(body: Table, recipe: Recipe, spare: Sequence[int], words: Words | No
     else:
         notes.info("%s. Her %s counts; --repeats all counts each", found, counting)
     return replace(recipe, repeats="latest", time=time)
+
+
+def _with_stages(body: Table, recipe: Recipe, spare: Sequence[int], clashes: _Clashes) -> Recipe | None:
+    """Two rounds may share a date or a bill, and no voter. A fact of the rounds then changes in a few."""
+    rounds, voters = distinct(clashes.round), distinct(clashes.voter)
+    for column in () if "id" in hint(body.header[recipe.round[0]]).kinds else spare:
+        if hint(body.header[column]).role in ("round", "title", "about_round"):
+            piece = together(clashes.round, codes := body.codes[:, column])
+            starts = np.flatnonzero(np.diff(piece, prepend=-1, append=-1))
+            whole = len(starts) - 1 == distinct(piece) and np.diff(starts).min() >= SEVERAL and codes.all()
+            few = 0 < len(starts) - 1 - rounds <= FEW * rounds
+            if whole and few and distinct(together(clashes.voter, codes)) > voters:
+                both = spelt("round_column", "+".join(map(body.name, (*recipe.round, column))))
+                notes.info("rounds that share a name are told apart, as with %s", both)
+                return replace(recipe, round=(*recipe.round, column))
+    return None
 
 
 def of_rows(body: Table, recipe: Recipe, naming: Columns, kind: str) -> str:

@@ -123,7 +123,7 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     body = header.loose_body(table, row, np.count_nonzero(table.codes[:, list(sides)], axis=1) > 0)
     body, columns = header.without_scraps(body, _lone(body), given.options), sorted(sides)
     lists = [body.texts[code] for code in body.codes[:, columns].ravel().tolist()]
-    names = _names(set(lists), given.options)
+    names = names_in(set(lists), given.options)
     voters = dict.fromkeys(chain.from_iterable(map(names.__getitem__, lists)))
     index = {name: place for place, name in enumerate(voters)}
     limits.at_most(len(body) * len(index), limits.SHEET_CELLS, "rounds × names")
@@ -150,7 +150,7 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     return frame, replace(recipe, unfolded="lists", seats=False)
 
 
-def _names(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]:
+def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]:
     """The names in each cell. A comma parts them only if nothing else does, since it may follow a surname."""
     commas = thresholds.FEW * sum("," in text for text in texts)
     mark = options.get("separator") or next(
@@ -192,12 +192,12 @@ def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
     table, width = sample.table, sample.grid.shape[1]
     beside = sorted(set(range(min(width, thresholds.COMMONEST))) - sample.worded.keys())
     for column in beside if len(sample.worded) == 1 else ():
-        names = _names(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
+        names = names_in(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
         times, sizes = Counter(chain.from_iterable(names.values())), list(map(len, names.values()))
         several = 2 * sum(size > 1 for size in sizes) > len(sizes) and max(sizes) > 2
         several &= times.total() > 2 * len(times)
         if several and Contents.among(times).share(contents.is_a_person) > thresholds.NEARLY_ALL:
-            names = _names(table.factorize(column)[0], options)
+            names = names_in(table.factorize(column)[0], options)
             notes.info("column %d is read as lists of voters", column + 1)
             rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))
             longer = (

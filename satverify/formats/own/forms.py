@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from satverify.formats import thresholds
 from satverify.formats.applying import values
 from satverify.formats.applying.given import Given
@@ -38,6 +40,10 @@ def recognise(table: Table, options: ReadOptions) -> int | None:
         below = table.row(row + 1) if row + 1 < len(table) else []
         times = [bool(_TIME.fullmatch(text)) for text in below[:3]]
         timed = times[:1] == [True] or times == [False, True, True]
+        # The first fields of a document, and a time that all rows share, are about the file.
+        timed &= bool(table.lines[0]) and not (
+            len(table) > row + 3 and np.ptp(table.codes[row + 1 :, 0]) == 0
+        )
         if (timed or _has_known_headers(texts)) and not any(map(_TIME.fullmatch, texts)):
             return row
     return None

@@ -46,11 +46,23 @@ def are_names(lists: list[Any]) -> bool:
 
 
 def columns(one: dict[str, Any], words: Words) -> list[str]:
-    """The keys of a table that is stored by columns: lists of one length, under headers."""
-    lists = {key: value for key, value in one.items() if isinstance(value, list) and is_plain(value)}
-    voted = next((len(value) for value in lists.values() if has_votes(value, words)), 0)
-    found = [key for key, value in lists.items() if len(value) == voted > 2]
-    return found if sum(hint(key).sure for key in found) > 1 else []
+    """The keys of a table that is stored by columns: lists of one length, under headers.
+
+    As pandas writes it, each column is an object with the rows' numbers for keys.
+    """
+    indexed = {k: v for k, v in one.items() if isinstance(v, dict) and all(map(str.isdecimal, v))}
+    lists = {key: cells(value) for key, value in one.items() if isinstance(value, list) or key in indexed}
+    voting = [key for key, value in lists.items() if is_plain(value) and has_votes(value, words)]
+    found = [k for k, v in lists.items() if voting and is_plain(v) and len(v) == len(lists[voting[0]]) > 2]
+    if any(list(indexed.get(key, ())) != list(indexed.get(voting[0], ())) for key in found):
+        return []
+    headed = sum(hint(key).sure for key in found) > 1
+    return found if headed or (len(voting) < len(found) and found[0] in indexed) else []
+
+
+def cells(column: list[Any] | dict[str, Any]) -> list[Any]:
+    """The values of such a column."""
+    return list(column.values()) if isinstance(column, dict) else column
 
 
 def by_position(held: list[Any], which: Ints, values: list[Any], rows: list[int]) -> dict[int, list[str]]:

@@ -178,7 +178,7 @@ class Level:
             self._maps.append((title, objects, sides, SIDE))
         columns = keys.columns(objects[0], self.words) if len(self) == 1 and not sides else []
         if columns:
-            rows = zip(*map(last.pop, columns), strict=True)
+            rows = zip(*(keys.cells(last.pop(key)) for key in columns), strict=True)
             self.lists[(*title, "rows")] = [[dict(zip(columns, row, strict=True)) for row in rows]]
         inner = {k: v for k, v in last.items() if v and isinstance(v, dict | list) and k not in sides}
         if entries := {key: key for key in keys.entries(inner, self.words, under_a_key="*" in self.path)}:

@@ -15,7 +15,7 @@ from satverify.formats.tables.table import Codes, Table, distinct, tally, togeth
 from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD
 from satverify.formats.trees import parts
 from satverify.formats.trees.keys import as_list, is_plain
-from satverify.formats.trees.levels import SIDE, Level
+from satverify.formats.trees.levels import KEY, SIDE, Level
 from satverify.formats.words.contents import Contents, frequent
 from satverify.formats.words.headers import hint, side
 from satverify.formats.words.vocabulary import SIDES
@@ -112,6 +112,8 @@ class _Tree:
             if level in self.votes and (joined := self._joined(level, columns)):
                 columns = _merged(columns, joined, level.name)
             else:
+                if KEY[0] in columns and self._lists_voters(level, chosen):
+                    columns = {"motion" if title == KEY[0] else title: c for title, c in columns.items()}
                 entry = "unexplained" if level in self.votes else "left_out"
                 self._others.add("/".join(level.path), self._fields[level], entry)
                 if level in self.votes and _stands_beside(level, chosen):
@@ -121,6 +123,12 @@ class _Tree:
                         f"{spelt('ignore_parts', '/'.join(level.path))} confirms that it is none"
                     )
         return columns
+
+    def _lists_voters(self, level: Level, chosen: Level) -> bool:
+        """Whether a list of members has the keys under which the votes stand. Each row is then a round."""
+        keys = {level.builder.code.get(title) for title in self.votes[chosen]}
+        listing = any(keys <= set(codes.tolist()) for codes in level.columns.values())
+        return len(keys) > 1 and hint(level.name).role == "voter" and listing
 
     def _own(self, level: Level, read: Collection[Level]) -> Columns:
         """A level's fields, with its lists of plain values as texts, and its lists of totals as columns."""
@@ -156,14 +164,18 @@ class _Tree:
     def _joined(self, level: Level, columns: Columns) -> Columns:
         """The fields of a list of members or of rounds, if a column names its entries."""
         alone = len(level) > 1 and len(level.above or ()) == 1 and level.sides is None
-        for key, codes in level.columns.items() if alone and len(level.fields) > 1 else ():
+        keys = dict(level.columns) if alone and len(level.fields) > 1 else {}
+        if keys and hint(level.name).role == "voter":  # a member may be given by her place in the list
+            keys[""] = level.coded(list(range(len(level))))
+        for key, codes in keys.items():
             entry = np.full(len(level.builder.code), -1)
             entry[codes] = np.arange(len(level))
             # Numbers are alike in many lists, so then the titles must agree.
-            numbers, kind = Contents(self._fields[level][key]).numbers, hint(level.name).role
+            numbers, kind = not key or Contents(self._fields[level][key]).numbers, hint(level.name).role
             keyed = hint(key).role == "id" and kind in ("voter", "round")
             for title, named in columns.items() if distinct(codes) == len(level) and codes.all() else ():
                 akin = not numbers or (keyed and hint(title).role == kind)
+                akin |= not key and title.startswith("column ") and codes[0] in named and codes[-1] in named
                 if akin and entry[named[0]] >= 0 and entry[named].min() >= 0 and distinct(named) > 1:
                     return {
                         other: cells[entry[named]] for other, cells in level.columns.items() if other != key

@@ -515,5 +515,29 @@ def test_of_two_ids_that_of_the_person_counts_or_is_offered(read, title, voters,
 def test_figures_beside_cells_that_hold_whole_rounds_are_not_taken_for_the_votes(read):
     roll = "; ".join(f"Member {v}: {'Yes' if v % 3 else 'No'}" for v in range(9))
     rows = [f"Motion {t},{t % 3},{t % 2},{t % 4},{t % 3},{t % 2},{roll}; Chair {t}: No" for t in range(20)]
-    with pytest.raises(InputError, match="inside the cells of column 'Roll'"):
-        read("\n".join(["Motion,left,right,green,blue,other,Roll", *rows]))
+    election = read("\n".join(["Motion,left,right,green,blue,other,Roll", *rows]))
+    assert totals(election) == [(6, 4)] * 20
+
+
+def test_two_rounds_of_one_day_that_share_no_voter_are_told_apart_by_their_stage(read):
+    rounds = [
+        (f"2024-01-{min(t, 8) + 1:02}", 1 + t % 2 + t // 9, range(6 * (t == 9), 6 + 6 * (t != 8)))
+        for t in range(10)
+    ]
+    rows = [
+        f"{day},{stage},Member {v},{'Yes' if v % 3 else 'No'}" for day, stage, some in rounds for v in some
+    ]
+    assert len(read("\n".join(["Date,Stage,Member,Vote", *rows])).rounds) == 10
+
+
+def test_the_totals_of_the_parties_are_added_up(read):
+    beside = [f"{yes - 2},2,{no - 1},1" for yes, no in TOTALS]
+    assert read(turned("D_yea,I_yea,D_nay,I_nay", *beside)).doubts == ()
+    assert "D_yea+I_yea" in read(turned("D_yea,I_yea,D_nay,I_nay", "9,1,1,0", *beside[1:])).doubts[0]
+
+
+def test_many_columns_without_evidence_do_not_get_a_doubt_each(read):
+    odd = ["".join(f",{c}q{v % 2}" if v else ",Yes" for c in "aabbccdde") for v in range(5)]
+    rows = [name + ",Yes,No" * 9 + own + ",Yes,No" * 9 for name, own in zip(NAMES, odd, strict=True)]
+    doubts = read("\n".join([",".join(["Member", *(f"Motion {t}" for t in range(45))]), *rows])).doubts
+    assert len(doubts) == 5 and "The same holds for 'Motion 23'" in doubts[-1]

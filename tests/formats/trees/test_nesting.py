@@ -1,5 +1,6 @@
 """However a record is nested, in a document, a folder, a zip or a workbook, it is the same election."""
 
+import csv
 import gzip
 import json
 import random
@@ -111,8 +112,96 @@ DOCUMENTS = {
             lambda roll: {"votes": [{"member_id": 10 + v, "vote": roll[n]} for v, n in enumerate(NAMES)]}
         ),
     },
+    "a time of export first": {"saved": "2024-03-05T10:00:00Z", "motions": each(lambda r: {"votes": r})},
+    "columns as pandas writes them": {
+        title: dict(enumerate(cells))
+        for title, cells in {"who": NAMES, **{m: list(roll.values()) for m, roll in ROLLS.items()}}.items()
+    },
+    "members by their place": {
+        "members": [{"name": name, "party": "Vale"} for name in NAMES],
+        "motions": each(lambda roll: {"votes": list(enumerate(roll.values()))}),
+    },
     "rounds without a title": [{"votes": votes(roll)} for roll in ROLLS.values()],
 }
+
+
+CELLS = {
+    "pairs": lambda roll: ["; ".join(f"{name}: {vote}" for name, vote in roll.items())],
+    "brackets": lambda roll: [", ".join(f"{name} ({vote})" for name, vote in roll.items())],
+    "sides": lambda roll: [" | ".join(f"{s}: {', '.join(under(roll, s))}" for s in ("Yes", "No"))],
+    "JSON": lambda roll: [json.dumps(votes(roll))],
+    "a dict of Python": lambda roll: [str(roll)],
+    "tuples of Python": lambda roll: [str(list(roll.items()))],
+    "a list for each side": lambda roll: [str(under(roll, side)) for side in ("Yes", "No")],
+}
+
+
+def write_rolls(make):
+    rows = [[motion, "2024", *make(roll)] for motion, roll in ROLLS.items()]
+    with open("votes.csv", "w", newline="") as stream:
+        csv.writer(stream).writerows(
+            [["Motion", "Year", *(["Ayes", "Noes"] if rows[0][3:] else ["Roll"])], *rows]
+        )
+
+
+@pytest.mark.parametrize("form", CELLS)
+def test_a_cell_may_hold_a_whole_roll(here, form):
+    write_rolls(CELLS[form])
+    assert list(is_the_record("votes.csv").rounds) == MOTIONS
+
+
+def test_each_cell_may_be_a_name_with_its_vote(here):
+    rows = (
+        ", ".join(f"{name}-{vote}" for name, vote in r.items() if vote != "Absent") for r in ROLLS.values()
+    )
+    Path("votes.csv").write_text("\n".join(rows))
+    is_the_record("votes.csv")
+
+
+def test_a_roll_that_cannot_be_read_is_refused_with_its_place(here):
+    write_rolls(CELLS["JSON"])
+    Path("votes.csv").write_text(Path("votes.csv").read_text().replace('Absent""}]', "Abs"))
+    with pytest.raises(
+        InputError, match="line 3, column 'Roll': the cell seems to hold names with their votes"
+    ):
+        load("votes.csv")
+
+
+def test_a_summary_beside_the_votes_is_no_roll(here):
+    rows = (
+        ",".join([m, *roll.values(), "; ".join(map(": ".join, roll.items()))]) for m, roll in ROLLS.items()
+    )
+    Path("votes.csv").write_text("\n".join([",".join(["Motion", *NAMES, "Summary"]), *rows]))
+    assert describe("votes.csv")["format"] == "transposed"
+
+
+def test_a_list_of_members_shows_which_keys_are_voters(here):
+    key = {name: f"k{place}x" for place, name in enumerate([*MOTIONS, *NAMES])}
+    matrix = {key[motion]: {key[name]: vote for name, vote in roll.items()} for motion, roll in ROLLS.items()}
+    Path("votes").write_text(
+        json.dumps({"grid": matrix, "members": [{"id": key[n], "age": 5} for n in NAMES]})
+    )
+    election = load("votes")
+    assert (election.voters, election.doubts) == (tuple(map(key.get, NAMES)), ())
+
+
+def test_fields_before_the_voter_are_no_rounds(here):
+    cast = [{"voter": name, "vote": vote} for name, vote in ROLLS[MOTIONS[0]].items()]
+    Path("votes").write_text(json.dumps({"title": MOTIONS[0], "sitting": "Spring", "votes": cast}))
+    election = load("votes")
+    assert (len(election.rounds), election.sides, election.doubts) == (1, ("Yes", "No"), ())
+
+
+def test_the_success_of_a_download_is_no_result(here):
+    Path("votes").write_text(json.dumps({"success": True, "data": DOCUMENTS["a list in each record"]}))
+    assert is_the_record("votes").outcome is None
+
+
+def test_totals_alone_are_no_election(here):
+    motions = [{"title": f"Motion {t}", "for": 20 + t, "against": 9 - t} for t in range(9)]
+    Path("votes").write_text(json.dumps({"saved": "2024-03-05T10:00:00Z", "motions": motions}))
+    with pytest.raises(InputError, match="found no votes"):
+        load("votes")
 
 
 def xml(value, tag):
