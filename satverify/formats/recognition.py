@@ -221,7 +221,7 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
         t for t in options.get("where", {}) if recipe.layout == "long" and frame.body.find(t) is not None
     ]
     election = apply(frame, recipe, options)
-    books = ledger.check(ledger.Whole(source, others.unread), frame, recipe, election, options)
+    books = ledger.check(source, others.unread, frame, recipe, election, options)
     return Reading(election, format, frame, recipe, selected, ledger=books, table=source)
 
 

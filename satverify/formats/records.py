@@ -54,15 +54,14 @@ def interpret(table: Table, found: tuple[str, int] | None, options: ReadOptions)
     # In a tree, fields that stand before the voter are those of her round.
     ours &= presumed != "wide" or bool(table.lines[0]) or cells.key(table.row(0)[0]) in ("voter", "count")
     stated, sided = header.stated(table, options), options.keys() & {"yea", "nay"}
-    given = Given(
-        options, layout, row if stated is None else stated, ours or bool((layout or presumed) and not sided)
-    )
+    documented = ours or bool((layout or presumed) and not sided)
+    given = Given(options, layout, row if stated is None else stated, documented)
     frame, recipe = _interpret(table, given, presumed, ours)
     if recipe.values.sides is None:
         if sided:
             named = [*options.get("yea", ()), *options.get("nay", ())]
             raise unknown(f"--{max(sided)} value", named[0], recipe.values.counts)
-        candidates = [text for text in recipe.values.counts if recipe.values.approved([text], -1)]
+        candidates = list(filter(recipe.values.approves, recipe.values.counts))
         if not values.doubt_codes(recipe.values, options, any_words=frame.guessed):
             if frame.guessed and "as_is" not in options:
                 notes.info("no words for yes and no were found, so each value is a candidate")

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -29,37 +30,28 @@ Key = tuple[Ints, Ints]  # the first row of each voter or round, and each row's 
 def apply(frame: Frame, recipe: Recipe, options: ReadOptions) -> Election:
     """The election, with every describing column and row as an attribute."""
     election, rolls = _long(frame, recipe, options) if recipe.layout == "long" else _matrix(frame, recipe)
-    if named := [quote(election.rounds[t]) for t in sorted(recipe.values.named)]:
-        rounds = plural(len(named), "round")
-        notes.info("the votes are for names, which stay candidates, in %s: %s", rounds, listing(named, 4))
+    named, idle = ([quote(election.rounds[t]) for t in sorted(some)] for some in (recipe.values.named, rolls))
+    if named:
+        rounds = f"{plural(len(named), 'round')}: {listing(named, 4)}"
+        notes.info("the votes are for names, which stay candidates, in %s", rounds)
     if rolls:
-        notes.info(
-            "left out %s in which nobody says yes or no, as in a roll of attendance: %s",
-            *(plural(len(rolls), "round"), listing((quote(election.rounds[t]) for t in sorted(rolls)), 4)),
-        )
-        election = election.part(
-            np.arange(len(election.voters)), np.delete(np.arange(len(election.rounds)), rolls)
-        )
+        why = "in which nobody says yes or no, as in a roll of attendance"
+        notes.info("left out %s %s: %s", plural(len(rolls), "round"), why, listing(idle, 4))
+        kept = np.delete(np.arange(len(election.rounds)), rolls)
+        election = election.part(np.arange(len(election.voters)), kept)
     return election.noted(sides=recipe.values.sides)
-
-
-def _texts(body: Table, rows: Ints, column: int) -> list[str]:
-    return [body.texts[code] for code in body.codes[rows, column].tolist()]
 
 
 def _names(body: Table, columns: Columns, first: Ints, kind: str) -> list[str]:
     """A voter's name joins its parts. A round's takes the further ones only if it needs them."""
     if len(columns) == 1:
         body.labels(columns[0], kind)
-        return _texts(body, first, columns[0])
-    parts = list(zip(*(_texts(body, first, column) for column in columns), strict=True))
+        return body.column(columns[0], first)
+    parts = list(zip(*(body.column(column, first) for column in columns), strict=True))
     if kind == "voter":
         return [" ".join(filter(None, texts)) for texts in parts]
-    shared = np.bincount(body.codes[first, columns[0]])[body.codes[first, columns[0]]] > 1
-    return [
-        " / ".join(filter(None, texts if more else texts[:1]))
-        for texts, more in zip(parts, shared, strict=True)
-    ]
+    times = Counter(texts[0] for texts in parts)
+    return [" / ".join(filter(None, texts)) if times[texts[0]] > 1 else texts[0] for texts in parts]
 
 
 def _attributes(body: Table, columns: Iterable[int], values: Iterable[Attribute]) -> Details:
@@ -94,7 +86,7 @@ def _matrix(frame: Frame, recipe: Recipe) -> tuple[Election, list[int]]:
         rounds.add(titles[t:end], {code: values.approved(split(body.texts[code]), t) for code in held}, cells)
         seated += map(np.count_nonzero, cells)
     counts = None if recipe.count is None else body.numbers(recipe.count, ballots.count).tolist()
-    election = rounds.election(voters, counts, drop_empty=False, quiet=values.rolls)
+    election = rounds.election(voters, counts, values.rolls)
     about = recipe.about_rounds if turned else recipe.about_voters
     down = ballots.details(body, [column for column in recipe.declared if (column,) != recipe.round])
     down = down.updated(_attributes(body, about, map(body.attribute, about)))
@@ -112,9 +104,7 @@ def _merged(body: Table, recipe: Recipe) -> Table:
     merged = body.rows(np.isin(np.arange(len(body)), first))
     for t, column in enumerate(recipe.votes):
         codes = body.codes[:, column]
-        cast = np.isin(
-            codes, [code for code in tally(codes) if recipe.values.approved([body.texts[code]], t)]
-        )
+        cast = body.such(codes, partial(recipe.values.approves, round=t))
         for rows in codes != 0, cast:
             merged.codes[which[rows], column] = codes[rows]
     return merged
@@ -129,59 +119,39 @@ def _long(frame: Frame, recipe: Recipe, options: ReadOptions) -> tuple[Election,
         voter, round = _apart(voter, round)
     voters = _names(body, recipe.voter, voter[0], "voter")
     if recipe.namesake is not None:
-        marks, times = _texts(body, voter[0], recipe.namesake), Counter(voters)
-        voters = [
-            f"{name} ({mark})" if times[name] > 1 else name for name, mark in zip(voters, marks, strict=True)
-        ]
+        marks, times = body.column(recipe.namesake, voter[0]), Counter(voters)
+        voters = [f"{name} ({marks[v]})" if times[name] > 1 else name for v, name in enumerate(voters)]
     rounds = told_apart(_names(body, recipe.round, round[0], "round"))
-    texts, _, which = body.factorize(recipe.votes[0])
+    texts, first, which = body.factorize(recipe.votes[0])
     counting = _latest(body, recipe, voter, round, options)
     if recipe.score is not None:
-        real = np.array([bool(values.approved([text], -1)) for text in texts])
-        counting &= scores.approved(
-            body, recipe.score, (voter[1], round[1], np.where(real[which], which, -1)), options
-        )
+        real = np.array([values.approves(text) for text in texts])
+        keys = voter[1], round[1], np.where(real[which], which, -1)
+        counting &= scores.approved(body, recipe.score, keys, options)
     elif "min_score" in options or "top" in options:
         raise InputError("--min-score and --top need a score; name its column with --score-column")
 
     # A cell is a text in a kind of round: one of yes and no, one of names, or a roll of attendance.
     kinds = np.zeros(int(original.max()) + 1, np.int64)
     kinds[list(values.named)], kinds[list(values.rolls)] = 1, 2
-    first, cell = body.factorize(recipe.votes[0])[1], which
-    if kinds.any():
-        first, cell = numbered(kinds[original] * len(texts) + which)
-    index: dict[str, int] = {}
-    split = recipe.splits[recipe.votes[0]]
-    approved = [
-        []
-        if t in values.rolls
-        else [index.setdefault(name, len(index)) for name in values.approved(split(texts[text]), t)]
-        for text, t in zip(which[first].tolist(), original[first].tolist(), strict=True)
-    ]
+    first, cell = numbered(kinds[original] * len(texts) + which) if kinds.any() else (first, which)
+    index, split = dict[str, int](), recipe.splits[recipe.votes[0]]
+    cells = zip(which[first].tolist(), original[first].tolist(), strict=True)
+    approved = [[] if t in values.rolls else values.approved(split(texts[text]), t) for text, t in cells]
+    listed = np.array([index.setdefault(name, len(index)) for some in approved for name in some], np.int64)
     sizes = np.array(list(map(len, approved)))
-    listed = np.array([candidate for some in approved for candidate in some], np.int64)
     rows = np.repeat(np.arange(len(body)), sizes[cell] * counting)
-    chosen = listed[
-        (np.cumsum(sizes) - sizes)[cell[rows]]
-        + (np.arange(len(rows)) - np.searchsorted(rows, rows) if sizes.max() > 1 else 0)
-    ]
+    within = np.arange(len(rows)) - np.searchsorted(rows, rows) if sizes.max() > 1 else 0
+    chosen = listed[(np.cumsum(sizes) - sizes)[cell[rows]] + within]
     rolls = np.flatnonzero(kinds[original[round[0]]] == 2).tolist()
-    election = ballots.from_records(
-        (told_apart(voters) if len(set(voters)) < len(voters) else voters, voter[1][rows]),
-        (rounds, round[1][rows]),
-        (list(index), chosen),
-        None if recipe.count is None else _counts(body, recipe.count, voter),
-        drop_empty=False,
-        quiet=rolls,
-    )
+    voters = told_apart(voters) if len(set(voters)) < len(voters) else voters
+    counts = None if recipe.count is None else _counts(body, recipe.count, voter)
+    records = (voters, voter[1][rows]), (rounds, round[1][rows]), (list(index), chosen)
+    election = ballots.from_records(*records, counts, rolls)
     of_voters, of_rounds = _declared(body, list(recipe.declared), voter, round)
-    weight = body.find(options.get("weight_column", ""))
-    typical = [
-        _typical(body, c, voter, weighs=c == weight or hint(body.header[c]).role == "weight")
-        for c in recipe.about_voters
-    ]
+    typical = (_typical(body, column, voter, options) for column in recipe.about_voters)
     of_voters = of_voters.updated(_attributes(body, recipe.about_voters, typical))
-    opening = (Attribute.of(_texts(body, round[0], column)) for column in recipe.about_rounds)
+    opening = (Attribute.of(body.column(column, round[0])) for column in recipe.about_rounds)
     of_rounds = of_rounds.updated(_attributes(body, recipe.about_rounds, opening))
     if recipe.seats:
         of_rounds = of_rounds.updated(_seated(np.bincount(round[1], counting).astype(np.int64)))
@@ -205,26 +175,24 @@ def _latest(body: Table, recipe: Recipe, voter: Key, round: Key, options: ReadOp
     twice = np.flatnonzero(np.bincount(place := numbered(pair)[1])[place] > 1)
     rank = np.zeros(len(twice), np.int64)
     if recipe.time is not None:
-        texts = _texts(body, twice, recipe.time)
+        texts = body.column(recipe.time, twice)
         read = dates.readings(texts, bare=True)
         times = read.get(options.get("date_order", ""), next(iter(read.values())))
-        rank = np.unique(
-            [dates.moment(text, time) or text.zfill(8) for time, text in zip(times, texts, strict=True)],
-            return_inverse=True,
-        )[1]
+        moments = [dates.moment(text, time) or text.zfill(8) for time, text in zip(times, texts, strict=True)]
+        rank = np.unique(moments, return_inverse=True)[1]
     order = twice[np.lexsort((rank, pair[twice]))]
     counting = np.ones(len(body), np.bool_)
     counting[order[:-1][pair[order][1:] == pair[order][:-1]]] = False
     return counting
 
 
-def _typical(body: Table, column: int, voter: Key, *, weighs: bool) -> Attribute:
+def _typical(body: Table, column: int, voter: Key, options: ReadOptions) -> Attribute:
     """Each voter's most frequent value, or her median if it is a weight."""
     codes = body.codes[:, column]
     if (codes == codes[voter[0]][voter[1]]).all():
-        return Attribute.of(_texts(body, voter[0], column))
+        return Attribute.of(body.column(column, voter[0]))
     texts, _, which = body.factorize(column)
-    if weighs:
+    if column == body.find(options.get("weight_column", "")) or hint(body.header[column]).role == "weight":
         read = amounts.read(texts)
         given: list[list[Decimal]] = [[] for _ in voter[0]]
         for entry, text in zip(voter[1].tolist(), which.tolist(), strict=True):
@@ -245,16 +213,14 @@ def _declared(body: Table, columns: list[int], voter: Key, round: Key) -> tuple[
         columns = [column for column in columns if column not in own]
         found.append(ballots.details(body, own).take(first) if own else Details())
     if columns:
-        raise InputError(
-            f"column {body.titles(columns[:1])} has several values for one voter, and for one round"
-        )
+        title = body.titles(columns[:1])
+        raise InputError(f"column {title} has several values for one voter, and for one round")
     return found[0], found[1]
 
 
 def _counts(body: Table, column: int, voter: Key) -> list[int]:
     given = body.numbers(column, ballots.count)
     if (other := given != given[voter[0]][voter[1]]).any():
-        raise body.error(
-            int(other.argmax()), column, f"this voter has another count on an earlier line; {WHOLE_COUNTS}"
-        )
+        cause = f"this voter has another count on an earlier line; {WHOLE_COUNTS}"
+        raise body.error(int(other.argmax()), column, cause)
     return list(given[voter[0]].tolist())

@@ -18,6 +18,9 @@ from satverify.support.logs import notes
 from satverify.support.names import Distinct
 
 LABELS = "label name fullname title question statement text motion bill description".split()  # noqa: SIM905
+Named = tuple[Sequence[str], Ints]  # names, and each record's name
+# With None, rounds without an approval are dropped. Otherwise they stay, and the listed ones need no note.
+Kept = Collection[int] | None
 
 
 class ByRounds:
@@ -52,12 +55,7 @@ class ByRounds:
         self._rounds += names
 
     def election(
-        self,
-        voters: Sequence[str],
-        counts: Iterable[int] | None = None,
-        *,
-        drop_empty: bool,
-        quiet: Collection[int] = (),
+        self, voters: Sequence[str], counts: Iterable[int] | None = None, kept: Kept = None
     ) -> Election:
         """The finished election."""
         candidates = sorted(self._first_seen, key=self._first_seen.__getitem__)
@@ -69,7 +67,7 @@ class ByRounds:
             candidate = np.repeat([index[name] for name in names], list(map(len, rounds)))
             order = np.lexsort((candidate, round))
             columns = Columns(round[order], candidate[order], np.concatenate(rows)[order])
-        return finish(columns, voters, self._rounds, candidates, counts, drop_empty=drop_empty, quiet=quiet)
+        return _finished(columns, (voters, self._rounds, candidates), counts, kept)
 
 
 def details(table: Table, columns: Iterable[int]) -> Details:
@@ -89,45 +87,30 @@ def numbered(voters: int) -> list[str]:
 
 
 def from_records(
-    voters: tuple[Sequence[str], Ints],
-    rounds: tuple[Sequence[str], Ints],
-    candidates: tuple[Sequence[str], Ints],
-    counts: Iterable[int] | None = None,
-    *,
-    drop_empty: bool = True,
-    quiet: Collection[int] = (),
+    voters: Named, rounds: Named, candidates: Named, counts: Iterable[int] | None = None, kept: Kept = None
 ) -> Election:
-    """Each argument holds names and each record's name. A negative candidate is no approval."""
-    approval = candidates[1] >= 0
-    columns = Columns.from_approvals(
-        voters[1][approval], rounds[1][approval], candidates[1][approval], len(voters[0])
-    )
-    return finish(columns, voters[0], rounds[0], candidates[0], counts, drop_empty=drop_empty, quiet=quiet)
+    """An election with a record for each approval. A negative candidate is no approval."""
+    who, when, whom = (named[1][candidates[1] >= 0] for named in (voters, rounds, candidates))
+    columns = Columns.from_approvals(who, when, whom, len(voters[0]))
+    return _finished(columns, (voters[0], rounds[0], candidates[0]), counts, kept)
 
 
-def finish(
-    columns: Columns,
-    voters: Sequence[str],
-    rounds: Sequence[str],
-    candidates: Sequence[str],
-    counts: Iterable[int] | None,
-    *,
-    drop_empty: bool,
-    quiet: Collection[int] = (),
+def _finished(
+    columns: Columns, names: Sequence[Sequence[str]], counts: Iterable[int] | None, kept: Kept
 ) -> Election:
-    """Make the election, and say what became of rounds without an approval, but for the `quiet` ones."""
+    voters, rounds, candidates = names
     used, renumbered = np.unique(columns.round, return_inverse=True)
-    empty = [quote(rounds[t]) for t in np.delete(np.arange(len(rounds)), used).tolist() if t not in quiet]
-    if empty:
-        fate = "dropped" if drop_empty else "kept"
-        notes.info(
-            "%s %s in which nobody approves anything: %s", fate, plural(len(empty), "round"), listing(empty)
-        )
-    if drop_empty:
+    idle = np.delete(np.arange(len(rounds)), used).tolist()
+    if empty := [quote(rounds[t]) for t in idle if t not in (kept or ())]:
+        fate = f"{'dropped' if kept is None else 'kept'} {plural(len(empty), 'round')}"
+        notes.info("%s in which nobody approves anything: %s", fate, listing(empty))
+    if kept is None:
         if rounds and not len(used):
             raise InputError("nobody approves anything in any round")
-        columns = Columns(renumbered, columns.candidate, columns.bits)
-        rounds = [rounds[t] for t in used.tolist()]
+        columns, rounds = (
+            Columns(renumbered, columns.candidate, columns.bits),
+            [rounds[t] for t in used.tolist()],
+        )
     return Election(columns, voters=voters, counts=counts, rounds=rounds, candidates=candidates)
 
 

@@ -8,10 +8,10 @@ from satverify.election import Election
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Recipe, joined, voters_of
 from satverify.formats.applying.values import Words, counted
-from satverify.formats.options import ReadOptions, spelt
+from satverify.formats.options import ReadOptions
 from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import FEW, GLANCE, RARE, SEVERAL
-from satverify.formats.words.contents import Contents, describes, is_a_person
+from satverify.formats.words.contents import Contents, describes, is_a_person, roundness
 from satverify.formats.words.headers import OF_A_ROUND, hint
 from satverify.formats.words.vocabulary import fold
 from satverify.support.errors import quote
@@ -61,8 +61,8 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
 
 def _doubt_columns(body: Table, columns: list[int], kind: str) -> None:
     for place, column in enumerate(columns[:SEVERAL], 1):
-        found = counted(Contents.of(body.texts, body.codes[:, column]).counts.items(), 3) or "nothing"
-        fact, kept = (spelt(key, body.name(column)) for key in ("attribute_columns", "keep_columns"))
+        found = counted(Contents.at(body, column).counts.items(), 3) or "nothing"
+        fact, kept = (body.option(key, column) for key in ("attribute_columns", "keep_columns"))
         more = f". The same holds for {body.titles(columns[place:], 3)}" * (place == SEVERAL < len(columns))
         doubt(
             f"column {body.titles([column])} is read as a {kind}, but holds {found}. If those are no votes, "
@@ -81,5 +81,5 @@ def _lacks_evidence(
         return not (evident and is_a_person(title))  # a chair has a word of her own
     names = [body.texts[code] for code in own]
     members = not people.isdisjoint(fold(" ".join(names)).split())
-    stood = all(map(is_a_person, names)) and (members or evident or Contents.among([title]).roundness > 0)
+    stood = all(map(is_a_person, names)) and (members or evident or roundness(title) > 0)
     return not stood or hint(title).is_("about_voter") or 2 * len(own) > len(body)

@@ -1,6 +1,7 @@
 """What the options, and the headers that we document, say of a table. Inference fills in only the rest."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from satverify.election.details import Details
@@ -39,10 +40,6 @@ class Given:
             column = body.optional(role) if self.documented else None
         return None if column in {*self.ignored(body), *self.declared(body), *self.kept(body)} else column
 
-    def count(self, body: Table) -> int | None:
-        """The column that says how many identical voters a row stands for."""
-        return self.column(body, "count")
-
     def ignored(self, body: Table) -> set[int]:
         """The columns that are not to be read."""
         return set(_places(body, self.options.get("ignore_columns", ())))
@@ -70,7 +67,7 @@ class Given:
         """The columns of a matrix that hold no votes, as far as is stated."""
         layout = layout or self.layout
         named = {*self.key(body, "round" if layout == "transposed" else "voter")}
-        count = None if layout == "transposed" else self.count(body)
+        count = None if layout == "transposed" else self.column(body, "count")
         found = {*named, *self.ignored(body), *self.declared(body), *self.described(body)}
         return found if count is None else found | {count}
 
@@ -83,9 +80,8 @@ class Given:
         rows = [r for r in edge if not text.isdigit() and cells.key(text) in map(cells.key, body.row(r))]
         rows = rows or [row for row in edge if str(body.lines[row]) == text]
         if needed and not rows:
-            raise InputError(
-                f"--result-row: no row below the header begins with {quote(text)}, or on such a line"
-            )
+            place = f"begins with {quote(text)}, or on such a line"
+            raise InputError(f"--result-row: no row below the header {place}")
         return rows[:1]
 
     def title_of(self, table: Table, row: int) -> str:
@@ -111,9 +107,6 @@ def _places(body: Table, titles: Iterable[str]) -> list[int]:
     """Where some columns are. One that a recipe remembers from another year's file may be missing."""
     found = []
     for title in titles:
-        try:
+        with suppress(*[InputError] * isinstance(title, Remembered)):
             found.append(body.index(title))
-        except InputError:
-            if not isinstance(title, Remembered):
-                raise
     return found

@@ -17,7 +17,7 @@ from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe, joined, numbered, voters_of
 from satverify.formats.applying.values import Words
 from satverify.formats.options import ReadOptions, spelt
-from satverify.formats.tables.table import Codes, Table, distinct, tally, together
+from satverify.formats.tables.table import Codes, Table, distinct, together
 from satverify.formats.thresholds import GLANCE, NEARLY_ALL, SAMPLE_ROWS
 from satverify.formats.words import results
 from satverify.formats.words.contents import NUMBER, Contents, describes, frequent
@@ -46,39 +46,35 @@ class _Entry(NamedTuple):
     remedy: str = ""
 
 
-class Whole(NamedTuple):
-    """All that a file holds: the table that was read, and the parts beside it."""
-
-    table: Table
-    parts: Sequence[Part] = ()
-
-
 def check(
-    source: Whole, frame: Frame, recipe: Recipe, election: Election, options: ReadOptions
+    table: Table,
+    parts: Sequence[Part],
+    frame: Frame,
+    recipe: Recipe,
+    election: Election,
+    options: ReadOptions,
 ) -> Totals | None:
     """The sum of each entry, if the record is one of yes and no. `election` is what `apply` made of it."""
-    words, (table, parts) = recipe.values.words, source
+    words = recipe.values.words
     if words is None and frame.guessed:  # yes and no elsewhere show that the wrong values were taken
         beside = table.codes[:GLANCE, np.setdiff1d(np.arange(table.codes.shape[1]), recipe.votes)]
-        words = Words.of(
-            sum((Counter(p.counts) for p in parts), Counter(frequent(table.texts, beside))), options
-        )
+        counts = sum((Counter(part.counts) for part in parts), Counter(frequent(table.texts, beside)))
+        words = Words.of(counts, options)
     if words is None:
         return None
     books = _Books(frame, recipe, words, options)
     entries = [*books.of_votes(election), *books.of_columns(), *books.of_rows(table)]
-    for name, counts, kind in parts:
+    for name, held, kind in parts:
         remedy = f"{spelt('ignore_parts', name)} confirms that they are no votes"
-        entries.append(_Entry(kind, books.among(counts), quote(name), remedy))
+        entries.append(_Entry(kind, books.among(held), quote(name), remedy))
     totals = {kind: sum(entry.number for entry in entries if entry.kind == kind) for kind in ENTRIES}
     if odd := sorted((e for e in entries if e.kind == "unexplained" and e.number), key=lambda e: -e.number):
         read = totals["counted"] + totals["replaced"] if recipe.values.sides else sum(books.cells.values())
         found = f"{plural(totals['unexplained'], 'word')} for yes or no"
         where = f"{listing((f'{entry.number:,} in {entry.place}' for entry in odd), 4)}. {odd[0].remedy}"
         if totals["unexplained"] > read:
-            raise InputError(
-                f"only {plural(read, 'vote')} can be read, and {found} cannot be explained: {where}"
-            )
+            votes = plural(read, "vote")
+            raise InputError(f"only {votes} can be read, and {found} cannot be explained: {where}")
         doubt(f"the votes do not include {found}: {where}")
     if recipe.values.sides is None:
         return None
@@ -116,10 +112,8 @@ class _Books:
         yield _Entry("counted", read := int(np.bitwise_count(columns.bits[sided[columns.candidate]]).sum()))
         missing, place = self.among(self.cells) - read, f"column {body.titles(recipe.votes, 3)}"
         if missing < 0:
-            doubt(
-                f"{plural(-missing, 'vote')} more were read than {place} has words for; name those with "
-                "--yea and --nay"
-            )
+            more = plural(-missing, "vote")
+            doubt(f"{more} more were read than {place} has words for; name those with --yea and --nay")
         elif missing and self.long:
             yield (entry := self._repeated(missing))
             missing -= entry.number
@@ -133,12 +127,12 @@ class _Books:
         first, pair = numbered(together(*keys))
         again, sizes = len(body) - len(first), [(np.bincount(key[first]), np.bincount(key)) for key in keys]
         many = any(((rows > entries + 1) & (2 * rows >= 3 * entries)).any() for entries, rows in sizes)
-        spare = set(range(len(body.header))) - {recipe.time} - self.given.ignored(body)
-        for column in sorted(spare) if many and "repeats" not in self.options else ():
+        spare = body.others({recipe.time}, self.given.ignored(body))
+        for column in spare if many and "repeats" not in self.options else ():
             codes, excused = body.codes[:, column], hint(body.header[column]).role in ("weight", "remarks")
-            own = distinct(codes) == len(body) or distinct(together(vote, codes)) == distinct(vote)
-            if not excused and not own and 2 * (distinct(together(pair, codes)) - len(first)) > again:
-                remedy = spelt("round_column", "+".join(map(body.name, (*recipe.round, column))))
+            own = distinct(codes) == len(body) or distinct(vote, codes) == distinct(vote)
+            if not excused and not own and 2 * (distinct(pair, codes) - len(first)) > again:
+                remedy = body.option("round_column", *recipe.round, column)
                 remedy += " makes them rounds, and --repeats latest confirms that votes were changed"
                 place = f"rows that differ from the voter's other row in {body.titles([column])}"
                 return _Entry("unexplained", min(missing, again), place, remedy)
@@ -150,19 +144,16 @@ class _Books:
         excluded = self.given.ignored(body) | set(self.given.declared(body))
         # What a recipe remembers of another file is checked like a guess.
         spoken = self.given.described(body) - set(map(body.find, self.options.get("attribute_columns", ())))
-        for column in sorted(set(range(len(body.header))) - set(recipe.votes)):
+        naming = (*recipe.voter, *recipe.round) if self.words.coded else ()
+        for column in body.others(recipe.votes):
             if number := self.within(body.texts, codes := body.codes[:, column]):
                 other = column in spoken or column == recipe.count or not self._is_of_votes(codes)
-                numbering = (
-                    self.words.coded and column in (*recipe.voter, *recipe.round) and body.tells_apart(column)
+                other |= column in naming and body.tells_apart(column)
+                other = other or (
+                    self._is_a_fact(column) if self.long else self._is_titled(body.header[column], codes)
                 )
-                other = (
-                    other
-                    or numbering
-                    or (self._is_a_fact(column) if self.long else self._is_titled(body.header[column], codes))
-                )
-                reading = spelt("candidate_column" if self.long else "keep_columns", body.name(column))
-                remedy = f"{reading} reads them, and {spelt('ignore_columns', body.name(column))} drops them"
+                reading = body.option("candidate_column" if self.long else "keep_columns", column)
+                remedy = f"{reading} reads them, and {body.option('ignore_columns', column)} drops them"
                 kind = "left_out" if column in excluded else "other" if other else "unexplained"
                 yield _Entry(kind, number, f"column {body.titles([column])}", remedy)
 
@@ -184,7 +175,7 @@ class _Books:
         vote, round = body.codes[:, recipe.votes[0]], joined(body, recipe.round)[1]
 
         def follows(key: Ints | Codes) -> bool:
-            return NEARLY_ALL * distinct(together(key, codes)) <= distinct(key) < len(body)
+            return NEARLY_ALL * distinct(key, codes) <= distinct(key) < len(body)
 
         ours, its = (headed_as_votes(body.header[c]) for c in (recipe.votes[0], column))
         if column in (*recipe.voter, *recipe.round):
@@ -202,28 +193,22 @@ class _Books:
         lines = [*self.options.get("ignore_rows", ()), *frame.unselected]
         yield _Entry("left_out", self.within(source.texts, source.codes[np.isin(source.lines, lines)]))
         source = frame.source or source
-        inside, columns = (
-            np.isin(source.lines, body.lines),
-            [c for c in recipe.votes if c < source.codes.shape[1]],
-        )
+        inside = np.isin(source.lines, body.lines)
+        columns = [column for column in recipe.votes if column < source.codes.shape[1]]
         rest = source.rows(~inside & ~np.isin(source.lines, lines))
-        cast = [code for code in tally(rest.codes) if self.votes(rest.texts[code])]
-        for row in np.flatnonzero(np.isin(rest.codes, cast).any(axis=1)).tolist():
+        cast = rest.such(rest.codes, self.votes)
+        for row in np.flatnonzero(cast.any(axis=1)).tolist():
             line, cells = int(rest.lines[row]), rest.codes[row, columns]
-            voting = np.isin(cells, cast).any() and self._is_of_votes(cells)
+            voting = cast[row, columns].any() and self._is_of_votes(cells)
             kind = "unexplained" if voting and not self._is_no_ballot(rest, row, columns) else "other"
             remedy = f"--keep-row {line} reads them as votes, and " * (line in frame.left_out)
             remedy += f"--ignore-row {line} confirms that they are no votes"
             yield _Entry(kind, self.within(rest.texts, rest.codes[row]), rest.place(row), remedy)
         if self.long and inside.sum() > len(body):  # a record may give several rows
-            lost = max(
-                self.within(source.texts, source.codes[inside][:, columns]) - self.among(self.cells), 0
-            )
-            kind, place = (
-                "left_out" if "where" in self.options else "unexplained",
-                "rows that name no voter or no round",
-            )
-            yield _Entry(kind, lost, place, "--voter-column and --round-column name other columns")
+            lost = self.within(source.texts, source.codes[inside][:, columns]) - self.among(self.cells)
+            kind = "left_out" if "where" in self.options else "unexplained"
+            remedy = "--voter-column and --round-column name other columns"
+            yield _Entry(kind, max(lost, 0), "rows that name no voter or no round", remedy)
 
     def _is_no_ballot(self, rest: Table, row: int, columns: list[int]) -> bool:
         """Whether a row with yes or no among the votes is a title, a header, totals or results."""

@@ -1,5 +1,6 @@
 """Which rows of a long table approve, if they give scores."""
 
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 
 import numpy as np
@@ -15,11 +16,9 @@ _NO_SCORE = {"", "na", "n/a", "nan", "null"}
 
 
 def _score(text: str) -> Decimal:
-    try:
+    with suppress(InvalidOperation):
         if (value := Decimal(text)).is_finite():
             return value
-    except InvalidOperation:
-        pass
     raise InputError(f"a score must be a number with a decimal point, not {quote(text)}")
 
 
@@ -30,14 +29,12 @@ def approved(body: Table, column: int, keys: tuple[Ints, Ints, Ints], options: R
     missing = _NO_SCORE | {token.casefold() for token in options.get("no_vote", ())}
     values, which = body.parse(column, lambda text: None if text.casefold() in missing else _score(text))
     least = _score(str(options["min_score"])) if "min_score" in options else None
-    ladder = {
-        value: rank for rank, value in enumerate(sorted({v for v in values if v is not None}, reverse=True))
-    }
+    scores = sorted({value for value in values if value is not None}, reverse=True)
+    ladder = {value: rank for rank, value in enumerate(scores)}
     rank = np.array([len(ladder) if value is None else ladder[value] for value in values])[which]
     if (row := ballots.first_conflict(keys, np.where(keys[2] < 0, 0, rank))) is not None:
-        raise body.error(
-            row, column, "this voter, round and candidate already have another score; try --where"
-        )
+        cause = "this voter, round and candidate already have another score; try --where"
+        raise body.error(row, column, cause)
     kept: Bools = (rank < sum(least is None or value >= least for value in ladder)) & (keys[2] >= 0)
     if "top" in options:
         ballot = keys[0] * (int(keys[1].max()) + 1) + keys[1]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Self
 
 from satverify.formats.options import ReadOptions, Remembered, spelt
 from satverify.formats.tables import cells
@@ -39,7 +40,7 @@ class Words:
         self._said |= dict.fromkeys(_folded(options.get("nay", ())), Meaning.NO)
 
     @classmethod
-    def of(cls, counts: Mapping[str, int], options: ReadOptions) -> "Words | None":
+    def of(cls, counts: Mapping[str, int], options: ReadOptions) -> Self | None:
         """Those that fit some cells, unless they hold no yes and no."""
         if "as_is" in options:
             return None
@@ -49,9 +50,7 @@ class Words:
         return words if words.given or words.language else None
 
     @classmethod
-    def of_votes(
-        cls, counts: Mapping[str, int], options: ReadOptions, *, wary: bool = False
-    ) -> "Words | None":
+    def of_votes(cls, counts: Mapping[str, int], options: ReadOptions, wary: bool = False) -> Self | None:
         """The same, if most of the cells are votes."""
         words = cls.of(counts, options)
         return words if words and is_yes_no(counts, words, wary=wary) else None
@@ -61,6 +60,10 @@ class Words:
         words = copy(self)
         words.open = True
         return words
+
+    def is_cast(self, text: str) -> bool:
+        """Whether a cell says yes or no."""
+        return self.of_cell(text) in SIDES
 
     def sense(self, text: str) -> Meaning:
         """What one value says."""
@@ -108,6 +111,10 @@ class Values:
             return [self.stands_for.get(part) or part for part in heard]
         return list(dict.fromkeys(filter(None, (self.stands_for.get(part, part) for part in heard))))
 
+    def approves(self, value: str, round: int = -1) -> bool:
+        """Whether one value is a vote for something."""
+        return bool(self.approved([value], round))
+
     def meaning(self, value: str) -> str:
         """In a word, what a value was taken for."""
         if not (candidates := self.approved([value], -1)):
@@ -144,9 +151,8 @@ def is_yes_no(counts: Mapping[str, int], words: Words, *, wary: bool = False) ->
         by_sense[words.of_cell(text)] += times
     sided, strange = by_sense[Meaning.YES] + by_sense[Meaning.NO], by_sense[Meaning.UNKNOWN]
     if wary and not (words.given or all(by_sense[side] for side in SIDES)):
-        return (
-            len({t.casefold() for t in counts if words.of_cell(t) in (*SIDES, Meaning.UNKNOWN)}) == 1 <= sided
-        )
+        cast = {text.casefold() for text in counts if words.of_cell(text) in (*SIDES, Meaning.UNKNOWN)}
+        return len(cast) == 1 <= sided
     several = wary and sum(not words.of_cell(text) for text in counts) > 1
     return sided > 0 and (words.given or strange <= (FEW if several else 0.5) * (sided + strange))
 
@@ -177,8 +183,16 @@ def of(
     sides = (yes[0] if yes else None, no[0] if no else None)
     silent = (no_votes(options) | _folded(sure)) - words.kept
     values = Values(counts, silent, stands_for, sides, named, rolls, words)
-    _tell(values, yes, no, words)
-    _doubt_strangers(strange, usual.total(), yes, no, words)
+    for side in (side for side in (yes, no) if len(side) > 1):
+        notes.info("%s are one side, called %s", listing(map(quote, side)), quote(side[0]))
+    if idle := [(t, n) for t, n in counts.most_common() if not values.approves(t) and not words.is_said(t)]:
+        notes.info("these values count as no vote: %s; --keep-value makes one a candidate", counted(idle))
+    # A value that nobody knows matters if it is frequent, or if it looks like a side.
+    frequent = () if words.final else {text for text in strange if strange[text] >= RARE * usual.total()}
+    if odd := [
+        text for text in strange if text in frequent or vocabulary.mentions_a_side(text, words.language)
+    ]:
+        _doubt_strangers({text: strange[text] for text in odd}, yes, no)
     return values
 
 
@@ -216,44 +230,20 @@ def counted(counts: Iterable[tuple[str, int]], limit: int = ALPHABET) -> str:
     return listing((f"{quote(text)} ({plural(times, 'time')})" for text, times in counts), limit)
 
 
-def _tell(values: Values, yes: list[str], no: list[str], words: Words) -> None:
-    for side in yes, no:
-        if len(side) > 1:
-            notes.info("%s are one side, called %s", listing(map(quote, side)), quote(side[0]))
-    silent = [text for text in values.counts if values.meaning(text) == "no vote" and not words.is_said(text)]
-    if silent:
-        notes.info(
-            "these values count as no vote: %s; --keep-value makes one a candidate",
-            counted(sorted(((text, values.counts[text]) for text in silent), key=lambda pair: -pair[1])),
-        )
-
-
-def _doubt_strangers(
-    strange: dict[str, int], total: int, yes: list[str], no: list[str], words: Words
-) -> None:
-    """A value that nobody knows matters if it is frequent, or if it looks like a side."""
-    odd = [
-        (text, times)
-        for text, times in strange.items()
-        if (times >= RARE * total and not words.final) or vocabulary.mentions_a_side(text, words.language)
-    ]
-    if odd:
-        first = odd[0][0]
-        verbs = "{} not known as a vote, and {}".format(
-            *("are", "approve") if odd[1:] else ("is", "approves")
-        )
-        as_yes = f"{spelt('yea', [*yes, first])} {spelt('nay', no)}".strip()
-        as_no = f"{spelt('yea', yes)} {spelt('nay', [*no, first])}".strip()
-        doubt(
-            f"{counted(odd, 5)} {verbs} nothing. If {quote(first)} means yes, use {as_yes}; if it means no, "
-            f"{as_no}. {spelt('keep_values', first)} makes it a candidate, and {spelt('no_vote', first)} "
-            "says that it is no vote"
-        )
+def _doubt_strangers(odd: Mapping[str, int], yes: list[str], no: list[str]) -> None:
+    first, verbs = next(iter(odd)), ("are", "approve") if len(odd) > 1 else ("is", "approves")
+    as_yes = f"{spelt('yea', [*yes, first])} {spelt('nay', no)}".strip()
+    as_no = f"{spelt('yea', yes)} {spelt('nay', [*no, first])}".strip()
+    doubt(
+        f"{counted(odd.items(), 5)} {verbs[0]} not known as a vote, and {verbs[1]} nothing. If "
+        f"{quote(first)} means yes, use {as_yes}; if it means no, {as_no}. {spelt('keep_values', first)} "
+        f"makes it a candidate, and {spelt('no_vote', first)} says that it is no vote"
+    )
 
 
 def doubt_codes(values: Values, options: ReadOptions, *, any_words: bool) -> bool:
     """Point out a few values that may stand for yes and no: numbers, or with `any_words` any texts."""
-    heard = Counter({text: times for text, times in values.counts.items() if values.approved([text], -1)})
+    heard = Counter({text: times for text, times in values.counts.items() if values.approves(text)})
     settled = options.keys() & {"as_is", "keep_values", "min_score", "top"}
     if settled or not 1 < len(heard) <= ALPHABET or ("no_vote" in options and len(heard) == 2):
         return False

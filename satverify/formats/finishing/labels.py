@@ -8,7 +8,7 @@ from satverify.formats.applying import ballots
 from satverify.formats.options import ReadOptions, Remembered
 from satverify.formats.tables import cells
 from satverify.formats.thresholds import GLANCE, LEANINGS, MOST, NAME_WORDS, PEOPLE
-from satverify.formats.words.contents import Contents, contents_of, is_a_person
+from satverify.formats.words.contents import Contents, is_a_person
 from satverify.formats.words.headers import hint
 from satverify.support.errors import unknown
 
@@ -22,16 +22,17 @@ def labelled(election: Election, options: ReadOptions, *, guess: bool) -> Electi
         if not isinstance(title, Remembered) and all(details.look_up(title) is None for details in both):
             raise unknown("attribute", title, [*both[0].attributes, *both[1].attributes])
     found = []
-    for details, names, choose in zip(
-        both, (election.voters, election.rounds), (_of_a_voter, _of_a_round), strict=True
+    for details, names, choose in (
+        (both[0], election.voters, _of_a_voter),
+        (both[1], election.rounds, _of_a_round),
     ):
         titles = list(filter(None, map(details.look_up, wanted)))
         if not titles and guess and details.labels is None and details.attributes:
-            titles = choose(contents_of(details), Contents.among(names[:GLANCE]))
+            held = {title: Contents.among(values[:GLANCE]) for title, values in details.attributes.items()}
+            titles = choose(held, Contents.among(names[:GLANCE]))
         parts = zip(*(details.attributes[title] for title in titles), strict=True)
-        found.append(
-            Details(Attribute.of([" ".join(filter(None, texts)) for texts in parts])) if titles else None
-        )
+        labels = [" ".join(filter(None, texts)) for texts in parts]
+        found.append(Details(Attribute.of(labels)) if titles else None)
     return election.described(voters=found[0], rounds=found[1])
 
 
@@ -39,10 +40,8 @@ def _of_a_voter(held: Mapping[str, Contents], names: Contents) -> list[str]:
     if names.roundness <= LEANINGS["word"] and names.share(is_a_person) > 0.5:
         return []
     people = [t for t in held if held[t].share(is_a_person) > MOST and "id" not in hint(t).kinds]
-    first, last, whole = (
-        [t for t in people if hint(t).is_(*roles)]
-        for roles in (["first_name"], ["last_name"], ["name", "voter"])
-    )
+    first, last = ([t for t in people if hint(t).is_(role)] for role in ("first_name", "last_name"))
+    whole = [title for title in people if hint(title).is_("name", "voter")]
     whole = [title for title in whole if len(held[title].counts) > MOST * sum(held[title].counts.values())]
     if first and (last or whole) and not (whole and held[whole[0]].roundness < PEOPLE):
         return [first[0], (last or whole)[0]]

@@ -28,9 +28,8 @@ def label(table: Table, row: int, block: Block) -> str:
     """What the cells at the left call a row: a known header, a person's name, or else the nearest."""
     texts = [text for text in table.padded(row, block.columns[0]) if text]
     known = [text for text in texts if hint(text).sure or headers.side(text)]
-    return (
-        known or [text for text in texts if " " in text and contents.is_a_person(text)] or ["", *texts][-1:]
-    )[0]
+    people = [text for text in texts if " " in text and contents.is_a_person(text)]
+    return (known or people or ["", *texts][-1:])[0]
 
 
 def leaning(lines: Iterable[tuple[str, Contents]]) -> float:
@@ -39,9 +38,8 @@ def leaning(lines: Iterable[tuple[str, Contents]]) -> float:
     for place, (title, held) in enumerate(lines):
         role, sure, _ = hint(title)
         sign = (role in OF_A_ROUND or role == "vote") - (role in OF_A_VOTER)
-        by_title += (
-            sign * (1 if sure else WEIGHTS["unsure title"]) * (1 + (role in ("voter", "round") or not place))
-        )
+        weight = 1 if sure else WEIGHTS["unsure title"]
+        by_title += sign * weight * (1 + (role in ("voter", "round") or not place))
         if held.results or (held.dates and role != "about_voter"):
             by_value += WEIGHTS["results" if held.results else "dates"]
         elif shape is None and not held.numbers and not held.links and role not in ("about_round", "body"):
@@ -98,14 +96,14 @@ def odd_rows(body: Table, block: Block, voting: Bools) -> tuple[list[int], list[
 
 def holds_facts(body: Table, column: int) -> bool:
     """Whether a column of a wide table, which says neither yes nor no, plainly holds no votes for names."""
-    title, held = body.header[column], Contents.of(body.texts, body.codes[:, column])
+    title, held = body.header[column], Contents.at(body, column)
     own = distinct(body.codes[:, column]) > max(SEVERAL, thresholds.NEARLY_ALL * len(body))
     return describes(title, held) or own or (not title and any(body.header))
 
 
 def could_be_a_round(body: Table, column: int, block: Block) -> bool:
     """Whether such a column stands among the votes, or has a word for absence."""
-    held = Contents.of(body.texts, body.codes[:, column])
+    held = Contents.at(body, column)
     words = block.words
     absent = words is not None and Meaning.NEITHER in map(words.sense, filter(words.is_evidence, held.counts))
     inside = block.columns[0] < column < block.columns[-1]
@@ -158,12 +156,11 @@ def impostors(
         other = hint(title).is_("total", "about_round") or headers.side(title) in SIDES
         if words is None or (words.coded and not result):
             return result or other  # codes may as well be counts
+        (keep, as_result, ignore), taken = remedies(), f"{quote(title)} is read as a voter"
         if len(lines) > SEVERAL and len(own) > 1 and usual and not own & usual:
             if not (result or other or hint(title).role) and contents.is_a_person(title):
-                doubt(
-                    f"{quote(title)} spells yes and no as nobody else does, and is not read as a voter. If "
-                    f"it is one, use {remedies()[0]}"
-                )
+                odd = f"{quote(title)} spells yes and no as nobody else does"
+                doubt(f"{odd}, and is not read as a voter. If it is one, use {keep}")
             return True
         titled = (result or other) and results.is_in_the_language(title, words.language)
         if result:
@@ -172,17 +169,12 @@ def impostors(
             if titled and follows and not vocabulary.has("surname", title):
                 return True
             if titled or follows:
-                doubt(
-                    f"{quote(title)} is read as a voter, though it may say what won. If it does, use "
-                    f"{remedies()[1]}; {remedies()[0]} confirms that it is a voter"
-                )
+                instead = f"If it does, use {as_result}; {keep} confirms that it is a voter"
+                doubt(f"{taken}, though it may say what won. {instead}")
         elif other and (len(title.split()) > 1 or vocabulary.has("flag", title)):
             return True
         elif titled:
-            doubt(
-                f"{quote(title)} is read as a voter. {remedies()[0]} confirms that, and {remedies()[2]} "
-                "leaves it out"
-            )
+            doubt(f"{taken}. {keep} confirms that, and {ignore} leaves it out")
         return False
 
     found = set[int]()
@@ -198,9 +190,8 @@ def impostors(
 def _doubt_titles(lines: Sequence[Line]) -> None:
     """Point out a line at either end that is titled in plain words, where nearly all others have names."""
     names = Contents.among(line.title for line in lines[2:-2] or lines)
-    for title, _, remedies, kept in (
-        (*lines[:2], *lines[2:][-2:]) if names.roundness < thresholds.PEOPLE else ()
-    ):
+    ends = (*lines[:2], *lines[2:][-2:])
+    for title, _, remedies, kept in ends if names.roundness < thresholds.PEOPLE else ():
         worded = len(words := title.split()) > 1 and all(word.islower() for word in words[1:])
         if worded and not kept and not contents.is_a_person(title):
             doubt(

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from satverify.formats import thresholds
+from satverify.formats.applying.given import Given
 from satverify.formats.inferring.sample import Block
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables.table import HEAD_ROWS, Table
@@ -47,9 +48,8 @@ def above(table: Table, block: Block) -> tuple[int | None, list[int]]:
     if single:  # `Present` may head the votes, and `Yes,12` may stand above them
         for row in np.flatnonzero(voting)[: thresholds.SEVERAL].tolist():
             texts = list(filter(None, table.row(row)))
-            voting[row] = (row > 0 or titled[row] < 2) and not (
-                len(texts) == 2 and texts[1].isdecimal() and not block.columns[0]
-            )
+            total = len(texts) == 2 and texts[1].isdecimal() and not block.columns[0]
+            voting[row] = (row > 0 or titled[row] < 2) and not total
     elif block.words is None or block.words.coded:  # rounds that are numbered 1, 2, 3 look like codes
         voting &= (distinct < cells.shape[1]) | ((titled == 0) & (np.arange(len(head)) > 0))
     filled = np.count_nonzero(head if single else cells, axis=1)
@@ -67,22 +67,20 @@ def above(table: Table, block: Block) -> tuple[int | None, list[int]]:
         again = single and (head[voting] == head[row])[:, head[row] != 0].any(axis=0).mean()
         known = (np.count_nonzero(side[row]) / 2 + titled[row]) / max(side.shape[1], 1)
         dated = Contents.of(table.texts, cells[row]).dates
-        return filled[row] >= thresholds.NEARLY_ALL * usual, 2 * distinct[row] / cells.shape[
-            1
-        ] + known - dated / 2 - again
+        differing = 2 * distinct[row] / cells.shape[1]
+        return filled[row] >= thresholds.NEARLY_ALL * usual, differing + known - dated / 2 - again
 
     header = max(zone, key=merit, default=None)
     return header, sorted(row for row in zone if header and row < header and not single)
 
 
-def found(
-    table: Table, block: Block, stated_row: int | None, options: ReadOptions
-) -> tuple[int | None, list[int]]:
+def found(table: Table, block: Block, given: Given) -> tuple[int | None, list[int]]:
     """As `above`, unless the header is stated. What is skipped is said."""
-    header, zone = above(table, block) if options.get("header", True) else (None, [])
-    if stated_row not in (None, header):
-        header, zone = stated_row, []
-    if header is None and options.get("header", True):
+    headed = given.options.get("header", True)
+    header, zone = above(table, block) if headed else (None, [])
+    if given.header_row not in (None, header):
+        header, zone = given.header_row, []
+    if header is None and headed:
         notes.info("the table seems to have no header; --header-row names one")
     tell_of_title(table, zone[0] if zone else header)
     return header, zone
@@ -136,9 +134,8 @@ def loose_body(table: Table, header_row: int | None, voting: Bools) -> Table:
 def without_scraps(table: Table, rows: Iterable[int], options: ReadOptions) -> Table:
     """Without some rows that are headings or footnotes, unless the user keeps them."""
     if scraps := [row for row in rows if table.lines[row] not in options.get("keep_rows", ())]:
-        notes.info(
-            "left out as headings or footnotes: %s; --keep-row brings one back", lines_of(table, scraps)
-        )
+        lines = lines_of(table, scraps)
+        notes.info("left out as headings or footnotes: %s; --keep-row brings one back", lines)
     return table.without(scraps)
 
 

@@ -4,6 +4,7 @@ In a table with a row for each vote, they are the pair that is nearly unique tog
 """
 
 from collections.abc import Collection, Sequence
+from functools import cache
 from itertools import combinations
 from math import sqrt
 from typing import NamedTuple
@@ -13,8 +14,7 @@ import numpy as np
 from satverify.formats import thresholds
 from satverify.formats.applying.recipe import Columns, joined
 from satverify.formats.inferring import edges
-from satverify.formats.options import spelt
-from satverify.formats.tables.table import Table, distinct, together
+from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import BRIEF, FEW, MERITS, MOST, NEARLY_ALL, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
@@ -42,13 +42,10 @@ class _Sample:
         self.codes = {column: grid[:, column] for column in columns}
         self.sizes = {column: distinct(codes) for column, codes in self.codes.items()}
         self.held = {column: Contents.of(body.texts, grid[:, column]) for column in columns}
-        self._together: dict[tuple[int, int], int] = {}
+        self._pairs = cache(lambda one, other: distinct(self.codes[one], self.codes[other]))
 
     def together(self, one: int, other: int) -> int:
-        pair = min(one, other), max(one, other)
-        if pair not in self._together:
-            self._together[pair] = distinct(together(self.codes[one], self.codes[other]))
-        return self._together[pair]
+        return self._pairs(min(one, other), max(one, other))
 
     def follows(self, column: int, key: int) -> bool:
         """Whether a key all but determines a column."""
@@ -88,7 +85,7 @@ class _Sample:
 
 def find(body: Table, excluded: Collection[int], voter: Columns = (), round: Columns = ()) -> Keys | None:
     """The keys, of which one may be given. They are never among the `excluded` columns."""
-    columns = [c for c in range(len(body.header)) if c not in excluded][: thresholds.COMMONEST]
+    columns = body.others(excluded)[: thresholds.COMMONEST]
     sample = _Sample(body, sorted({*columns, *voter, *round}))
     usable = [column for column in columns if sample.may_name(column) and column not in (*voter, *round)]
     given = voter or round
@@ -117,9 +114,8 @@ def _alike(sample: _Sample, key: int, usable: list[int], slack: float) -> list[i
 
 def _naming(role: str, held: Contents) -> float:
     """How well a column names voters."""
-    return (rank(role, "voter", "name", "last_name", "", "id") + 1) / 2 * (
-        role in ("", "id", *_PEOPLE)
-    ) - held.roundness
+    fit = (rank(role, "voter", "name", "last_name", "", "id") + 1) / 2 if role in ("", "id", *_PEOPLE) else 0
+    return fit - held.roundness
 
 
 def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]) -> Columns:
@@ -131,17 +127,16 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
     seated = [c for c in people if sample.together(c, round) >= NEARLY_ALL * sample.together(key, round)]
     alike = sorted({*_alike(sample, key, usable, 1 / (1 - FEW)), *seated})
     naming: Columns = (max(alike, key=lambda c: _naming(hints[c].role, sample.held[c]) + (c == key) / 4),)
-    first, *last = ([c for c in own if hints[c].is_(role)] for role in ("first_name", "last_name", "name"))
-    if first and any(last) and naming[0] not in people:
-        naming = first[0], (last[0] + last[1])[0]
+    if (pair := contents.name_parts({c: body.header[c] for c in own})) and naming[0] not in people:
+        naming = pair
     ids = [c for c in alike if "id" in hints[c].kinds and hints[c].role in ("voter", "id", "body")]
     ids = [c for c in ids if hints[c].role == "voter"] or ids
     first_rows, which = joined(body, naming)
     sizes = {column: len(body.tally(column)) for column in ids}
-    both = {column: distinct(together(which, body.codes[:, column])) for column in ids}
+    both = {column: distinct(which, body.codes[:, column]) for column in ids}
     naming = next(((c,) for c in ids if both[c] > min(len(first_rows), sizes[c])), naming)
     if coarser := [c for c in ids if sizes[c] < sizes.get(naming[0], 0) and hints[c].role != "voter"]:
-        one, other = (spelt("voter_column", body.name(c)) for c in (naming[0], coarser[0]))
+        one, other = (body.option("voter_column", c) for c in (naming[0], coarser[0]))
         doubt(
             f"voters are told apart by {body.titles(naming)}, but some share their "
             f"{body.titles(coarser[:1])}. If those are one voter, use {other}; {one} confirms this reading"
@@ -160,9 +155,8 @@ def _round(body: Table, sample: _Sample, key: int, usable: list[int]) -> Columns
     if sample.held[key].dates:  # a changed vote has a time of its own, but is no round of its own
         rows = np.unique(sample.codes[key], return_counts=True)[1]
         rounds = int((thresholds.FAR_AHEAD * rows > rows.max()).sum())
-        coarser = [
-            c for c in usable if sample.together(c, key) == sample.sizes[key] > sample.sizes[c] >= rounds
-        ]
+        sizes = sample.sizes
+        coarser = [c for c in usable if sample.together(c, key) == sizes[key] > sizes[c] >= rounds]
         key = next((column for column in coarser if not sample.held[column].dates), key)
     return (max(_alike(sample, key, usable, 1), key=merit),)
 
@@ -174,11 +168,8 @@ def of_rows(body: Table, columns: list[int], kind: str, *, first: bool) -> Colum
     if first:
         return tuple(apart[:1])
     hints = {column: hint(body.header[column]) for column in full}
-    held = {column: Contents.of(body.texts, body.codes[:, column]) for column in full}
-    forename, *surnames = (
-        [c for c in full if hints[c].is_(role)] for role in ("first_name", "last_name", "name")
-    )
-    pair = (*forename[:1], *(surnames[0] + surnames[1])[:1])
+    held = {column: Contents.at(body, column) for column in full}
+    pair = contents.name_parts({column: body.header[column] for column in full})
     whole = any(hints[c].is_("voter") and held[c].roundness < PEOPLE for c in apart)
     halved = kind == "voter" and len(pair) == 2 and not whole
     if halved and (len(joined(body, pair)[0]) == len(body) or not apart):

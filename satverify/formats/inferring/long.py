@@ -16,12 +16,12 @@ from satverify.formats.inferring.keys import Keys
 from satverify.formats.inferring.sample import Sample
 from satverify.formats.options import spelt
 from satverify.formats.tables import cells
-from satverify.formats.tables.table import Table, distinct, tally, together
-from satverify.formats.thresholds import FEW, MOST, PEOPLE, SEVERAL
+from satverify.formats.tables.table import Table, carried_on, distinct, tally, together
+from satverify.formats.thresholds import ALPHABET, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import headed_as_votes, hint
-from satverify.formats.words.vocabulary import SIDES, Meaning
+from satverify.formats.words.vocabulary import Meaning
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, quote, unknown
 from satverify.support.logs import doubt, notes
@@ -37,22 +37,17 @@ def infer(sample: Sample, given: Given, *, ours: bool = False) -> tuple[Frame, R
         raise InputError("the table has a header but no rows")
     frame = selected(whole, given)
     # What --where leaves may be too little to show the roles.
-    roles = _roles(frame.body, worded, given, ours) or (
-        frame.unselected and _roles(whole.body, worded, given, ours)
-    )
+    roles = _roles(frame.body, worded, given, ours)
+    roles = _roles(whole.body, worded, given, ours) if not roles and frame.unselected else roles
+    if not roles and said:
+        missing = next(role for role in ("candidate", "voter", "round") if not given.key(frame.body, role))
+        raise InputError(f"{unknown('column', missing, frame.body.header)}; name it with --{missing}-column")
     if not roles:
-        if said:
-            missing = next(
-                role for role in ("candidate", "voter", "round") if not given.key(frame.body, role)
-            )
-            raise InputError(
-                f"{unknown('column', missing, frame.body.header)}; name it with --{missing}-column"
-            )
         return None
     body, found, vote = roles
     body = body if len(body) == len(frame.body) else selected(Frame(body), given).body
     if found.evidence < edges.CONVINCING:
-        one, other = ("+".join(map(body.name, key)) for key in found[:2])
+        one, other = body.name(*found.voter), body.name(*found.round)
         doubt(
             f"column {quote(one)} is read as the voter, and {quote(other)} as the round. If it is the other "
             f"way round, use {spelt('voter_column', other)} {spelt('round_column', one)}"
@@ -72,24 +67,22 @@ def _roles(
     voter, round, vote = (given.key(body, role) for role in ("voter", "round", "candidate"))
     taken = {*vote, *_without_a_role(body, given)}
     likely = [] if vote else _likely_votes(body, worded, {*taken, *voter, *round})
-    free = sorted(set(range(len(body.header))) - {*taken, *voter, *round})
-    found = (
-        Keys(voter, round, np.inf, 1, free)
-        if voter and round
-        else keys.find(body, {*taken, *likely}, voter, round)
-    )
-    if voter and round and vote and not ours and not body.codes[:, [*voter, *round]].all():
-        body = _filled_down(body, taken)
-    elif (found is None or found.fill < FEW**2) and (
-        filled := _filled_down(body, {*taken, *likely})
-    ) is not body:
-        body, found = filled, keys.find(filled, {*taken, *likely}, voter, round)
+    if voter and round:
+        found: Keys | None = Keys(voter, round, np.inf, 1, body.others(taken, voter, round))
+        if vote and not ours and not body.codes[:, [*voter, *round]].all():
+            body = _filled_down(body, taken)
+    else:
+        found = keys.find(body, {*taken, *likely}, voter, round)
+        if (not found or found.fill < FEW**2) and (
+            filled := _filled_down(body, {*taken, *likely})
+        ) is not body:
+            body, found = filled, keys.find(filled, {*taken, *likely}, voter, round)
     vote = vote or (_vote(body, found, likely, worded, given.layout == "long") if found else ())
     return (body, found, vote) if found and vote else None
 
 
 def _without_a_role(body: Table, given: Given) -> set[int]:
-    figures = given.count(body), given.column(body, "score")
+    figures = given.column(body, "count"), given.column(body, "score")
     return given.ignored(body) | {column for column in figures if column is not None}
 
 
@@ -107,19 +100,19 @@ def of_keys(
     body, options, roll = frame.body, given.options, words is not None or not given.documented
     split = values.splitter(options) if "separator" in options else lambda text: [text]
     recipe = Recipe("long", (vote,), Values(), voter, round, declared=tuple(given.declared(body)), seats=roll)
-    recipe = replace(recipe, count=given.count(body), score=given.column(body, "score"), splits={vote: split})
+    recipe = replace(
+        recipe, count=given.column(body, "count"), score=given.column(body, "score"), splits={vote: split}
+    )
     if "namesake_column" in options:
         recipe = replace(recipe, namesake=body.index(options["namesake_column"]))
-    taken = {*_without_a_role(body, given), vote, *voter, *round}
-    spare = [c for c in range(len(body.header)) if c not in taken and body.codes[:, c].any()]
+    free = body.others(_without_a_role(body, given), [vote], voter, round)
+    spare = [column for column in free if body.codes[:, column].any()]
     if "as_is" not in options and (roll or "repeats" in options):
         recipe = repeats.settled(body, recipe, spare, words, given)
     counts = next(_by_round(body, recipe, np.zeros(len(body), np.int64)))
     recipe = replace(recipe, values=values.of(counts, _by_round(body, recipe), words, options))
     done = {*recipe.declared, *map(body.find, options.get("where", {}))}
-    others = [
-        column for column in sorted({*spare, *round}) if column not in done and (column,) != recipe.round
-    ]
+    others = [column for column in sorted({*spare, *round}.difference(done)) if (column,) != recipe.round]
     return frame, _with_attributes(body, recipe, others, given)
 
 
@@ -129,16 +122,15 @@ def _frame(sample: Sample, given: Given) -> Frame:
     if (block := sample.column_of_votes()) is None:
         line = int(table.lines[header.first(table) if row is None else row])
         return Frame(header.plain_body(table, row, options), line if options.get("header", True) else None)
-    row, _ = header.found(table, block, row, options)
+    row, _ = header.found(table, block, given)
     body = header.loose_body(table, row, voting := block.rows(table))
     rest = np.flatnonzero(~voting)
     lone = rest[np.count_nonzero(table.codes[rest], axis=1) == 1]
     if np.count_nonzero((lone > voting.argmax()) & (lone < len(voting) - voting[::-1].argmax())):
         above = np.searchsorted(table.lines[lone], body.lines, side="right")
         body = body.with_column("heading", np.append(0, table.codes[lone].max(axis=1))[above])
-    body = header.without_scraps(
-        body, np.flatnonzero(np.isin(body.lines, table.lines[lone])).tolist(), options
-    )
+    headings = np.flatnonzero(np.isin(body.lines, table.lines[lone]))
+    body = header.without_scraps(body, headings.tolist(), options)
     return Frame(body, None if row is None else int(table.lines[row]), source=table)
 
 
@@ -149,10 +141,8 @@ def selected(frame: Frame, given: Given) -> Frame:
         if (column := body.find(title)) is not None:
             value = cells.clean(str(wanted))
             texts, _, which = body.factorize(column)
-            if not (
-                matches := [place for place, text in enumerate(texts) if text.casefold() == value.casefold()]
-            ):
-                raise unknown(f"{quote(body.header[column] or column + 1)} value", value, texts)
+            if not (matches := [t for t, text in enumerate(texts) if text.casefold() == value.casefold()]):
+                raise unknown(f"{body.titles([column])} value", value, texts)
             body = body.rows(np.isin(which, matches))
     unselected = [] if body is frame.body else np.setdiff1d(frame.body.lines, body.lines).tolist()
     return replace(frame, body=body, unselected=unselected)
@@ -167,18 +157,14 @@ def _likely_votes(body: Table, worded: dict[int, Words], taken: Collection[int])
         # Codes of votes are few, and unlike the numbers of rounds they come mixed and unevenly often.
         times, runs = tally(rows[:, column]).values(), np.count_nonzero(np.diff(rows[:, column]))
         orderly = runs < 2 * size or min(times, default=0) >= MOST * max(times, default=0)
-        numbering = (
-            size > thresholds.ALPHABET or headed.is_("voter", "id") or (headed.is_("round") and orderly)
-        )
+        numbering = size > ALPHABET or headed.is_("voter", "id") or (headed.is_("round") and orderly)
         sided = column in worded and not (worded[column].coded and numbering)
         return size <= thresholds.COMMONEST and (sided or headed.is_("vote"))
 
-    return [column for column in range(len(body.header)) if column not in taken and is_likely(column)]
+    return list(filter(is_likely, body.others(taken)))
 
 
-def _vote(
-    body: Table, found: Keys, likely: list[int], worded: dict[int, Words], said: bool
-) -> tuple[int, ...]:
+def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words], said: bool) -> Columns:
     """The column of votes: one that follows neither key. There is none if many look alike, as in a matrix."""
     rows = body.codes[contents.sample(body)]
 
@@ -187,21 +173,19 @@ def _vote(
 
     def differs(column: int, key: Columns) -> bool:
         whose = numbered(together(rows[:, key[0]], rows[:, key[-1]]))[1]
-        return distinct(together(whose, rows[:, column])) > distinct(whose)
+        return distinct(whose, rows[:, column]) > distinct(whose)
 
     def merit(column: int) -> tuple[bool, bool, int, bool, int, float]:
-        words, held = worded.get(column), Contents.of(body.texts, body.codes[:, column])
+        words, held = worded.get(column), Contents.at(body, column)
         senses = {words.of_cell(text) for text in held.counts} if words else set()
         headed = hint(body.header[column])
         other = headed.is_("result", "about_round", "about_voter")
         fit = 2 * (headed.is_("vote") - other) + ("vote" in headed.kinds)
-        mixed = -held.share(
-            lambda text: held.counts[text] / sum(held.counts.values())
-        )  # a flag is mostly off
+        mixed = -held.share(lambda text: held.counts[text] / sum(held.counts.values()))  # unlike a flag
         return column in worded, varies(column), fit, Meaning.NEITHER in senses, len(senses), mixed
 
     free = [c for c in found.free if not hint(body.header[c]).is_("weight", "date", "remarks", "id", "round")]
-    small = len(rows) < 2 * thresholds.ALPHABET
+    small = len(rows) < 2 * ALPHABET
     free = [column for column in free if said or small or 2 * distinct(rows[:, column]) <= len(rows)]
     options = likely or (free if len(free) == 1 else [])
     if not options:
@@ -217,32 +201,23 @@ def _vote(
     names = Contents.of(body.texts, rows[:, found.voter[-1]])
     roll = found.fill >= MOST and len(names.counts) >= SEVERAL and names.roundness < PEOPLE
     matrix = rivals and not roll and not (person and (headed or (voted[0] > 1 and motion)))
-    unlikely = (found.fill < FEW and not (headed or person)) or (
-        best not in worded and not (person or motion)
-    )
+    unlikely = not person and ((found.fill < FEW and not headed) or (best not in worded and not motion))
     if not said and (loose or matrix or unlikely):
         return ()
     if (rivals and not headed) or not likely:
-        remedy = spelt("candidate_column", body.name(best))
-        doubt(
-            f"the votes are read from column {body.titles([best])}. {remedy} confirms that, or names another"
-        )
+        remedy = f"{body.option('candidate_column', best)} confirms that, or names another"
+        doubt(f"the votes are read from column {body.titles([best])}. {remedy}")
     return (best,)
 
 
 def _filled_down(body: Table, taken: Collection[int]) -> Table:
     """A spreadsheet may name a round only in its first row. The empty cells below then stand for the same."""
     filled = np.count_nonzero(body.codes, axis=0)
-    sparse = [
-        c for c in np.flatnonzero(body.codes[0]).tolist() if c not in taken and 2 < 2 * filled[c] <= len(body)
-    ]
-    if not sparse:
+    if not (sparse := [c for c in body.others(taken) if body.codes[0, c] and 2 < 2 * filled[c] <= len(body)]):
         return body
     codes = body.codes.copy()
     for column in sparse:
-        codes[:, column] = codes[
-            np.maximum.accumulate((codes[:, column] != 0) * np.arange(len(body))), column
-        ]
+        codes[:, column] = carried_on(codes[:, column])
     notes.info("in %s an empty cell is read as the one above it", body.titles(sparse))
     return replace(body, codes=codes)
 
@@ -250,11 +225,11 @@ def _filled_down(body: Table, taken: Collection[int]) -> Table:
 def _named_rows(body: Table, voter: Columns, round: Columns, vote: int, words: Words) -> Table:
     """Without the rows that name no voter or no round, such as totals and empty seats."""
     unnamed = (body.codes[:, voter[0]] == 0) | (body.codes[:, round[-1]] == 0)
-    sided = [code for code in body.tally(vote) if words.of_cell(body.texts[code]) in SIDES]
+    cast = body.such(body.codes[:, vote], words.is_cast)
     for code in body.tally(voter[-1]):
         if contents.is_nobody(body.texts[code]):
             rows = body.codes[:, voter[-1]] == code
-            unnamed |= rows & ~np.isin(body.codes[rows, vote], sided).any()
+            unnamed |= rows & ~cast[rows].any()
     if not 0 < 2 * unnamed.sum() < len(body):
         return body
     lines = header.lines_of(body, np.flatnonzero(unnamed).tolist())
@@ -294,25 +269,21 @@ def _with_attributes(body: Table, recipe: Recipe, others: list[int], given: Give
     for column in others:
         role = hint(body.header[column]).role
         by_voter, by_round = changes(column, voter), changes(column, round)
-        weighs = column == weight or (
-            role == "weight" and by_round > 0 and Contents.of(body.texts, body.codes[:, column]).numbers
-        )
+        weighs = column == weight or (role == "weight" and by_round > 0 and Contents.at(body, column).numbers)
         alike = by_voter == by_round == 0 and distinct(body.codes[:, column]) > 1
         if weighs or (by_round > 0 and (by_voter <= FEW or role == "about_voter")) or alike:
             of_voters.append(column)
             if by_voter and not weighs:
-                notes.info(
-                    "%s changes for some voters, and each has her most frequent value", body.titles([column])
-                )
+                title = body.titles([column])
+                notes.info("%s changes for some voters, and each has her most frequent value", title)
         if by_round == 0 and not weighs:
             of_rounds.append(column)
         elif column not in of_voters:
             (of_rounds if column in wanted or repeats.dates_in(body, column) else unused).append(column)
     if unused:
-        (doubt if recipe.score is None and recipe.values.sides is None else notes.info)(
-            "ignored the columns %s; --score-column, --attribute-column and --where can use them",
-            body.titles(unused),
-        )
+        tell = doubt if recipe.score is None and recipe.values.sides is None else notes.info
+        uses = "--score-column, --attribute-column and --where"
+        tell("ignored the columns %s; %s can use them", body.titles(unused), uses)
     if recipe.declared:  # the user has chosen what describes the voters
         of_voters = [c for c in of_voters if c in wanted or hint(body.header[c]).role == "weight"]
     return replace(recipe, about_voters=tuple(of_voters), about_rounds=tuple(of_rounds))

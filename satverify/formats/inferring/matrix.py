@@ -17,11 +17,9 @@ from satverify.formats.applying.values import Split, Words
 from satverify.formats.inferring import edges, header, keys, repeats, strays
 from satverify.formats.inferring.edges import Line
 from satverify.formats.inferring.sample import Block
-from satverify.formats.options import spelt
-from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
-from satverify.formats.words.contents import Contents, describes, is_a_person, is_nobody
+from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, carried_on, tally
+from satverify.formats.words.contents import Contents, describes, is_a_person, is_nobody, roundness
 from satverify.formats.words.headers import hint
-from satverify.formats.words.vocabulary import SIDES
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, listing, quote
 from satverify.support.logs import doubt, notes
@@ -29,7 +27,7 @@ from satverify.support.logs import doubt, notes
 
 def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
     """For a table in which a block of votes was found. All that stands around the block describes it."""
-    header_row, above = header.found(table, block, given.header_row, given.options)
+    header_row, above = header.found(table, block, given)
     body = header.loose_body(table, header_row, block.rows(table))
     block, kept = _within(body, block, given), set(given.options.get("keep_rows", ()))
     voting, results = block.rows(body), given.result_rows(body)
@@ -66,7 +64,7 @@ def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
 def _sideless(body: Table, block: Block) -> list[int]:
     sided = np.zeros(len(body.texts), np.bool_)
     for code in np.flatnonzero(block.known).tolist():
-        sided[code] = block.words is None or block.words.of_cell(body.texts[code]) in SIDES
+        sided[code] = block.words is None or block.words.is_cast(body.texts[code])
     return list(body.rows_without(sided, block.columns)[: thresholds.GLANCE].tolist())
 
 
@@ -82,7 +80,7 @@ def _impostor_rows(body: Table, block: Block, voting: Bools, kept: Collection[in
         return Line(title, cells, partial(remedies, row), body.lines[row] in kept)
 
     found = edges.impostors(
-        list(map(line, rows)), body.texts, block, lambda: body.codes[voting][:, block.columns]
+        [*map(line, rows)], body.texts, block, lambda: body.codes[voting][:, block.columns]
     )
     return [rows[place] for place in found]
 
@@ -115,31 +113,19 @@ def _spread(row: Codes, block: Block, merged: bool) -> Codes:
     filled = np.flatnonzero(row[block.columns])
     if not merged or not len(filled) or filled[0] or len(filled) > (1 - thresholds.FEW) * len(block.columns):
         return row
-    spread: Codes = row[np.maximum.accumulate(np.where(row != 0, np.arange(len(row)), 0))]
-    return spread
+    return carried_on(row)
 
 
 def _orientation(frame: Frame, block: Block) -> str:
     evidence = edges.rows_are_rounds(frame.body, block, frame.margins)
-    body, roles = (
-        frame.body,
-        {"voter": ("voter", "name"), "round": ("round", "title"), "candidate": ("vote",)},
-    )
-    titles = [
-        (c, title)
-        for c, title in enumerate(body.header[: thresholds.COMMONEST])
-        if not re.search(r"\d", title)
-    ]
-    named = {
-        key: [c for c, t in titles if hint(t).is_(*roles[key]) and 1 < len(body.tally(c)) < len(body)]
-        for key in roles
-    }
+    body, named = frame.body, dict[str, list[int]]()
+    titles = {c: t for c, t in enumerate(body.header[: thresholds.COMMONEST]) if not re.search(r"\d", t)}
+    for key, *roles in ("voter", "voter", "name"), ("round", "round", "title"), ("candidate", "vote"):
+        named[key] = [c for c in titles if hint(titles[c]).is_(*roles) and 1 < len(body.tally(c)) < len(body)]
     if all(named.values()) and named["candidate"][0] in block.columns:
-        remedy = " ".join(spelt(f"{key}_column", body.name(columns[0])) for key, columns in named.items())
-        doubt(
-            "the headers are those of a row for each vote, but the rows do not fit them. If they are, use "
-            f"{remedy}"
-        )
+        remedy = " ".join(body.option(f"{key}_column", columns[0]) for key, columns in named.items())
+        cause = "the headers are those of a row for each vote, but the rows do not fit them"
+        doubt(f"{cause}. If they are, use {remedy}")
     elif len(block.columns) == 1:  # the roll of one vote, or a long table whose keys were not found
         if evidence > -edges.CONVINCING:
             doubt(
@@ -163,35 +149,29 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
     titles = Contents.among(body.header[column] for column in block.columns)
     kept, wide = given.kept(body), layout == "wide"
     people, idle = not wide and 2 * titles.share(is_a_person) > 1, set()
-    for column in set(_sideless(body.turned(), replace(block, columns=list(range(len(body)))))) & set(
-        block.columns
-    ):
-        title, held = body.header[column], Contents.of(body.texts, body.codes[:, column])
+    sideless = _sideless(body.turned(), replace(block, columns=list(range(len(body)))))
+    for column in set(sideless) & set(block.columns):
+        title, held = body.header[column], Contents.at(body, column)
         if not wide and is_nobody(title):
             idle.add(column)
         elif block.words is not None and title and 2 * held.share(block.words.is_evidence) < 1:
             strange = wide and not all(map(block.words.of_cell, held.counts))
             if strange or describes(title) or (people and not is_a_person(title)):
                 idle.add(column)
-    block = replace(
-        block, columns=[column for column in block.columns if column not in idle] or block.columns
-    )
-    rest = set(range(len(body.header))) - set(block.columns) - given.claimed(body)
+    block = replace(block, columns=[c for c in block.columns if c not in idle] or block.columns)
+    rest = set(body.others(block.columns, given.claimed(body)))
     for column in list(rest):
         title, inside = body.header[column], block.columns[0] < column < block.columns[-1]
         if body.codes[:, column].any():
             rest -= {column} if wide and edges.could_be_a_round(body, column, block) else set()
-        elif not describes(title) and (
-            inside or abs(Contents.among([title]).roundness - titles.roundness) < thresholds.MOST
-        ):
+        elif not describes(title) and (inside or abs(roundness(title) - titles.roundness) < thresholds.MOST):
             rest.remove(column)  # a member who never voted, or a round without votes
     if wide:
-        return (
-            rest | set(takewhile(lambda c: hint(body.header[c]).is_("about_voter"), block.columns[:-2]))
-        ) - kept
+        leading = takewhile(lambda column: hint(body.header[column]).is_("about_voter"), block.columns[:-2])
+        return rest.union(leading) - kept
 
     def remedies(column: int) -> list[str]:
-        return [spelt(key, body.name(column)) for key in ("keep_columns", "result_column", "ignore_columns")]
+        return [body.option(key, column) for key in ("keep_columns", "result_column", "ignore_columns")]
 
     lines = [Line(body.header[c], body.codes[:, c], partial(remedies, c), c in kept) for c in block.columns]
     others = edges.impostors(lines, body.texts, block, lambda: body.codes[:, block.columns].T)
@@ -254,13 +234,12 @@ def of_frame(
     recipe = replace(recipe, titles=[titles[column] for column in recipe.votes])
     about = tuple(sorted((describing | given.described(body)) - (set(naming) if len(naming) == 1 else set())))
     if layout == "wide":
-        recipe = replace(recipe, voter=naming, about_voters=about, count=given.count(body))
+        recipe = replace(recipe, voter=naming, about_voters=about, count=given.column(body, "count"))
     else:
         recipe = replace(recipe, round=naming, about_rounds=about)
     if guess and naming:
-        recipe = replace(
-            recipe, repeats=options.get("repeats") or repeats.of_rows(body, recipe, naming, rows)
-        )
+        again = options.get("repeats") or repeats.of_rows(body, recipe, naming, rows)
+        recipe = replace(recipe, repeats=again)
     return frame, recipe
 
 
@@ -298,9 +277,8 @@ def column_titles(body: Table, columns: Sequence[int], kind: str, *, headed: boo
     found: dict[str, int] = {}
     for column in columns:
         if headed and not body.header[column]:
-            raise InputError(
-                f"column {column + 1} has no header; name it, or use --ignore-column {column + 1}"
-            )
+            remedy = body.option("ignore_columns", column)
+            raise InputError(f"column {column + 1} has no header; name it, or use {remedy}")
         title = body.header[column] or f"{'v' if kind == 'voter' else ''}{len(found) + 1}"
         if found.setdefault(title, column) != column:
             raise InputError(f"duplicate {kind} {quote(title)} (columns {found[title] + 1} and {column + 1})")

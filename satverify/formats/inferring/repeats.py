@@ -8,8 +8,7 @@ import numpy as np
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Columns, Recipe, joined, numbered, voters_of
 from satverify.formats.applying.values import Words
-from satverify.formats.options import spelt
-from satverify.formats.tables.table import Codes, Table, distinct, tally, together
+from satverify.formats.tables.table import Codes, Table, distinct, together
 from satverify.formats.thresholds import FEW, MOST, NEARLY_ALL, SEVERAL
 from satverify.formats.words import dates
 from satverify.formats.words.contents import Contents
@@ -17,6 +16,8 @@ from satverify.formats.words.headers import hint, rank
 from satverify.support.bits import Bools, Ints
 from satverify.support.errors import plural, quote
 from satverify.support.logs import doubt, notes
+
+_TOLD_APART = "rounds that share a name are told apart, as with %s"
 
 
 class _Clashes:
@@ -26,9 +27,8 @@ class _Clashes:
         self.voter, self.round = voters_of(body, recipe)[1], joined(body, recipe.round)[1]
         self.pair = together(self.voter, self.round)
         self.number = len(body) - distinct(self.pair)
-        self.again = np.zeros(len(body), np.bool_)
+        self.again = np.full(len(body), self.number > 0)
         if self.number:
-            self.again = ~self.again
             self.again[np.unique(self.pair, return_index=True)[1]] = False
 
     def crowded(self, key: Ints, least: int) -> Bools:
@@ -58,7 +58,7 @@ def settled(body: Table, recipe: Recipe, spare: Sequence[int], words: Words | No
         doubt(f"{found}. All her rows count as approvals. {changed}, and --repeats all confirms this reading")
         return recipe
     many = (clashes.crowded(clashes.round, 2) | clashes.crowded(clashes.voter, 3)) & clashes.again
-    ballots = distinct(together(numbered(clashes.pair)[1], body.codes[:, recipe.votes[0]]))
+    ballots = distinct(numbered(clashes.pair)[1], body.codes[:, recipe.votes[0]])
     copies = ballots == len(body) - clashes.number
     if 2 * many.sum() > clashes.number and not copies:
         doubt(
@@ -86,9 +86,8 @@ def _with_stages(body: Table, recipe: Recipe, spare: Sequence[int], clashes: _Cl
             starts = np.flatnonzero(np.diff(piece, prepend=-1, append=-1))
             whole = len(starts) - 1 == distinct(piece) and np.diff(starts).min() >= SEVERAL and codes.all()
             few = 0 < len(starts) - 1 - rounds <= FEW * rounds
-            if whole and few and distinct(together(clashes.voter, codes)) > voters:
-                both = spelt("round_column", "+".join(map(body.name, (*recipe.round, column))))
-                notes.info("rounds that share a name are told apart, as with %s", both)
+            if whole and few and distinct(clashes.voter, codes) > voters:
+                notes.info(_TOLD_APART, body.option("round_column", *recipe.round, column))
                 return replace(recipe, round=(*recipe.round, column))
     return None
 
@@ -101,18 +100,14 @@ def of_rows(body: Table, recipe: Recipe, naming: Columns, kind: str) -> str:
     twice = np.flatnonzero(np.bincount(which)[which] > 1)
     name = quote(" ".join(body.texts[code] for code in body.codes[twice[0], list(naming)].tolist()))
     if kind == "round":
-        notes.info(
-            "several rounds are called %s, and are numbered; --round-column names another column", name
-        )
+        notes.info(f"several rounds are called {name}, and are numbered; --round-column names another column")
         return "apart"
     block = body.codes[twice][:, list(recipe.votes)]
     votes = np.zeros((len(first), len(recipe.votes)), np.int32)
-    cast = [code for code in tally(block) if recipe.values.approved([body.texts[code]], -1)]
-    np.add.at(votes, which[twice], np.isin(block, cast))
+    np.add.at(votes, which[twice], body.such(block, recipe.values.approves))
     if votes.max() <= 1:
-        notes.info(
-            "the rows of %s never vote in one round, and are one voter; --repeats apart makes them two", name
-        )
+        remedy = "--repeats apart makes them two"
+        notes.info("the rows of %s never vote in one round, and are one voter; %s", name, remedy)
         return "latest"
     doubt(
         f"{name} has several rows, which are read as voters who share a name. --repeats apart confirms that, "
@@ -135,24 +130,21 @@ def _told_apart(
     best: tuple[tuple[int, int], Recipe | None] = (0, 0), None
     for column in spare:
         codes, role = body.codes[:, column], hint(body.header[column]).role
-        gain = distinct(together(pair, codes)) - (len(body) - clashes.number)
+        gain = distinct(pair, codes) - (len(body) - clashes.number)
         if column in (*recipe.round, recipe.namesake) or gain <= FEW * clashes.number:
             continue
-        if distinct(together(vote, codes)) == distinct(vote) or role in ("weight", "remarks", "vote"):
+        if distinct(vote, codes) == distinct(vote) or role in ("weight", "remarks", "vote"):
             continue
         merit = gain, rank(role, "round", "id", "date voter", "title")
         if merit > best[0] and _splits(clashes, clashes.round, codes):
-            alone = not given.key(body, "round") and distinct(codes) == distinct(
-                together(clashes.round, codes)
-            )
+            alone = not given.key(body, "round") and distinct(codes) == distinct(clashes.round, codes)
             best = merit, replace(recipe, round=(column,) if alone else (*recipe.round, column))
         elif merit > best[0] and recipe.namesake is None and _splits(clashes, clashes.voter, codes):
             best = merit, replace(recipe, namesake=column)
     if (better := best[1]) is not None and better.namesake != recipe.namesake:
         notes.info("voters who share a name are told apart by %s", body.titles([better.namesake or 0]))
     elif better is not None and given.key(body, "round"):
-        both = "+".join(body.header[column] or str(column + 1) for column in better.round)
-        notes.info("rounds that share a name are told apart, as with %s", spelt("round_column", both))
+        notes.info(_TOLD_APART, body.option("round_column", *better.round))
     return better
 
 
@@ -176,5 +168,5 @@ def _time(body: Table, spare: Sequence[int]) -> int | None:
 
 def dates_in(body: Table, column: int) -> bool:
     """Whether a column holds dates or times. A header that says so lets bare numbers count."""
-    held, bare = Contents.of(body.texts, body.codes[:, column]), hint(body.header[column]).role == "date"
+    held, bare = Contents.at(body, column), hint(body.header[column]).role == "date"
     return held.share(lambda text: dates.is_date(text, bare=bare) or dates.is_time(text)) >= MOST

@@ -15,7 +15,6 @@ from satverify.formats.tables.cells import key, whole_number
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
 from satverify.formats.thresholds import ALPHABET, SEVERAL
 from satverify.formats.words import contents
-from satverify.formats.words.vocabulary import SIDES
 from satverify.support.bits import Bools
 
 
@@ -118,9 +117,6 @@ class Sample:
             block.known[[code for code, _ in others if (inner == code).any(axis=0).sum() > 1]] = True
         return replace(block, columns=np.flatnonzero(block.holds_votes(self.grid[rows].T)).tolist())
 
-    def _texts(self) -> dict[int, str]:
-        return {code: self.table.texts[code] for code, _ in self._overall.most_common(thresholds.GLANCE)}
-
     def column_of_votes(self) -> Block | None:
         """The fullest column that says yes and no. Where votes are codes, any that recurs there is a vote."""
         if not self.worded:
@@ -133,19 +129,18 @@ class Sample:
 
     def yes_and_no(self) -> Block | None:
         """The block of cells that say yes and no, in the language that explains most."""
-        texts = self._texts()
+        texts = {code: self.table.texts[code] for code, _ in self._overall.most_common(thresholds.GLANCE)}
         letters = {text: self._overall[code] for code, text in texts.items() if len(text) == 1}
         if not (words := Words.of(self._pooled(self.worded) or letters, self._options)):
             return None
         seed = [code for code, text in texts.items() if words.of_cell(text)]
-        if not any(words.of_cell(texts[code]) in SIDES for code in seed):
+        if not any(words.is_cast(texts[code]) for code in seed):
             return None
-        block = self._grown(
-            seed + self._recurring * (words.given and (words.coded or not words.language)), words
-        )
+        unworded = words.given and (words.coded or not words.language)
+        block = self._grown(seed + self._recurring * unworded, words)
         if not (again := Words.of_votes(self._pooled(block.columns), self._options)):
             return None
-        sided = {code for code in seed if again.of_cell(texts[code]) in SIDES}
+        sided = {code for code in seed if again.is_cast(texts[code])}
         near = range(max(block.columns[0] - 1, 0), min(block.columns[-1] + 2, self.grid.shape[1]))
         rows = self.grid[block.holds_votes(self.grid[:, block.columns])]
 

@@ -32,6 +32,7 @@ _COUNT = re.compile(r"^\(?\d+\)?\s*[-–:]\s*|(?<!\s)\s*[-–:]\s*\d+\.?$|(?<!\s
 _COMMA = re.compile(
     r",(?! ?(?:Jr|Sr|II|III)\b)(?:(?<![a-z][a-z],)|(?! ?[A-Z](?:\.(?: ?[A-Z]\.)*)?(?:,|$| and )))"
 )
+_IN_BRACKETS = re.compile(r"\([^(),]{0,200},[^()]{0,200}\)")
 _UNMARKED = {"", "0", "-", "false", "no"}
 
 
@@ -40,29 +41,28 @@ def _and() -> re.Pattern[str]:
     return re.compile(rf"(?:^|\s)(?:{'|'.join(vocabulary.listed('and'))})\s")
 
 
+def _is_a_list(text: str) -> bool:
+    return bool(re.search(r"[,;|\n]", text) or _and().search(text))
+
+
 def infer(table: Table, given: Given) -> tuple[Frame, Recipe] | None:
     """The recipe, if a header names both sides and the cells under it are names or marks."""
-    said = dict.fromkeys(given.options.get("yea", ()), Meaning.YES) | dict.fromkeys(
-        given.options.get("nay", ()), Meaning.NO
-    )
+    said = dict.fromkeys(given.options.get("yea", ()), Meaning.YES)
+    said |= dict.fromkeys(given.options.get("nay", ()), Meaning.NO)
     for row, texts in table.head():
         first = enumerate(texts[: thresholds.COMMONEST])
         sides = {c: sense for c, text in first if (sense := said.get(text) or headers.side(text))}
         distinct = len({texts[column] for column in sides}) == len(sides) and given.header_row in (None, row)
-        if (
-            set(SIDES) <= set(sides.values())
-            and distinct
-            and (row + 1 < len(table) or contents.describes(texts[0]))
-        ):
+        headed = row + 1 < len(table) or contents.describes(texts[0])
+        if set(SIDES) <= set(sides.values()) and distinct and headed:
             if len(table) == 1:
                 raise InputError("the table has a header but no rows")
             if (found := _below(table, row, sides, given)) is not None:
                 return found
             break
     if given.layout is not None:
-        raise InputError(
-            f"no header names both sides above {given.layout}; name the two with --yea and --nay"
-        )
+        remedy = "name the two with --yea and --nay"
+        raise InputError(f"no header names both sides above {given.layout}; {remedy}")
     return None
 
 
@@ -76,17 +76,13 @@ def _below(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
     marks = {text for column in sides for text in held[column].counts if text.casefold() not in _UNMARKED}
     if 0 < len(marks) <= 2 and max(map(len, marks)) <= thresholds.MARK and given.layout != "lists":
-        marked = np.array(
-            [0 < len(text) <= thresholds.MARK and text.casefold() not in _UNMARKED for text in table.texts]
-        )
+        marked = np.array([len(t) <= thresholds.MARK and t.casefold() not in _UNMARKED for t in table.texts])
         single = marked[grid[:, [column for column, sense in sides.items() if sense in SIDES]]].sum(axis=1)
         fits = single.max() == 1 and 2 * single.sum() > len(grid)
         return _marks(table, row, sides, marked, given) if fits else None
     listed = {c: sense for c, sense in sides.items() if not held[c].numbers}
     yes = Contents.among(text for c in listed if listed[c] == Meaning.YES for text in held[c].counts)
-    several = yes.share(
-        lambda t: bool(re.search(r"[,;|\n]", t) or _and().search(t)) and not contents.may_be_a_vote(t)
-    )
+    several = yes.share(lambda text: _is_a_list(text) and not contents.may_be_a_vote(text))
     if (2 * several >= 1 or given.layout == "lists") and set(SIDES) <= set(listed.values()):
         return _lists(table, row, listed, given)
     return None
@@ -130,20 +126,16 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     listed = np.zeros((len(body), len(index)), np.int32)  # a bit for each list that she is in
     for place, text in enumerate(lists):
         listed[place // len(columns), list(map(index.__getitem__, names[text]))] |= 1 << place % len(columns)
-    _doubt_odd_names(
-        body, list(index), listed, sum(1 << bit for bit, c in enumerate(columns) if sides[c] in SIDES)
-    )
+    cast = sum(1 << bit for bit, column in enumerate(columns) if sides[column] in SIDES)
+    _doubt_odd_names(body, list(index), listed, cast)
     kinds = np.array(sorted(tally(listed)), np.int32)
     texts = ["|".join(body.header[c] for bit, c in enumerate(columns) if kind >> bit & 1) for kind in kinds]
-    codes = np.hstack(
-        [body.codes, np.where(listed, len(body.texts) + np.searchsorted(kinds, listed), 0).astype(np.int32)]
-    )
+    votes = np.where(listed, len(body.texts) + np.searchsorted(kinds, listed), 0)
+    codes = np.hstack([body.codes, votes.astype(np.int32)])
     codes[:, columns], width = 0, len(body.header)
     options: ReadOptions = {**_with_sides(body.header, sides, given.options), "separator": "|"}
     titles = [*("" if c in sides else title for c, title in enumerate(body.header)), *index]
-    body = replace(
-        body, texts=body.texts + texts, codes=codes, widths=body.widths + len(index), header=titles
-    )
+    body = Table(body.texts + texts, codes, body.lines, body.widths + len(index), titles, body.parts)
     given, frame = Given(options, "transposed", row), Frame(body, int(table.lines[row]), source=body)
     describing = set(range(width)) - given.claimed(body)
     frame, recipe = matrix.of_frame(frame, "transposed", describing, Words(None, options), given, guess=True)
@@ -153,24 +145,21 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
 def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]:
     """The names in each cell. A comma parts them only if nothing else does, since it may follow a surname."""
     commas = thresholds.FEW * sum("," in text for text in texts)
-    mark = options.get("separator") or next(
-        (m for m in ";|\n" if sum(m in text for text in texts) > commas), ","
-    )
-    silent = {"0", *(text.casefold() for text in options.get("no_vote", ()))}
+    marks = (mark for mark in ";|\n" if sum(mark in text for text in texts) > commas)
+    mark = options.get("separator") or next(marks, ",")
+    silent = {"", "0", *(text.casefold() for text in options.get("no_vote", ()))}
 
     @cache
     def within(piece: str) -> list[str]:
         found = (cells.clean(part) for part in _and().split(_COUNT.sub("", piece.replace("\0", ",").strip())))
         found = (name.removesuffix(".") if re.search(r"\w{3}\.$", name) else name for name in found)
-        return [
-            name for name in found if name and not contents.is_nobody(name) and name.casefold() not in silent
-        ]
+        return [name for name in found if not contents.is_nobody(name) and name.casefold() not in silent]
 
     def pieces(text: str) -> list[str]:
-        if mark != ",":
-            return text.split(mark)
-        return _COMMA.split(
-            re.sub(r"\([^(),]{0,200},[^()]{0,200}\)", lambda found: found[0].replace(",", "\0"), text)
+        return (
+            _COMMA.split(_IN_BRACKETS.sub(lambda m: m[0].replace(",", "\0"), text))
+            if mark == ","
+            else text.split(mark)
         )
 
     found = {text: list(chain.from_iterable(map(within, pieces(text)))) for text in texts}
@@ -200,9 +189,7 @@ def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
             names = names_in(table.factorize(column)[0], options)
             notes.info("column %d is read as lists of voters", column + 1)
             rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))
-            longer = (
-                (n, [*r[:column], name, *r[column + 1 :]]) for n, r in rows for name in names[r[column]]
-            )
+            longer = ((n, [*r[:column], one, *r[column + 1 :]]) for n, r in rows for one in names[r[column]])
             return Sample(from_lines(longer), options)
     return sample
 

@@ -38,9 +38,8 @@ def without_units(body: Table, name_column: int | None, options: ReadOptions) ->
         return body.rows(slice(1, None))
     block = body.codes[1:HEAD_ROWS][:, list(texts)]
     agreeing = ((block[:, None] == block[None]) & (block != 0)).any(axis=2).sum(axis=1) > 1
-    if texts and (
-        units or (len(block) > 2 and len(set(texts.values())) == len(texts) > 1 and agreeing.all())
-    ):
+    alone = len(block) > 2 and len(set(texts.values())) == len(texts) > 1 and agreeing.all()
+    if texts and (units or alone):
         doubt(
             f"line {line} is read as a voter, though no other row has any of its answers; "
             f"if it holds units or more headers, use --ignore-row {line}"
@@ -64,10 +63,9 @@ def of_columns(
     answers = {c: {text for text in held if text.casefold() not in silent} for c, held in tallies.items()}
     for column, held in tallies.items() if layout != "transposed" else ():
         if len(held) == len(body) == sum(held.values()) >= 2 * thresholds.SEVERAL and column not in kept:
-            kept, remedy = kept | {column}, spelt("ignore_columns", body.name(column))
-            doubt(
-                f"no two voters agree in round {body.titles([column])}; if it is an identifier, use {remedy}"
-            )
+            kept, remedy = kept | {column}, body.option("ignore_columns", column)
+            title = body.titles([column])
+            doubt(f"no two voters agree in round {title}; if it is an identifier, use {remedy}")
     remarks = of_remarks(body, answers, kept, in_a_sentence=layout == "forms")
     # A form's questions need not offer the same answers, and the ledger looks after a guessed yes and no.
     if layout != "forms" and (words is None or words.open):
@@ -82,13 +80,12 @@ def of_remarks(
     body: Table, answers: Mapping[int, set[str]], kept: set[int], *, in_a_sentence: bool = False
 ) -> set[int]:
     """The columns that are headed like remarks and share no answer with another. They are left out."""
-    parts = {
-        c: fold(body.header[c]).split() if in_a_sentence else [body.header[c]] for c in answers.keys() - kept
-    }
+    titles = {column: body.header[column] for column in answers.keys() - kept}
+    parts = {c: fold(title).split() if in_a_sentence else [title] for c, title in titles.items()}
     remarks = {column for column in parts if any(has("free_text", part) for part in parts[column])}
     others = set[str]().union(*(texts for column, texts in answers.items() if column not in remarks))
     if remarks := {column for column in remarks if others and not answers[column] & others}:
-        remedy = spelt("keep_columns", body.name(min(remarks)))
+        remedy = body.option("keep_columns", min(remarks))
         doubt(f"left out as remarks: {body.titles(remarks)}; {remedy} brings a column back")
     return remarks
 
@@ -97,21 +94,19 @@ def _warn_of_facts(
     body: Table, answers: Mapping[int, set[str]], kept: Collection[int], kind: str, instead: str
 ) -> None:
     """Point out the columns that seem to describe the rows. `kind` is what a column is read as."""
-    headed = {
-        c for c in answers if has("voter_fact", body.header[c]) or body.header[c].startswith("Unnamed: ")
-    }
+    titles = body.header
+    headed = {c for c in answers if has("voter_fact", titles[c]) or titles[c].startswith("Unnamed: ")}
     holders = Counter(text for column in answers.keys() - headed for text in answers[column])
     odd = {column for column in headed if holders.keys().isdisjoint(answers[column])}
     if max(holders.values(), default=0) > 1:
         odd |= {c for c in answers.keys() - headed if all(holders[text] == 1 for text in answers[c])}
     if odd := {column for column in odd if answers[column] and column not in kept and len(answers) > 1}:
         turned = kind == "round" and any(has("round_fact", body.header[column]) for column in odd)
-        fact, votes = (spelt(key, body.name(min(odd))) for key in ("attribute_columns", "keep_columns"))
+        turning = f". If each row is a round, use --transpose{instead}" * turned
+        fact, votes = (body.option(key, min(odd)) for key in ("attribute_columns", "keep_columns"))
         doubt(
             f"read as {kind}s, but sharing no candidate with the others: {body.titles(odd)}. Use {fact} for "
-            f"a column that holds no votes, and {votes} for one that does"
-            + f". If each row is a round, use --transpose{instead}"
-            * turned
+            f"a column that holds no votes, and {votes} for one that does{turning}"
         )
 
 

@@ -81,7 +81,9 @@ def infer(table: Table, given: Given) -> tuple[Frame, Recipe]:
     recipe = matrix.of_columns(body, "forms", splits, words and words.opened(), given)
     recipe = replace(recipe, titles=[titles[column] for column in recipe.votes])
     described = tuple(sorted(given.described(body)))
-    return Frame(body), replace(recipe, voter=named, count=given.count(body), about_voters=described)
+    return Frame(body), replace(
+        recipe, voter=named, count=given.column(body, "count"), about_voters=described
+    )
 
 
 def rounds_are_timed(table: Table, block: Block, row: int) -> bool:

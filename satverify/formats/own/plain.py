@@ -64,7 +64,7 @@ def of_yes_and_no(table: Table, block: Block, given: Given) -> tuple[Frame, Reci
     def has_facts(column: int) -> bool:
         if column in block.columns:
             return not wide and (_is_a_summary(body.header[column]) or describes(body.header[column]))
-        held = Contents.of(body.texts, body.codes[:, column])
+        held = Contents.at(body, column)
         figures = held.numbers and (len(block.columns) >= SEVERAL - 1 or "%" in "".join(held.counts))
         voted = block.words is not None and not set(SIDES).isdisjoint(map(block.words.of_cell, held.counts))
         return bool(held.counts) and not voted and (not wide or figures or edges.holds_facts(body, column))

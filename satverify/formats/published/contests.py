@@ -126,4 +126,4 @@ class Contests:
         for number, what in (self.overvotes, "overvote"), (self.hidden, "redacted vote"):
             if number:
                 notes.info("read %s as approving nothing", plural(number, what))
-        return self._rounds.election(voters, drop_empty=True)
+        return self._rounds.election(voters)

@@ -8,7 +8,7 @@ import numpy as np
 from satverify.election import Election
 from satverify.formats.applying.given import Given
 from satverify.formats.inferring import strays
-from satverify.formats.options import ReadOptions, spelt
+from satverify.formats.options import ReadOptions
 from satverify.formats.published import contests, marks
 from satverify.formats.tables.table import Table
 from satverify.support.errors import plural, quote
@@ -177,7 +177,7 @@ def _warn_of_facts(body: Table, columns: list[int]) -> None:
     for column in (column for column in columns if not signs[column]):
         always = len(body) >= 200 and any(signs.values()) and body.codes[:, column].all()
         if always or _PLACE_OR_DEVICE.search(body.header[column]):
-            ignoring, keeping = (spelt(key, body.name(column)) for key in ("ignore_columns", "keep_columns"))
+            ignoring, keeping = (body.option(key, column) for key in ("ignore_columns", "keep_columns"))
             doubt(
                 f"{quote(body.header[column])} is read as a contest, but has no undervote; if it describes "
                 f"the ballot, use {ignoring}, and otherwise {keeping}"

@@ -43,9 +43,7 @@ def read_matrix(table: Table, header_row: int | None, options: ReadOptions) -> E
             rounds.add([title], dict(enumerate(cast)), which[None])
         elif cells.key(title) not in _ABOUT_THE_VOTER and body.codes[:, column].any():
             doubt("ignored the column %s, which has no statement's number", quote(title or column + 1))
-    election = rounds.election(
-        body.labels(body.index("participant"), "voter", unique=True)[0], drop_empty=True
-    )
+    election = rounds.election(body.labels(body.index("participant"), "voter", unique=True)[0])
     group = body.optional("group-id")
     if group is None or not body.codes[:, group].any():
         return election

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satverify.election.details import Attribute
+from satverify.formats.options import spelt
 from satverify.formats.tables import cells
 from satverify.support.bits import Bools, Ints
 from satverify.support.errors import InputError, listing, plural, quote, unknown
@@ -47,9 +48,17 @@ class Table:
         """The first `width` cells of one row, with empty ones for those that it lacks."""
         return (self.row(row) + [""] * width)[:width]
 
-    def column(self, column: int) -> list[str]:
-        """The cells of one column."""
-        return [self.texts[code] for code in self.codes[:, column].tolist()]
+    def column(self, column: int, rows: Ints | slice = slice(None)) -> list[str]:
+        """The cells of one column, in all rows or in some."""
+        return list(map(self.texts.__getitem__, self.codes[rows, column].tolist()))
+
+    def such(self, cells: Codes, test: Callable[[str], object]) -> Bools:
+        """Which of some cells pass a test. An empty one does not, and each text is tested once."""
+        return np.isin(cells, [code for code in tally(cells) if test(self.texts[code])])
+
+    def others(self, *taken: Iterable[int | None]) -> list[int]:
+        """The columns that are in none of these sets."""
+        return sorted(set(range(len(self.header))).difference(*taken))
 
     def head(self) -> Iterator[tuple[int, list[str]]]:
         """The rows in which a header may stand."""
@@ -66,8 +75,7 @@ class Table:
 
     def find_either(self, *headers: Sequence[str]) -> int | None:
         """The row of the first of these headers that the table has."""
-        rows = (self.find_header(*names) for names in headers)
-        return next((row for row in rows if row is not None), None)
+        return next((row for names in headers if (row := self.find_header(*names)) is not None), None)
 
     @cached_property
     def _head_keys(self) -> list[set[str]]:
@@ -176,7 +184,7 @@ class Table:
             np.minimum.at(first, codes, np.arange(len(codes)))
         rows = np.sort(first[first < len(codes)])
         first[codes[rows]] = np.arange(len(rows))
-        return list(map(self.texts.__getitem__, codes[rows].tolist())), rows, first.take(codes)
+        return self.column(column, rows), rows, first.take(codes)
 
     def tally(self, column: int) -> dict[int, int]:
         """How often each code occurs in a column, but for that of the empty cell."""
@@ -212,7 +220,7 @@ class Table:
     def labels(self, column: int, kind: str, *, unique: bool = False) -> tuple[list[str], Ints]:
         """The names in a column, none of them empty, and each row's name."""
         if unique and self.tells_apart(column):
-            return list(map(self.texts.__getitem__, self.codes[:, column].tolist())), np.arange(len(self))
+            return self.column(column), np.arange(len(self))
         texts, rows, which = self.factorize(column)
         if not self.codes[:, column].all():
             raise self.error(int(rows[texts.index("")]), column, f"the {kind} has no name")
@@ -238,10 +246,14 @@ class Table:
             place += f", column {quote(self.header[column]) if titled else column + 1}"
         return place
 
-    def name(self, column: int) -> str:
+    def name(self, *columns: int) -> str:
         """A column as an option names it: by its header if no other has that, and else by its number."""
-        title = self.header[column]
-        return title if title and self._times_headed[cells.key(title)] == 1 else str(column + 1)
+        own = [c for c in columns if self.header[c] and self._times_headed[cells.key(self.header[c])] == 1]
+        return "+".join(self.header[column] if column in own else str(column + 1) for column in columns)
+
+    def option(self, key: str, *columns: int) -> str:
+        """The option that gives a role to a column, or to several that are joined, ready to paste."""
+        return spelt(key, self.name(*columns))
 
     @cached_property
     def _times_headed(self) -> Counter[str]:
@@ -264,9 +276,14 @@ def tally(codes: Codes) -> dict[int, int]:
     return counts
 
 
-def distinct(keys: Ints | Codes) -> int:
-    """How many different values there are."""
-    ordered = np.sort(keys)
+def carried_on(line: Codes) -> Codes:
+    """A row or a column in which each empty cell has the text before it."""
+    return line.take(np.maximum.accumulate((line != 0) * np.arange(len(line))))
+
+
+def distinct(keys: Ints | Codes, other: Ints | Codes | None = None) -> int:
+    """How many different values there are, or pairs with those of `other`."""
+    ordered = np.sort(keys if other is None else together(keys, other))
     return int(np.count_nonzero(ordered[1:] != ordered[:-1])) + bool(len(keys))
 
 

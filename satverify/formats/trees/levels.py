@@ -10,7 +10,7 @@ import numpy as np
 from satverify.formats.applying.recipe import numbered, told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import Builder, text_of
-from satverify.formats.tables.table import Codes, distinct, tally, together
+from satverify.formats.tables.table import Codes, distinct, tally
 from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE, SAMPLE_ROWS
 from satverify.formats.trees import keys
 from satverify.formats.words.contents import may_be_a_vote
@@ -62,7 +62,7 @@ class Level:
             return None
         texts = list(self.builder.code)
         for title, codes in self.columns.items():
-            if distinct(codes) <= ALPHABET and distinct(together(self.parent, codes)) == len(self):
+            if distinct(codes) <= ALPHABET and distinct(self.parent, codes) == len(self):
                 senses = {self.words.sense(texts[code]) or side_word(texts[code])[0] for code in tally(codes)}
                 if senses >= set(SIDES):
                     return title

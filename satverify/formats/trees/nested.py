@@ -12,7 +12,7 @@ from typing import Any
 from satverify.formats.applying.values import Words
 from satverify.formats.inferring import header
 from satverify.formats.inferring.sides import names_in
-from satverify.formats.options import ReadOptions, spelt
+from satverify.formats.options import ReadOptions
 from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import BRIEF, FAR_AHEAD, RUNS
 from satverify.formats.trees import rows
@@ -74,7 +74,7 @@ def opened(table: Table, others: Parts) -> Table:
         held = [_value(text, options) if c in nested else text for c, text in enumerate(row)]
         for c, text in enumerate(row):
             if c in nested and held[c] is text and not words.of_cell(text) and _mentions(text, words):
-                remedy = spelt("ignore_columns", body.name(c)) if body.header else "--as-is"
+                remedy = body.option("ignore_columns", c) if body.header else "--as-is"
                 raise body.error(
                     place,
                     c if body.header else None,

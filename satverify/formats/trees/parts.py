@@ -23,7 +23,7 @@ def votes(fields: Fields, options: ReadOptions) -> Counter[str]:
     for title, counts in fields.items():
         words = Words.of_votes(counts, options)
         if words is not None and not (words.coded and len(counts) > thresholds.ALPHABET):
-            found[title] = sum(times for text, times in counts.items() if words.of_cell(text) in SIDES)
+            found[title] = sum(times for text, times in counts.items() if words.is_cast(text))
         elif title in sided and not Contents(counts).numbers:
             found[title] = sum(counts.values())
     return +found

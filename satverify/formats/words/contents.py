@@ -8,9 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from satverify.election.details import Details
 from satverify.formats import thresholds
-from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
+from satverify.formats.tables.table import HEAD_ROWS, Codes, T, Table, tally
 from satverify.formats.thresholds import GLANCE, LEANINGS, MOST, RUNS
 from satverify.formats.words import dates, headers, results, vocabulary
 from satverify.support.bits import Ints
@@ -58,7 +57,7 @@ def is_nobody(text: str) -> bool:
     )
 
 
-def _roundness(text: str) -> float:
+def roundness(text: str) -> float:
     """From 1 for what looks like a motion or its number, to −1 for what looks like a person."""
     hint, words = headers.hint(text), text.split()
     if dates.is_date(text) or text.endswith("?") or (hint.sure and hint.role in headers.OF_A_ROUND):
@@ -84,6 +83,11 @@ class Contents:
     def of(cls, texts: Sequence[str], codes: Codes) -> "Contents":
         """From its cells."""
         return cls(frequent(texts, codes[:: max(len(codes) // GLANCE, 1)], thresholds.COMMONEST))
+
+    @classmethod
+    def at(cls, table: Table, column: int) -> "Contents":
+        """That of a column."""
+        return cls.of(table.texts, table.codes[:, column])
 
     @classmethod
     def among(cls, texts: Iterable[str | None]) -> "Contents":
@@ -123,7 +127,7 @@ class Contents:
     @cached_property
     def roundness(self) -> float:
         """From 1 if its texts look like motions, to −1 if they look like people."""
-        return self.share(_roundness)
+        return self.share(roundness)
 
 
 def describes(title: str, held: Contents | None = None) -> bool:
@@ -145,6 +149,8 @@ def votes_in(table: Table) -> int:
     )
 
 
-def contents_of(details: Details) -> dict[str, Contents]:
-    """What each attribute holds."""
-    return {title: Contents.among(values[:GLANCE]) for title, values in details.attributes.items()}
+def name_parts(titles: Mapping[T, str]) -> tuple[T, ...]:
+    """Of some headers, that of a first name and that of a surname, if both are there."""
+    roles = ("first_name", "last_name", "name")
+    first, last, name = ([key for key in titles if headers.hint(titles[key]).is_(role)] for role in roles)
+    return (first[0], (last + name)[0]) if first and last + name else ()
