@@ -119,6 +119,7 @@ def _result(election: Election, winners: Winners) -> str | None:
         )
         headed &= not (winners.sides and held.numbers and len(held.counts) >= SEVERAL)
         plain = held.share(lambda text: bool(winners.side(text, plainly=True))) >= MOST
+        plain &= not any(map(vocabulary.side_anywhere, headers.words_of(title)[1:][-1:]))  # `meaning of yes`
         if len(texts) > 1 and set(election.round_attributes[title]) <= {"True", "true", "1"}:
             headed = plain = False  # `"success": true` around a whole document is about the download
         if plain or (headed and held.share(winners.knows) >= 0.5):

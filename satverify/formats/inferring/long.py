@@ -197,7 +197,7 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
     voted = [headed_as_votes(body.header[column]) for column in (best, *rivals)]
     person = hint(body.header[found.voter[-1]]).is_("voter", "name", "last_name")
     headed, motion = voted[0] > max(voted[1:], default=0), hint(body.header[found.round[-1]]).is_("round")
-    loose = len(found.free) > max(SEVERAL - 1, len(body.header) // 2)
+    loose = len(found.free) > max(SEVERAL - 1, len(body.header) // 2) and not (person and headed)
     names = Contents.of(body.texts, rows[:, found.voter[-1]])
     roll = found.fill >= MOST and len(names.counts) >= SEVERAL and names.roundness < PEOPLE
     matrix = rivals and not roll and not (person and (headed or (voted[0] > 1 and motion)))

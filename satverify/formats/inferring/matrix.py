@@ -122,7 +122,8 @@ def _orientation(frame: Frame, block: Block) -> str:
     titles = {c: t for c, t in enumerate(body.header[: thresholds.COMMONEST]) if not re.search(r"\d", t)}
     for key, *roles in ("voter", "voter", "name"), ("round", "round", "title"), ("candidate", "vote"):
         named[key] = [c for c in titles if hint(titles[c]).is_(*roles) and 1 < len(body.tally(c)) < len(body)]
-    if all(named.values()) and named["candidate"][0] in block.columns:
+    votes = [c for c in named["candidate"][:1] if c in block.columns or Contents.at(body, c).votes]
+    if all(named.values()) and votes:
         remedy = " ".join(body.option(f"{key}_column", columns[0]) for key, columns in named.items())
         cause = "the headers are those of a row for each vote, but the rows do not fit them"
         doubt(f"{cause}. If they are, use {remedy}")

@@ -18,7 +18,8 @@ def utf8(data: bytes, options: ReadOptions) -> bytes:
         return files.utf8(data, options.get("encoding"))
     if declared := re.match(rb"""\s*<\?xml[^>]{0,60}encoding=["'](?!utf)([\w-]+)""", data, re.IGNORECASE):
         return files.utf8(data, declared[1].decode())
-    if encoding := _of_the_votes(data[: thresholds.SAMPLE_CELLS]):
+    start = data[: data.find(b"\n", thresholds.SAMPLE_CELLS) + 1 or None]
+    if encoding := _of_the_votes(start) or _of_the_script(start):
         notes.info(
             "the text is not UTF-8, and by its language was read as %s; --encoding names another", encoding
         )
@@ -40,3 +41,13 @@ def _of_the_votes(data: bytes) -> str | None:
             )
     best = max(explained, key=explained.__getitem__, default=_USUAL)
     return None if best == _USUAL else best
+
+
+def _of_the_script(data: bytes) -> str | None:
+    """Where the votes are codes, only the names tell. In East Asia, each of their letters has two bytes."""
+    if len(re.findall(rb"[\x80-\xff]{4}", data)) < thresholds.SEVERAL:
+        return None
+    import charset_normalizer
+
+    found = charset_normalizer.from_bytes(data, cp_isolation=["cp932", "euc_kr", "gb18030", "big5"]).best()
+    return found.encoding.replace("euc_kr", "cp949") if found else None  # which adds the rare syllables

@@ -120,6 +120,11 @@ class Contents:
         return not self.numbers and self.share(lambda text: results.said(text)[1]) >= MOST
 
     @cached_property
+    def votes(self) -> bool:
+        """Whether it holds words for votes, in any language."""
+        return self.share(may_be_a_vote) >= MOST
+
+    @cached_property
     def links(self) -> bool:
         """Whether it holds addresses on the web."""
         return self.share(lambda text: text.startswith(("http://", "https://", "www."))) >= 0.5

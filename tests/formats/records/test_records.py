@@ -541,3 +541,46 @@ def test_many_columns_without_evidence_do_not_get_a_doubt_each(read):
     rows = [name + ",Yes,No" * 9 + own + ",Yes,No" * 9 for name, own in zip(NAMES, odd, strict=True)]
     doubts = read("\n".join([",".join(["Member", *(f"Motion {t}" for t in range(45))]), *rows])).doubts
     assert len(doubts) == 5 and "The same holds for 'Motion 23'" in doubts[-1]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp949", "김하늘 이바다 박구름 최나무 정바람"),
+        ("cp932", "山田たろう 佐藤はなこ 鈴木一郎 高橋みさき 田中けん"),
+        ("gb18030", "王小明 李大华 张三丰 刘一中 陈国人"),
+    ],
+)
+def test_where_votes_are_codes_the_script_tells_the_encoding(read, encoding, names):
+    codes = {"Yes": 1, "No": 2, "Absent": 0}
+    text = long(row=lambda v, t, vote: f"{names.split()[v]},{MOTIONS[t]},{codes[vote]}")
+    election = read(text.encode(encoding), yea="1", nay="2")
+    assert (list(election.voters), totals(election)) == (names.split(), TOTALS)
+    assert any(encoding in note for note in describe("votes.csv", yea="1", nay="2")["notes"])
+
+
+def test_what_a_yes_would_mean_is_no_result(read):
+    election = read(turned("Meaning of yes", "Adopted", "Adopted", "Adopted", "Rejected"))
+    assert (election.outcome, totals(election)) == (None, TOTALS)
+
+
+def test_a_table_whose_rows_and_columns_both_look_like_motions_gets_a_doubt(read):
+    rows = [f"{name} seat {v}," + ",".join(map(WORDS.get, VOTES[v])) for v, name in enumerate(NAMES)]
+    above = ["Label,v1,v2,v3,v4", "Group,a,a,b,b", "Name,p,q,r,s", ",".join(["Subject", *MOTIONS])]
+    election = read("\n".join([*above, *rows]))
+    assert totals(election) == TOTALS and "which way the table runs" in election.doubts[0]
+
+
+def test_flags_beside_a_roll_are_no_voters_though_motions_share_their_titles(read):
+    def row(v, t, vote):
+        facts = ",".join(f"{letter}{t}" for letter in "abcdefg")
+        return f"{facts},{t > 0},{t % 3 > 0},Bill {t // 2},{NAMES[v]},{vote}"
+
+    election = read(long("qa,qb,qc,qd,qe,qf,qg,amended,urgent,Bill,Member,Vote", row), round_column="Bill")
+    assert (list(election.voters), totals(election)) == (NAMES, TOTALS)
+
+
+def test_beside_codes_a_row_of_topics_is_no_voter(read):
+    head, *rows = wide({"Y": "1", "N": "2", "-": "0"}).splitlines()
+    election = read("\n".join([head, "Topic,land,land,roads,roads", *rows]), yea="1", nay="2")
+    assert is_the_record(election) and list(election.round_attributes["Topic"])[1:3] == ["land", "roads"]
