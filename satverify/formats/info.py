@@ -5,11 +5,11 @@ from itertools import islice
 from typing import Any, Unpack
 
 from satverify.axioms import Axiom
-from satverify.election import Election
 from satverify.engines.presolve import polynomial
 from satverify.engines.profile import Profile
 from satverify.formats import reading
-from satverify.formats.finishing.winners import sides_of
+from satverify.formats.applying.values import Values
+from satverify.formats.finishing.winners import sides_of, totals
 from satverify.formats.options import ReadOptions
 from satverify.formats.recognition import Reading
 from satverify.rules.av import most_approved
@@ -55,7 +55,7 @@ def read(source: Any, options: ReadOptions) -> tuple[Reading, list[str]]:
 def facts(found: Reading, told: list[str]) -> dict[str, Any]:
     """What `describe` gives."""
     election, sides = found.election, sides_of(found.election)
-    values = {} if found.recipe is None else found.recipe.values.counts
+    values = Values() if found.recipe is None else found.recipe.values
     winners = election.winners(None) if election.outcome else most_approved(election)
     profile = Profile(election, winners, Clock())
     first = zip(election.voters, election.counts, islice(election.ballots(), _FIRST_BALLOTS), strict=False)
@@ -72,12 +72,11 @@ def facts(found: Reading, told: list[str]) -> dict[str, Any]:
         "polynomial": {axiom.value: name for axiom in Axiom if (name := polynomial.case(profile, axiom))},
         "voter_attributes": list(election.voter_attributes),
         "round_attributes": list(election.round_attributes),
-        "totals": _totals(election),
+        "totals": dict(zip(election.rounds, totals(election), strict=True)),
         "sides": sides and dict(zip(("yes", "no"), sides, strict=True)),
         "values": [
-            {"value": value, "meaning": found.recipe.values.meaning(value), "count": count}
-            for value, count in Counter(values).most_common(_MOST_VALUES)
-            if found.recipe is not None
+            {"value": value, "meaning": values.meaning(value), "count": count}
+            for value, count in Counter(values.counts).most_common(_MOST_VALUES)
         ],
         "ledger": found.ledger,
         "outcome": election.outcome and list(election.outcome),
@@ -89,13 +88,3 @@ def facts(found: Reading, told: list[str]) -> dict[str, Any]:
             for name, count, ballot in first
         ],
     }
-
-
-def _totals(election: Election) -> dict[str, dict[str, int]]:
-    """The approvals of each candidate in each round, the most approved first."""
-    totals: dict[str, dict[str, int]] = {name: {} for name in election.rounds}
-    columns, support = election.columns, election.support.tolist()
-    for row in sorted(range(len(support)), key=lambda row: -support[row]):
-        round, candidate = election.rounds[columns.round[row]], election.candidates[columns.candidate[row]]
-        totals[round][candidate] = support[row]
-    return totals

@@ -6,7 +6,7 @@ import shlex
 import sys
 from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated as A
-from typing import Any, TypedDict, get_args, get_origin, get_type_hints
+from typing import Any, TypedDict, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -69,9 +69,7 @@ class ReadOptions(TypedDict, total=False):
     no_vote: A[Texts, "V", RECORDS, "A value that stands for no vote, such as NA."]
     carried: A[Texts, "V,V", ANY, "The results that mean that yes won."]
     lost: A[Texts, "V,V", ANY, "The results that mean that no won."]
-    repeats: A[
-        str, "", RECORDS, "Of a voter's rows in one round, take the latest or all, or keep them apart."
-    ]
+    repeats: A[str, "", RECORDS, "Of a voter's rows in a round, take the latest or all, or keep them apart."]
     namesake_column: A[str, "COLUMN", KEYED, "The column that tells apart voters of one name."]
     label_columns: A[Texts, "COLUMN", ANY, "Show this column in place of the name."]
     date_column: A[str, "COLUMN", ANY, "The column that dates the rounds."]
@@ -124,9 +122,8 @@ def flag(option: str) -> str:
 def spelt(option: str, value: str | Sequence[str]) -> str:
     """An option with its value, ready to paste. An empty list needs no option."""
     if not isinstance(value, str):
-        return (
-            spelt(option, ",".join(f'"{text}"' if "," in text else text for text in value)) if value else ""
-        )
+        listed = ",".join(f'"{text}"' if "," in text else text for text in value)
+        return spelt(option, listed) if value else ""
     if sys.platform != "win32" or re.fullmatch(r"[\w.+-]+", value):
         return f"{flag(option)} {shlex.quote(value)}"
     return flag(option) + ' "' + value.replace('"', '""') + '"'  # cmd.exe knows no other marks
@@ -147,8 +144,7 @@ def checked(options: ReadOptions) -> ReadOptions:
         raise InputError(f"{quote(min(yea & nay))} is a value of both --yea and --nay")
     if "as_is" in given and (yea or nay):
         raise InputError("--as-is keeps every value as a candidate, so it cannot go with --yea and --nay")
-    result: ReadOptions = given
-    return result
+    return cast(ReadOptions, given)
 
 
 def _plain(value: Any) -> Any:

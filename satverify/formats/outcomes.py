@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from satverify.election import Election, Outcome, OutcomeLike
 from satverify.election.lists import names_in
@@ -16,8 +16,8 @@ from satverify.formats.published import voteview_tables
 from satverify.formats.sources.paths import Source
 from satverify.formats.tables import cells
 from satverify.formats.tables.building import from_lines
-from satverify.formats.tables.opening import is_binary, open_table, unpacked
-from satverify.formats.tables.table import Table
+from satverify.formats.tables.opening import headed_table, is_binary, unpacked
+from satverify.formats.tables.table import T, Table
 from satverify.formats.words import vocabulary
 from satverify.formats.words.headers import hint
 from satverify.support import files, names
@@ -29,10 +29,9 @@ _FILE_NAME = re.compile(r"[^,]*\.(csv|tsv|txt|json|xlsx|gz)", re.IGNORECASE)
 class _Spellings:
     """Finds the name that a cleaned cell stands for."""
 
-    def __init__(
-        self, known: Sequence[str], kind: str, otherwise: Callable[[str], str | None] | None = None
-    ) -> None:
-        self._known, self._kind, self._otherwise = known, kind, otherwise
+    def __init__(self, known: Sequence[str], kind: str, sides: Election | None = None) -> None:
+        """With `sides`, any word for a side or for a result stands for that election's candidate."""
+        self._known, self.kind, self._sides = known, kind, sides
         self._by_cell: dict[str, list[str]] = {}
         for name in known:
             # `elect` spells control characters out, and up to 0.2.0 also the joiners of Persian names.
@@ -44,11 +43,13 @@ class _Spellings:
 
     def find(self, cell: str) -> str:
         if cell not in self:
-            if self._otherwise is not None and (name := self._otherwise(cell)):
-                return name
-            if self._kind == "winner" and (several := names_in(cell, self)):
+            if self._sides is not None:
+                known = Winners(self._sides, {})
+                if name := known.sides.get(known.side(cell, plainly=True) or vocabulary.side_anywhere(cell)):
+                    return name
+            if self.kind == "winner" and (several := names_in(cell, self)):
                 raise two_winners(several)
-            raise unknown(self._kind, cell, self._known)
+            raise unknown(self.kind, cell, self._known)
         name, *others = self._by_cell[cell]
         if others:
             raise InputError(f"{quote(cell)} may mean {quote(name)} or {quote(others[0])}; use a JSON list")
@@ -77,12 +78,7 @@ def load_outcome(source: files.PathLike, election: Election) -> Outcome:
         >>> satverify.load_outcome("park,null", election)
         ('park', None)
     """
-
-    def side(cell: str) -> str | None:
-        known = Winners(election, {})
-        return known.sides.get(known.side(cell, plainly=True) or vocabulary.side_anywhere(cell))
-
-    winners = _Spellings(election.candidates, "winner", side)
+    winners = _Spellings(election.candidates, "winner", election)
     text = os.fspath(source)
     is_file = not isinstance(source, str) or text == "-" or os.path.exists(text) or _FILE_NAME.fullmatch(text)
     if not is_file or (isinstance(source, str) and text in winners and not os.path.isfile(text)):
@@ -107,11 +103,6 @@ def _each(items: Iterable[tuple[str, str]], winners: _Spellings) -> list[str | N
     return found
 
 
-def _header(table: Table) -> int | None:
-    row = table.find_header("winner")
-    return voteview_tables.roll_calls_header(table) if row is None else row
-
-
 def _from_file(path: files.PathLike, election: Election, winners: _Spellings) -> OutcomeLike:
     data = unpacked(files.read_raw(path))
     lines = [] if is_binary(data) else list(files.numbered_lines(data.decode()))
@@ -125,7 +116,7 @@ def _from_file(path: files.PathLike, election: Election, winners: _Spellings) ->
             raise InputError("the file holds no list of winners")
         return outcome
     else:
-        table, header_row = open_table(data, {}, _header)
+        table, header_row = headed_table(data, ["winner"], *voteview_tables.ROLL_CALLS)
         if header_row is not None and table.find_header("winner") is None:
             return voteview_tables.outcome(table.below(header_row), election)
     if not len(table):
@@ -142,12 +133,9 @@ def _from_file(path: files.PathLike, election: Election, winners: _Spellings) ->
     if round is None:
         return _each(zip((f"line {line}" for line in body.lines), body.column(winner), strict=True), winners)
     values, which = body.parse(winner, winners.find_or_none)
-    _check_one_winner_each(
-        body, round, range(winner, len(body.header)) if header_row is None else [winner], winners
-    )
-    return dict(
-        zip(_keys(body, round, election.all_rounds, "round"), (values[i] for i in which), strict=True)
-    )
+    further = range(winner, len(body.header)) if header_row is None else [winner]
+    _check_one_winner_each(body, round, further, winners)
+    return _keyed(body, round, _Spellings(election.all_rounds, "round"), [values[i] for i in which])
 
 
 def _check_one_winner_each(body: Table, round: int, columns: Iterable[int], winners: _Spellings) -> None:
@@ -165,26 +153,22 @@ def _from_results(data: bytes, table: Table, election: Election) -> Outcome | No
     headed = any(hint(title).role == "result" for title in titles)
     if len(titles) < 2 or titles[0] in election.all_rounds or not headed:
         return None
-    before = election.with_outcome(None)
-    joined = side_tables.with_round_info(before, Source("the table", data), {})
+    before, remedy = election.with_outcome(None), "give the table as --round-info, with"
+    joined = side_tables.with_info(before, "round", Source("the table", data), {})
     joined, title = with_winners(joined, {}, guess=True)
     if title is None or joined.outcome is None or joined.rounds != election.rounds:
-        raise InputError(
-            "no column says who won these rounds; give the table as --round-info, with --result-column"
-        )
+        raise InputError(f"no column says who won these rounds; {remedy} --result-column")
     known = Winners(election, {})
     for name, text in zip(joined.rounds, joined.round_attributes[title], strict=True):
         if not known.knows(text or ""):
-            raise InputError(
-                f"cannot tell who won round {quote(name)} from {quote(text or '')}; "
-                "give the table as --round-info, with --carried and --lost"
-            )
+            cause = f"cannot tell who won round {quote(name)} from {quote(text or '')}"
+            raise InputError(f"{cause}; {remedy} --carried and --lost")
     return joined.outcome
 
 
-def _keys(body: Table, column: int, known: Sequence[str], kind: str) -> list[str]:
-    body.labels(column, kind, unique=True)
-    return body.parse(column, _Spellings(known, kind).find)[0]
+def _keyed(body: Table, column: int, known: _Spellings, values: list[T]) -> dict[str, T]:
+    body.labels(column, known.kind, unique=True)
+    return dict(zip(body.parse(column, known.find)[0], values, strict=True))
 
 
 def load_minimum(source: str, election: Election) -> int | dict[str, int]:
@@ -198,12 +182,8 @@ def load_minimum(source: str, election: Election) -> int | dict[str, int]:
     if re.fullmatch(r"[-+\d. ]+", source) and source != "-" and not os.path.isfile(source):
         return number(cells.clean(source))
     with located(files.label(source)):
-        table, header_row = open_table(
-            unpacked(files.read_raw(source)), {}, lambda head: head.find_header("voter", "minimum")
-        )
+        table, header_row = headed_table(files.read_raw(source), ["voter", "minimum"])
         body = table.below(header_row)
         voter, minimum = map(body.index, ("1", "2") if header_row is None else ("voter", "minimum"))
         values, which = body.parse(minimum, number)
-        return dict(
-            zip(_keys(body, voter, election.voters, "voter"), (values[i] for i in which), strict=True)
-        )
+        return _keyed(body, voter, _Spellings(election.voters, "voter"), [values[i] for i in which])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from satverify.election import Election
 from satverify.election.parts import select
@@ -51,10 +51,12 @@ def read(source: Any, options: ReadOptions) -> Reading:
     with suppress(MemoryError), collected_doubts() as doubts:
         reading = _read(source, complete(options))
         return replace(reading, election=reading.election.noted(doubts=tuple(doubts)))
-    name = (
-        files.label(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "the data")
-    )
+    name = files.label(source) if _is_a_path(source) else getattr(source, "name", "the data")
     raise TooLarge(f"{name}: there is not enough memory to read it")
+
+
+def _is_a_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
 
 
 def complete(options: ReadOptions) -> ReadOptions:
@@ -65,33 +67,25 @@ def complete(options: ReadOptions) -> ReadOptions:
 
 def with_side_tables(options: ReadOptions) -> ReadOptions:
     """The options with the content of each table that they name in place of its path."""
-    given: Any = dict(options)
-    for key in SIDE_TABLES:
-        if isinstance(given.get(key), str | os.PathLike):
-            given[key] = Source.read(given[key])
-    result: ReadOptions = given
-    return result
+    given: Any = options
+    paths = (key for key in SIDE_TABLES if _is_a_path(given.get(key)))
+    return cast(ReadOptions, given | {key: Source.read(given[key]) for key in paths})
 
 
 def _read(source: Any, options: ReadOptions) -> Reading:
     given: Any = with_side_tables(options)
     own: Any = {key: value for key, value in given.items() if key not in (*SIDE_TABLES, *OF_A_PART)}
-    if isinstance(source, str | os.PathLike):
-        source = Source.read(source)
+    source = Source.read(source) if _is_a_path(source) else source
     name = source.name if isinstance(source, Source) else type(source).__name__
     with located(name):
         reading = recognition.read(source, own)
     election = reading.election
     _warn_of_lookalikes(election, reading.format)
-    if "voter_info" in given:
-        election = side_tables.with_voter_info(election, given["voter_info"], own)
-    if "round_info" in given:
-        election = side_tables.with_round_info(election, given["round_info"], own)
+    for key in filter(given.__contains__, SIDE_TABLES):
+        election = side_tables.with_info(election, key.removesuffix("_info"), given[key], own)
     if reading.format.startswith("polis") and "moderated" not in election.round_attributes:
-        notes.info(
-            "statements that the moderators rejected may be among the rounds; "
-            "--round-info comments.csv drops them"
-        )
+        remedy = "--round-info comments.csv drops them"
+        notes.info("statements that the moderators rejected may be among the rounds; %s", remedy)
     with located(name):
         return _finished(replace(reading, election=election), given)
 
@@ -156,13 +150,11 @@ def save_recipe(source: Any, path: files.PathLike, **options: Unpack[ReadOptions
         ('Yes', 'No')
     """
     given = complete(options)
-    if isinstance(source, str | os.PathLike):
-        source = Source.read(source)
     write_recipe(read(source, given), given, path)
 
 
 def write_recipe(reading: Reading, options: ReadOptions, path: files.PathLike) -> None:
     """The recipe of something that was read with these options."""
-    if not all(isinstance(options.get(key, ""), str | os.PathLike) for key in SIDE_TABLES):
+    if not all(_is_a_path(options.get(key, "")) for key in SIDE_TABLES):
         raise InputError("a recipe can name voter_info and round_info only if they are files")
     recipe_file.write(recipe_file.settled(reading, options), reading.election.doubts, path)

@@ -10,16 +10,7 @@ from typing import Any
 
 from satverify.formats.applying.recipe import Frame, Recipe
 from satverify.formats.applying.values import Values
-from satverify.formats.options import (
-    HELP,
-    KINDS,
-    LISTS,
-    SIDE_TABLES,
-    Conditions,
-    ReadOptions,
-    Remembered,
-    checked,
-)
+from satverify.formats.options import HELP, KINDS, LISTS, SIDE_TABLES, ReadOptions, Remembered, checked
 from satverify.formats.recognition import Reading
 from satverify.formats.words import vocabulary
 from satverify.formats.words.vocabulary import Meaning
@@ -34,12 +25,7 @@ _OPENING = """\
 # What is not set here is found from the file. A path starts from this recipe's folder.
 """
 _REMEMBERED = ("attribute_columns", "label_columns", "yea", "nay", "result_column", "date_column")
-_KINDS_OF_VALUE = {
-    bool: "true or false",
-    dict: 'a table such as { party = "Green" }',
-    list: "a list",
-    str: "a text or a number",
-}
+_KINDS_OF_VALUE = {bool: "true or false", dict: 'a table such as { party = "Green" }', list: "a list"}
 
 
 def merged(options: ReadOptions) -> ReadOptions:
@@ -48,23 +34,19 @@ def merged(options: ReadOptions) -> ReadOptions:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a recipe is given by its path, not {quote(path)}")
     with located(files.label(path)):
+        text = files.read_text(path)
         try:
-            document = tomllib.loads(files.read_text(path))
-        except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-            raise (
-                error if isinstance(error, InputError) else InputError(f"this is no valid TOML: {error}")
-            ) from None
+            document = tomllib.loads(text)
+        except (RecursionError, ValueError) as error:
+            raise InputError(f"this is no valid TOML: {error}") from None
         if (version := document.pop("version", VERSION)) != VERSION or version is True:
             raise InputError(f"this release reads recipes of version {VERSION}, not {quote(version)}")
         saved: Any = {key.replace("-", "_"): value for key, value in document.items()}
-        saved |= {key: _value(key, value) for key, value in saved.items()}
-        saved = checked(saved)
+        saved = checked(saved | {key: _value(key, value) for key, value in saved.items()})
     for key in saved.keys() & set(SIDE_TABLES):
         saved[key] = os.path.join(os.path.dirname(path), saved[key])
     for key in saved.keys() & set(_REMEMBERED):
-        saved[key] = (
-            Remembered(saved[key]) if isinstance(saved[key], str) else list(map(Remembered, saved[key]))
-        )
+        saved[key] = list(map(Remembered, saved[key])) if key in LISTS else Remembered(saved[key])
     if options.keys() & {"yea", "nay"}:
         named = {text.casefold() for text in (*options.get("yea", ()), *options.get("nay", ()))}
         saved.pop("as_is", None)
@@ -76,18 +58,14 @@ def _value(key: str, value: Any) -> Any:
     """A setting, if it has the kind of value that its option takes."""
     if key not in KINDS or key == "recipe":
         raise unknown("setting", key, KINDS)
-    kind = list if key in LISTS else {bool: bool, Conditions: dict}.get(KINDS[key], str)
-    parts = list(value.values()) if kind is dict and isinstance(value, dict) else [value]
-    items = [
-        item
-        for part in parts
-        for item in (part if isinstance(part, list) and kind is not str and key != "where" else [part])
-    ]
+    kind = list if key in LISTS else {bool: bool, Mapping[str, Any]: dict}.get(KINDS[key], str)
+    items = list(value.values()) if kind is dict and isinstance(value, dict) else [value]
+    if kind is not str and key != "where":
+        items = [item for part in items for item in (part if isinstance(part, list) else [part])]
     fits = isinstance(value, bool) if kind is bool else all(type(item) in (str, int, float) for item in items)
     if not fits or (kind is dict) != isinstance(value, dict):
-        raise InputError(
-            f"{key} must be {_KINDS_OF_VALUE[kind]}, not {quote(value)}; dates and words stand in quotes"
-        )
+        wanted = _KINDS_OF_VALUE.get(kind, "a text or a number")
+        raise InputError(f"{key} must be {wanted}, not {quote(value)}; dates and words stand in quotes")
     if any("\0" in str(item) for item in items):
         raise InputError(f"{key} holds the character U+0000, which no name or value has")
     return str(value) if kind is str and KINDS[key] not in (int, float) else value
@@ -108,15 +86,15 @@ def settled(reading: Reading, options: ReadOptions) -> dict[str, Any]:
 
 
 def _roles(frame: Frame, recipe: Recipe, options: ReadOptions) -> dict[str, Any]:
-    header, name = frame.body.header, frame.body.name
+    name = frame.body.name
     roles = {"voter": recipe.voter, "round": recipe.round}
     if recipe.layout == "long":
         roles["candidate"] = () if recipe.unfolded else recipe.votes
         roles["namesake"] = () if recipe.namesake is None else (recipe.namesake,)
-    found: dict[str, Any] = {f"{role}_column": "+".join(map(name, key)) for role, key in roles.items() if key}
+    found: dict[str, Any] = {f"{role}_column": name(*key) for role, key in roles.items() if key}
     if recipe.layout != "long":
         found["attribute_columns"] = list(map(name, (*recipe.about_voters, *recipe.about_rounds)))
-    if not any(header):
+    if not any(frame.body.header):
         found["header"] = False
     if recipe.values.sides is None and frame.header_line is not None and (frame.margins or frame.left_out):
         # Only words for yes and no show which rows hold votes.

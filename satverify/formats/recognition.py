@@ -59,6 +59,10 @@ class _TableFormat(NamedTuple):
     options: Collection[str] = ()
 
 
+def _headed(headers: Sequence[Sequence[str]]) -> Callable[[Table, ReadOptions], int | None]:
+    return lambda table, _: table.find_either(*headers)
+
+
 _TEXTS = {
     "json": _TextFormat(lambda lines: documents.is_json("".join(lines[:3]).encode()), instance.read),
     "preflib": _TextFormat(preflib.is_preflib, preflib.read, {"rounds", "top"}),
@@ -68,9 +72,9 @@ _TEXTS = {
 _PUBLISHED = {
     "dominion": _TableFormat(dominion.recognise, dominion.read, marks.OPTIONS),
     "clear-ballot": _TableFormat(clear_ballot.recognise, clear_ballot.read, marks.OPTIONS),
-    "polis": _TableFormat(polis.recognise_matrix, polis.read_matrix),
-    "polis-votes": _TableFormat(polis.recognise_log, polis.read_log),
-    "voteview": _TableFormat(voteview.recognise_table, voteview.read_table),
+    "polis": _TableFormat(_headed(polis.MATRIX), polis.read_matrix),
+    "polis-votes": _TableFormat(_headed(polis.LOG), polis.read_log),
+    "voteview": _TableFormat(_headed(voteview.HEADERS), voteview.read_table),
     "ess": _TableFormat(ess.recognise, ess.read, ess.OPTIONS),
 }
 # Of two headers in one row the earlier counts, and that of ES&S is the least telling.
@@ -146,9 +150,8 @@ def _read_folder(packed: Mapping[str, bytes], skipped: Sequence[str], stored: in
         notes.info("not read, since they are of no kind that holds votes: %s", listing(map(quote, skipped)))
     if not all(map(paths.is_ranking, members)):
         with collector.paused():
-            return _read_table(
-                gathering.of_files(members, partial(_recognise, options=options), others), others
-            )
+            table = gathering.of_files(members, partial(_recognise, options=options), others)
+            return _read_table(table, others)
     accept(options, "tsoi", _TEXTS["tsoi"].options)
     for name, data in members.items():
         with located(name):
@@ -193,10 +196,8 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
     for line in (*options.get("ignore_rows", ()), *options.get("keep_rows", ())):
         if line not in source.lines:
             raise InputError(f"no row of the table begins on line {line}")
-    table = (
-        source.rows(~np.isin(source.lines, options["ignore_rows"])) if "ignore_rows" in options else source
-    )
-    if not len(table):
+    ignored = np.flatnonzero(np.isin(source.lines, options.get("ignore_rows", ())))
+    if not len(table := source.without(ignored.tolist())):
         raise InputError("every row is ignored")
     found = _recognise(table, options)
     if found is None and (unfolded := nested.opened(table, others)) is not table:
@@ -217,9 +218,8 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
         return Reading(_PUBLISHED[format].read(table, header_row, options), format)
     frame, recipe = records.interpret(table, found, options)
     accept(options, format := recipe.unfolded or recipe.layout, table=True)
-    selected = [
-        t for t in options.get("where", {}) if recipe.layout == "long" and frame.body.find(t) is not None
-    ]
+    conditions = options.get("where", {}) if recipe.layout == "long" else {}
+    selected = [title for title in conditions if frame.body.find(title) is not None]
     election = apply(frame, recipe, options)
     books = ledger.check(source, others.unread, frame, recipe, election, options)
     return Reading(election, format, frame, recipe, selected, ledger=books, table=source)

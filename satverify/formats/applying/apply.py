@@ -55,7 +55,7 @@ def _names(body: Table, columns: Columns, first: Ints, kind: str) -> list[str]:
 
 
 def _attributes(body: Table, columns: Iterable[int], values: Iterable[Attribute]) -> Details:
-    titles = told_apart([body.header[column] or f"column {column + 1}" for column in columns])
+    titles = told_apart(list(map(body.title, columns)))
     return Details(None, dict(zip(titles, values, strict=True)))
 
 

@@ -11,13 +11,13 @@ from satverify.election.details import Details
 from satverify.election.lists import WHOLE_COUNTS
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Codes, Table
+from satverify.formats.words.vocabulary import words_for
 from satverify.support import bits, limits
 from satverify.support.bits import Bits, Ints
 from satverify.support.errors import InputError, listing, plural, quote
 from satverify.support.logs import notes
 from satverify.support.names import Distinct
 
-LABELS = "label name fullname title question statement text motion bill description".split()  # noqa: SIM905
 Named = tuple[Sequence[str], Ints]  # names, and each record's name
 # With None, rounds without an approval are dropped. Otherwise they stay, and the listed ones need no note.
 Kept = Collection[int] | None
@@ -72,13 +72,17 @@ class ByRounds:
 
 def details(table: Table, columns: Iterable[int]) -> Details:
     """Some columns as attributes of the rows. The one that is headed most like a name gives the labels."""
-    filled = [column for column in columns if table.codes[:, column].any()]
-    titles = {column: table.header[column] or f"column {column + 1}" for column in filled}
+    titles = {column: table.title(column) for column in columns if table.codes[:, column].any()}
     if len(set(titles.values())) < len(titles):
         raise InputError(f"two of the columns {table.titles(titles)} have one header")
-    label = next((c for header in LABELS for c, title in titles.items() if cells.key(title) == header), None)
-    attributes = {title: table.attribute(column) for column, title in titles.items() if column != label}
-    return Details(None if label is None else table.attribute(label), attributes)
+    attributes = {title: table.attribute(column) for column, title in titles.items()}
+    return Details(attributes.pop(label_among(attributes), None), attributes)
+
+
+def label_among(titles: Collection[str]) -> str:
+    """The one that is most like `Label` or `Name`, if any is."""
+    usual = words_for("label") if titles else ()
+    return next((title for word in usual for title in titles if cells.key(title) == word), "")
 
 
 def numbered(voters: int) -> list[str]:
@@ -107,10 +111,8 @@ def _finished(
     if kept is None:
         if rounds and not len(used):
             raise InputError("nobody approves anything in any round")
-        columns, rounds = (
-            Columns(renumbered, columns.candidate, columns.bits),
-            [rounds[t] for t in used.tolist()],
-        )
+        columns = Columns(renumbered, columns.candidate, columns.bits)
+        rounds = [rounds[t] for t in used.tolist()]
     return Election(columns, voters=voters, counts=counts, rounds=rounds, candidates=candidates)
 
 

@@ -47,12 +47,7 @@ class _Entry(NamedTuple):
 
 
 def check(
-    table: Table,
-    parts: Sequence[Part],
-    frame: Frame,
-    recipe: Recipe,
-    election: Election,
-    options: ReadOptions,
+    table: Table, parts: list[Part], frame: Frame, recipe: Recipe, election: Election, options: ReadOptions
 ) -> Totals | None:
     """The sum of each entry, if the record is one of yes and no. `election` is what `apply` made of it."""
     words = recipe.values.words
@@ -149,9 +144,8 @@ class _Books:
             if number := self.within(body.texts, codes := body.codes[:, column]):
                 other = column in spoken or column == recipe.count or not self._is_of_votes(codes)
                 other |= column in naming and body.tells_apart(column)
-                other = other or (
-                    self._is_a_fact(column) if self.long else self._is_titled(body.header[column], codes)
-                )
+                title = body.header[column]
+                other = other or (self._is_a_fact(column) if self.long else self._is_titled(title, codes))
                 reading = body.option("candidate_column" if self.long else "keep_columns", column)
                 remedy = f"{reading} reads them, and {body.option('ignore_columns', column)} drops them"
                 kind = "left_out" if column in excluded else "other" if other else "unexplained"

@@ -6,13 +6,13 @@ from decimal import Decimal, InvalidOperation
 import numpy as np
 
 from satverify.formats.applying import ballots
+from satverify.formats.applying.values import no_votes
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables.table import Table
+from satverify.formats.words.vocabulary import words_for
 from satverify.support import bits
 from satverify.support.bits import Bools, Ints
 from satverify.support.errors import InputError, quote
-
-_NO_SCORE = {"", "na", "n/a", "nan", "null"}
 
 
 def _score(text: str) -> Decimal:
@@ -26,7 +26,7 @@ def approved(body: Table, column: int, keys: tuple[Ints, Ints, Ints], options: R
     """The rows whose score reaches `min_score` and is among the `top` of its ballot, ties included."""
     if "min_score" not in options and "top" not in options:
         raise InputError("the table has scores; say which ones approve with --min-score or --top")
-    missing = _NO_SCORE | {token.casefold() for token in options.get("no_vote", ())}
+    missing = no_votes(options) | set(words_for("no_score"))
     values, which = body.parse(column, lambda text: None if text.casefold() in missing else _score(text))
     least = _score(str(options["min_score"])) if "min_score" in options else None
     scores = sorted({value for value in values if value is not None}, reverse=True)

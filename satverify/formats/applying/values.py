@@ -189,10 +189,9 @@ def of(
         notes.info("these values count as no vote: %s; --keep-value makes one a candidate", counted(idle))
     # A value that nobody knows matters if it is frequent, or if it looks like a side.
     frequent = () if words.final else {text for text in strange if strange[text] >= RARE * usual.total()}
-    if odd := [
-        text for text in strange if text in frequent or vocabulary.mentions_a_side(text, words.language)
-    ]:
-        _doubt_strangers({text: strange[text] for text in odd}, yes, no)
+    odd = (text for text in strange if text in frequent or vocabulary.mentions_a_side(text, words.language))
+    if strangers := {text: strange[text] for text in odd}:
+        _doubt_strangers(strangers, yes, no)
     return values
 
 

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from satverify.election.details import Details
-from satverify.formats.options import spelt
+from satverify.formats.applying.recipe import Columns
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table
+from satverify.formats.thresholds import COMMONEST
+from satverify.formats.words.contents import name_parts
 from satverify.formats.words.headers import hint
 from satverify.formats.words.vocabulary import fold
 from satverify.support.bits import Ints
@@ -27,13 +29,10 @@ def _number(text: str) -> str:
     return match[1] if (match := re.fullmatch(r"(?:\D*|.*/)0*(\d+)", text)) else ""
 
 
-_SPELLINGS: tuple[Callable[[str], str], ...] = (cells.clean, _words, _number)
-
-
 class Join(NamedTuple):
     """`rows` has each voter's or round's row, or −1. `plain` says that the names match as they stand."""
 
-    columns: tuple[int, ...]
+    columns: Columns
     rows: Ints
     plain: bool
 
@@ -54,9 +53,8 @@ def check_no_duplicates(body: Table, columns: Sequence[int], kind: str) -> None:
     for row, text in enumerate(_texts(body, columns)):
         first = row_of.setdefault(text, row)
         if text and first != row and (body.codes[first] != body.codes[row]).any():
-            raise body.error(
-                row, columns[0], f"duplicate {kind} {quote(text)}, first on line {body.lines[first]}"
-            )
+            cause = f"duplicate {kind} {quote(text)}, first on line {body.lines[first]}"
+            raise body.error(row, columns[0], cause)
 
 
 def _texts(body: Table, columns: Sequence[int]) -> list[str]:
@@ -67,27 +65,19 @@ def _matched(join: Join) -> int:
     return len(set(join.rows.tolist()) - {-1})
 
 
-def _joins(
-    body: Table, keys: list[tuple[int, ...]], known: Sequence[str], details: Details
-) -> Iterator[Join]:
+def _joins(body: Table, keys: list[Columns], known: Sequence[str], details: Details) -> Iterator[Join]:
     """By the names, and then by each label or attribute that tells them apart; exactly, and then loosely."""
     others = [details.labels, *details.attributes.values()]
     for names in known, *(values for values in others if values and len(set(values)) == len(known) > 2):
-        for spelling in _SPELLINGS:
-            for key in keys:
-                if names is known or spelling is not _number:
-                    plain = names is known and spelling is cells.clean
-                    yield Join(key, rows_of(_texts(body, key), names, spelling), plain)
+        for spelling in (cells.clean, _words, _number) if names is known else (cells.clean, _words):
+            plain = names is known and spelling is cells.clean
+            yield from (Join(key, rows_of(_texts(body, key), names, spelling), plain) for key in keys)
 
 
 def find(body: Table, known: Sequence[str], details: Details, kind: str, given: str | None) -> Join:
     """The join that matches the most. The first column, with the names as they stand, wins a tie."""
-    keys: list[tuple[int, ...]] = [(column,) for column in range(min(len(body.header), 60))]
-    parts = [
-        [c for (c,) in keys if hint(body.header[c]).is_(*roles)]
-        for roles in (["first_name"], ["last_name", "name"])
-    ]
-    keys += [(first, last) for first in parts[0] for last in parts[1]]
+    titles = dict(enumerate(body.header[:COMMONEST]))
+    keys: list[Columns] = [*zip(titles), *filter(None, [name_parts(titles)])]
     if given is not None:
         keys = [tuple(map(body.index, given.split("+") if body.find(given) is None else [given]))]
     joins: list[Join] = []
@@ -102,14 +92,10 @@ def find(body: Table, known: Sequence[str], details: Details, kind: str, given: 
     check_no_duplicates(body, best.columns, kind)
     rivals = (j for j in joins if j.plain == best.plain and _matched(j) == _matched(best) > 0)
     rival = next((join for join in rivals if (join.rows != best.rows).any()), None)
-    title, other = (
-        "+".join(body.header[c] or str(c + 1) for c in join.columns) for join in (best, rival or best)
-    )
+    title = body.name(*best.columns)
     if rival is not None and given is None and not hint(title).is_(kind):
-        remedy = spelt(f"{kind}_key", other)
-        doubt(
-            f"the {kind}s are matched by {quote(title)}, but {quote(other)} fits as well; {remedy} takes that"
-        )
+        other, remedy = quote(body.name(*rival.columns)), body.option(f"{kind}_key", *rival.columns)
+        doubt(f"the {kind}s are matched by {quote(title)}, but {other} fits as well; {remedy} takes that")
     elif best is not joins[0] and given is None:
         notes.info("the %ss are matched by the column %s; --%s-key names another", kind, quote(title), kind)
     return best

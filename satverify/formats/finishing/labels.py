@@ -6,7 +6,6 @@ from satverify.election import Election
 from satverify.election.details import Attribute, Details
 from satverify.formats.applying import ballots
 from satverify.formats.options import ReadOptions, Remembered
-from satverify.formats.tables import cells
 from satverify.formats.thresholds import GLANCE, LEANINGS, MOST, NAME_WORDS, PEOPLE
 from satverify.formats.words.contents import Contents, is_a_person
 from satverify.formats.words.headers import hint
@@ -22,10 +21,8 @@ def labelled(election: Election, options: ReadOptions, *, guess: bool) -> Electi
         if not isinstance(title, Remembered) and all(details.look_up(title) is None for details in both):
             raise unknown("attribute", title, [*both[0].attributes, *both[1].attributes])
     found = []
-    for details, names, choose in (
-        (both[0], election.voters, _of_a_voter),
-        (both[1], election.rounds, _of_a_round),
-    ):
+    for details, choose in zip(both, (_of_a_voter, _of_a_round), strict=True):
+        names = election.voters if choose is _of_a_voter else election.rounds
         titles = list(filter(None, map(details.look_up, wanted)))
         if not titles and guess and details.labels is None and details.attributes:
             held = {title: Contents.among(values[:GLANCE]) for title, values in details.attributes.items()}
@@ -53,10 +50,11 @@ def _of_a_round(held: Mapping[str, Contents], names: Contents) -> list[str]:
     def words(texts: Contents) -> float:
         return texts.share(lambda text: min(len(text.split()), 2 * NAME_WORDS))
 
-    usual = [title for header in ballots.LABELS for title in held if cells.key(title) == header]
+    if usual := ballots.label_among(held):
+        return [usual]
     texts = [t for t, h in held.items() if not (h.results or h.dates or h.links or h.numbers)]
     texts = [title for title in texts if words(held[title]) > max(1.5, words(names))]
     varied = {t for t in texts if not hint(t).sure and 2 * len(held[t].counts) > len(names.counts)}
     own = [title for title in texts if hint(title).role in ("title", "round", "name") or title in varied]
     own.sort(key=lambda title: (hint(title).role != "title", -len(held[title].counts), -words(held[title])))
-    return (usual or own)[:1]
+    return own[:1]

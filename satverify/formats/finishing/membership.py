@@ -34,9 +34,7 @@ def where(election: Election, title: str, value: str) -> Election:
         raise unknown("column", title, [*election.round_attributes, *election.voter_attributes])
     if not rounds.any() or not voters.any():
         raise InputError(f"--where {title}={value} leaves no votes")
-    notes.info(
-        "--where kept %s and %s", plural(int(rounds.sum()), "round"), plural(int(voters.sum()), "voter")
-    )
+    notes.info(f"--where kept {plural(int(rounds.sum()), 'round')} and {plural(int(voters.sum()), 'voter')}")
     return election.part(np.flatnonzero(voters), np.flatnonzero(rounds))
 
 
@@ -62,15 +60,12 @@ def doubt_size(election: Election) -> None:
     seated, entries = election.round_details.origin.get("seated"), len(election.voters)
     if seated is None or _doubt_parts(election):
         return
-    typical = statistics.median_low(
-        [int(text) for text in seated if text not in (None, "0") and text] or [entries]
-    )
+    typical = statistics.median_low([int(text) for text in seated if text and text != "0"] or [entries])
     if typical < MOST * entries and election.seats is None:
         doubt(
-            "a typical round lists %s, but the file holds %s, and shares are taken of all. If members "
-            "changed, every group may demand too little, and --seats gives the size of the body. If "
-            "committees are mixed in, choose a part with --where",
-            *(plural(typical, "voter"), f"{entries:,}"),
+            f"a typical round lists {plural(typical, 'voter')}, but the file holds {entries:,}, and shares "
+            "are taken of all. If members changed, every group may demand too little, and --seats gives the "
+            "size of the body. If committees are mixed in, choose a part with --where"
         )
 
 
@@ -85,9 +80,8 @@ def doubt_spellings(election: Election) -> None:
             both = bits.select(election.turnout(), len(election.voters), np.array([other, entry]))
             if names.fold(name) != names.fold(election.voters[other]) and (np.bitwise_count(both) < 2).all():
                 doubt(
-                    "%s and %s are read as two voters. If they are one, spell them alike, "
-                    "or name a column of identifiers with --voter-column",
-                    *(quote(election.voters[other]), quote(name)),
+                    f"{quote(election.voters[other])} and {quote(name)} are read as two voters. If they are "
+                    "one, spell them alike, or name a column of identifiers with --voter-column"
                 )
                 return
 
@@ -107,9 +101,8 @@ def _doubt_parts(election: Election) -> bool:
     ours, theirs = (parts.present(election, rounds) for rounds in (inside, outside))
     if not outside.any() or (ours & theirs).sum() > FEW * min(ours.sum(), theirs.sum()):
         return False
-    split = _splitting(election.round_details, inside, outside) or _splitting(
-        election.voter_details, ours & ~theirs, theirs & ~ours
-    )
+    split = _splitting(election.round_details, inside, outside)
+    split = split or _splitting(election.voter_details, ours & ~theirs, theirs & ~ours)
     remedy = "Choose one with --where, on a column of this file or of --round-info"
     if split:
         remedy = f"{quote(split[0])} tells them apart: choose one, as with {spelt('where', '='.join(split))}"

@@ -1,6 +1,7 @@
 """`--voter-info` and `--round-info`: labels and attributes from a table beside the votes."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from satverify.formats.published import polis, voteview_tables
 from satverify.formats.sources import objects
 from satverify.formats.sources.paths import Source
 from satverify.formats.tables import cells
-from satverify.formats.tables.opening import open_table, unpacked
+from satverify.formats.tables.opening import headed_table
 from satverify.formats.tables.table import Table
 from satverify.support import files
 from satverify.support.bits import Ints
@@ -23,94 +24,61 @@ from satverify.support.errors import InputError, listing, located, plural, quote
 from satverify.support.logs import doubt, notes
 
 
-def with_voter_info(election: Election, source: Any, options: ReadOptions) -> Election:
-    """From Voteview's members, or from any table with a column that names the voter."""
-    with located(_name(source, "voter_info")):
-        body, known = _body(source, options, voteview_tables.members_header)
-        if known:
-            details, rows = voteview_tables.members(body, election)
-            details = details.updated(_further(body, voteview_tables.READ_OF_A_MEMBER, details))
+def with_info(election: Election, kind: str, source: Any, options: ReadOptions) -> Election:
+    """From a table that Voteview or Polis publishes, or any with a column that names the voter or round."""
+    name, statements = source.name if isinstance(source, Source) else f"{kind}_info", False
+    known = voteview_tables.MEMBERS if kind == "voter" else (*voteview_tables.ROLL_CALLS, *polis.COMMENTS)
+    with located(name):
+        if not len(table := _table(source, known, options.get("encoding"))):
+            raise InputError("the table is empty")
+        if (row := table.find_either(*known)) is None:
+            body = plain_body(table, None, {})
+            details, rows = _plain(body, election, kind, options)
+        elif kind == "voter":
+            details, rows = voteview_tables.members(body := table.below(row), election)
+            details = _further(body, voteview_tables.READ_OF_A_MEMBER, details)
+        elif statements := (body := table.below(row)).optional("comment-id") is not None:
+            details = _further(body, polis.COMMENTS[0], polis.comments(body))
+            joining.check_no_duplicates(body, [key := body.index("comment-id")], "round")
+            rows = joining.rows_of(body.column(key), election.rounds, cells.clean)
         else:
-            details, rows = _plain(body, election, "voter", options.get("voter_key"))
-    _count(_name(source, "voter_info"), len(body), rows, election.voters, "voter")
-    return election.described(voters=details.take(rows)) if (rows >= 0).any() else election
-
-
-def with_round_info(election: Election, source: Any, options: ReadOptions) -> Election:
-    """From Voteview's roll calls, Polis's comments, or any table with a column that names the round."""
-
-    def header(table: Table) -> int | None:
-        found = voteview_tables.roll_calls_header(table)
-        return polis.comments_header(table) if found is None else found
-
-    with located(_name(source, "round_info")):
-        body, known = _body(source, options, header)
-        statements = known and body.optional("comment-id") is not None
-        if statements:
-            details = polis.comments(body)
-            details = details.updated(_further(body, ("comment-id", "comment-body"), details))
-            joining.check_no_duplicates(body, [body.index("comment-id")], "round")
-            rows = joining.rows_of(body.column(body.index("comment-id")), election.rounds, cells.clean)
-        elif known:
             details, rows = voteview_tables.roll_calls(body, election)
-            details = details.updated(_further(body, voteview_tables.READ_OF_A_ROLL_CALL, details))
-        else:
-            details, rows = _plain(body, election, "round", options.get("round_key"))
-        _count(_name(source, "round_info"), len(body), rows, election.rounds, "round")
+            details = _further(body, voteview_tables.READ_OF_A_ROLL_CALL, details)
+        _count(name, len(body), rows, election.voters if kind == "voter" else election.rounds, kind)
         if (rows >= 0).any():
-            election = election.described(rounds=details.take(rows))
+            election = election.described(**{f"{kind}s": details.take(rows)})
         return polis.without_rejected(election) if statements else election
 
 
 def _further(body: Table, read: Collection[str], details: Details) -> Details:
-    """The columns of a published table that its reader has no use for."""
+    """With the columns of a published table that its reader has no use for."""
     taken = set(map(cells.key, [*read, *details.attributes, ""]))
-    columns = (
-        c for c, title in enumerate(body.header) if cells.key(title) not in taken and body.codes[:, c].any()
-    )
-    return Details(None, {body.header[column]: body.attribute(column) for column in columns})
+    columns = {title: c for c, title in enumerate(body.header) if cells.key(title) not in taken}
+    return details.updated(Details(None, body.attributes(columns)))
 
 
-def _name(source: Any, option: str) -> str:
-    return source.name if isinstance(source, Source) else option
-
-
-def _body(source: Any, options: ReadOptions, header: Callable[[Table], int | None]) -> tuple[Table, bool]:
-    """The rows, and whether the header is that of a published format."""
+def _table(source: Any, headers: Sequence[Sequence[str]], encoding: str | None) -> Table:
+    """The `encoding` is that of the votes, and holds for this table only if it is not UTF-8."""
     if not isinstance(source, Source):
         if (table := objects.frame_table(source, {})) is None:
             raise InputError("expected a path or a data frame")
-        header_row = header(table)
-    elif isinstance(source.content, bytes):
-        data = files.unzipped(source.content)
-        table, header_row = open_table(unpacked(data, _encoding(data, options)), {}, header)
-    else:
+        return table
+    if not isinstance(source.content, bytes):
         raise InputError("expected a table, not a folder or an export")
-    if not len(table):
-        raise InputError("the table is empty")
-    return _under_its_header(table, header_row), header_row is not None
+    with suppress(UnicodeDecodeError):
+        (data := files.unzipped(source.content)).decode()
+        encoding = None
+    return headed_table(data, *headers, encoding=encoding)[0]
 
 
-def _under_its_header(table: Table, header_row: int | None) -> Table:
-    return table.below(header_row) if header_row is not None else plain_body(table, None, {})
-
-
-def _encoding(data: bytes, options: ReadOptions) -> str | None:
-    """`--encoding` is for the votes, and for this table only if it is not UTF-8."""
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return options.get("encoding")
-    return None
-
-
-def _plain(body: Table, election: Election, kind: str, key: str | None) -> tuple[Details, Ints]:
+def _plain(body: Table, election: Election, kind: str, options: ReadOptions) -> tuple[Details, Ints]:
     known, across = (election.voters, election.rounds)[:: 1 if kind == "voter" else -1]
     if body.header[0] in known and body.header[0] not in body.column(0):
         raise InputError(f"the table needs a header, but begins with the {kind} {quote(body.header[0])}")
-    join = joining.find(
-        body, known, election.voter_details if kind == "voter" else election.round_details, kind, key
-    )
+    if kind == "voter":
+        join = joining.find(body, known, election.voter_details, kind, options.get("voter_key"))
+    else:
+        join = joining.find(body, known, election.round_details, kind, options.get("round_key"))
     # The votes' own table may serve, and then its rounds are no attributes.
     others = set(across)
     columns = [c for c, title in enumerate(body.header) if (c,) != join.columns and title not in others]
@@ -119,15 +87,10 @@ def _plain(body: Table, election: Election, kind: str, key: str | None) -> tuple
 
 def _count(name: str, length: int, rows: Ints, known: Sequence[str], kind: str) -> None:
     idle = length - len(np.unique(rows[rows >= 0]))
-    missing = [known[place] for place in np.flatnonzero(rows < 0).tolist()]
-    if idle or missing:
-        none = len(missing) == len(known)
-        (doubt if none else notes.info)(
-            "%s: %s with no %s, and %s with no row%s%s",
-            name,
-            plural(idle, "row"),
-            kind,
-            plural(len(missing), kind),
-            f" ({listing(map(quote, missing), 3)})" if missing else "",
-            f"; --{kind}-key says which column names the {kind}s" if none else "",
-        )
+    missing = [quote(known[place]) for place in np.flatnonzero(rows < 0).tolist()]
+    found = f"{name}: {plural(idle, 'row')} with no {kind}, and {plural(len(missing), kind)} with no row"
+    found += f" ({listing(missing, 3)})" if missing else ""
+    if len(missing) == len(known):
+        doubt(f"{found}; --{kind}-key says which column names the {kind}s")
+    elif idle or missing:
+        notes.info(found)

@@ -23,16 +23,12 @@ def weighed(election: Election, options: ReadOptions) -> Election:
     own = [read[code] for code in attribute.codes.tolist()]
     if None in own:
         entry = own.index(None)
-        raise InputError(
-            f"{quote(title)} must give {quote(election.voters[entry])} a weight of 0 or more, "
-            f"not {quote(attribute[entry] or '')}"
-        )
+        voter, found = quote(election.voters[entry]), quote(attribute[entry] or "")
+        raise InputError(f"{quote(title)} must give {voter} a weight of 0 or more, not {found}")
     if not any(own):
         raise InputError(f"every weight in {quote(title)} is 0")
     with localcontext(prec=amounts.DIGITS):
-        exact = [
-            (amount or Decimal()) * count for amount, count in zip(own, election.counts.tolist(), strict=True)
-        ]
+        exact = [(w or Decimal()) * count for w, count in zip(own, election.counts.tolist(), strict=True)]
         needed = places = max(0, *(-int(amount.normalize().as_tuple().exponent) for amount in exact))
         total = sum(exact, Decimal())
         while (total.scaleb(places) + len(exact)) * (len(election.rounds) + 1) > limits.VOTER_ROUNDS:
@@ -53,9 +49,9 @@ def doubt_unused(election: Election, options: ReadOptions) -> None:
         if hint(title).role == "weight" and title not in options.get("attribute_columns", ()):
             held = Contents.among(attribute)
             if held.numbers and len(held.counts) > 1:
+                weighing, heads = spelt("weight_column", title), spelt("weight_column", "")
                 doubt(
-                    "every voter counts once, though %s looks like voting power. %s weighs them by it, "
-                    "and %s confirms that heads are counted",
-                    *(quote(title), spelt("weight_column", title), spelt("weight_column", "")),
+                    f"every voter counts once, though {quote(title)} looks like voting power. {weighing} "
+                    f"weighs them by it, and {heads} confirms that heads are counted"
                 )
                 return

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from satverify.election import Election
-from satverify.election.details import Attribute, Details
+from satverify.election.details import Details
 from satverify.formats.applying.given import attribute_of, result_title
 from satverify.formats.applying.values import counted
 from satverify.formats.options import ReadOptions, spelt
@@ -35,9 +35,7 @@ class Winners:
 
     def __init__(self, election: Election, options: ReadOptions) -> None:
         self.sides = dict(zip(SIDES, sides_of(election) or (), strict=False))
-        self._candidates = {name.casefold(): name for name in election.candidates} | {
-            n: n for n in election.candidates
-        }
+        self._candidates = {spell(n): n for spell in (str.casefold, str) for n in election.candidates}
         self._said = {text.casefold(): Meaning.YES for text in options.get("carried", ())}
         self._said |= {text.casefold(): Meaning.NO for text in options.get("lost", ())}
         self._language = vocabulary.choose({name: 1 for name in self.sides.values() if name})
@@ -80,10 +78,8 @@ def with_winners(election: Election, options: ReadOptions, *, guess: bool) -> tu
     if title is None:
         return election, None
     if not given:
-        notes.info(
-            "what won is read from %s; --result-column names another column, and %s reads no results",
-            *(quote(title), spelt("result_column", "")),
-        )
+        others = f"--result-column names another column, and {spelt('result_column', '')} reads no results"
+        notes.info("what won is read from %s; %s", quote(title), others)
     return election.with_outcome(list(map(winners.winner, _results(details, title)))), title
 
 
@@ -100,9 +96,8 @@ def doubt_winners(election: Election, title: str, options: ReadOptions) -> None:
     """Point out results that are missing, that are not understood, or that do not fit the votes."""
     winners, voted = Winners(election, options), set(election.columns.round.tolist())
     texts = enumerate(_results(election.round_details, title))
-    _doubt_open_rounds(
-        election, title, {t: text for t, text in texts if t in voted and not winners.knows(text)}
-    )
+    unknown = {t: text for t, text in texts if t in voted and not winners.knows(text)}
+    _doubt_open_rounds(election, title, unknown)
     _doubt_upsets(election, title, winners)
 
 
@@ -114,9 +109,8 @@ def _result(election: Election, winners: Winners) -> str | None:
         held = Contents.among((texts := _results(election.round_details, title))[:GLANCE])
         if held.dates or held.share(lambda text: vocabulary.meanings(text)[0] == Meaning.NEITHER) > FEW:
             continue  # no round is won by abstaining
-        headed = hint(title).role == "result" or (
-            results.said(title) == (Meaning.YES, True) and not hint(title).sure
-        )
+        passed = results.said(title) == (Meaning.YES, True) and not hint(title).sure
+        headed = hint(title).role == "result" or passed
         headed &= not (winners.sides and held.numbers and len(held.counts) >= SEVERAL)
         plain = held.share(lambda text: bool(winners.side(text, plainly=True))) >= MOST
         plain &= not any(map(vocabulary.side_anywhere, headers.words_of(title)[1:][-1:]))  # `meaning of yes`
@@ -144,16 +138,19 @@ def _result(election: Election, winners: Winners) -> str | None:
     return None
 
 
+def totals(election: Election) -> list[dict[str, int]]:
+    """The approvals of each candidate in each round, the most approved first."""
+    found: list[dict[str, int]] = [{} for _ in election.rounds]
+    columns, support = election.columns, election.support.tolist()
+    for row in sorted(range(len(support)), key=lambda row: -support[row]):
+        found[columns.round[row]][election.candidates[columns.candidate[row]]] = support[row]
+    return found
+
+
 def larger_sides(election: Election) -> list[str | None]:
     """In each round, the candidate who has more approvals than any other, if there is one."""
-    best: list[tuple[int, str | None]] = [(0, None)] * len(election.rounds)
-    columns = election.columns
-    for t, c, support in zip(
-        columns.round.tolist(), columns.candidate.tolist(), election.support.tolist(), strict=True
-    ):
-        if support >= best[t][0]:
-            best[t] = support, election.candidates[c] if support > best[t][0] else None
-    return [name for _, name in best]
+    ranked = ((list(own), [*own.values(), 0, 0]) for own in totals(election))
+    return [names[0] if support[0] > support[1] else None for names, support in ranked]
 
 
 def _doubt_open_rounds(election: Election, title: str, unknown: Mapping[int, str]) -> None:
@@ -187,30 +184,25 @@ def _doubt_upsets(election: Election, title: str, winners: Winners) -> None:
     upsets = pairs.count((yes, no))
     if yes and no and upsets > 1 and FAR_AHEAD * upsets > sum(larger == no for _, larger in pairs):
         doubt(
-            "%s says that %s were carried though most voted %s. Check --yea and --nay; if it tells what "
-            "became of the matter and not of the vote, use %s",
-            *(quote(title), plural(upsets, "round"), quote(no), spelt("result_column", "")),
+            f"{quote(title)} says that {plural(upsets, 'round')} were carried though most voted {quote(no)}. "
+            "Check --yea and --nay; if it tells what became of the matter and not of the vote, use "
+            f"{spelt('result_column', '')}"
         )
 
 
 def check_totals(election: Election) -> None:
     """Compare the totals that the file prints with the votes that were read."""
-    attributes, columns = election.round_details.attributes, election.columns
-    if not attributes or (sides := election.sides) is None:
+    attributes = election.round_details.attributes
+    # `No` beside no `Yes` is more likely a running number.
+    if election.sides is None or not headers.sides(list(attributes)):
         return
-    for side, name in zip(SIDES, sides, strict=True):
-        ours = [0] * len(election.rounds)
-        for t, c, support in zip(
-            columns.round.tolist(), columns.candidate.tolist(), election.support.tolist(), strict=True
-        ):
-            ours[t] += support * (election.candidates[c] == name)
-        titled = [
-            title for title in attributes if headers.side(title) == side and _is_a_count(title, attributes)
-        ]
+    counts = [t for t in attributes if 2 * Contents.among(attributes[t][:GLANCE]).share(str.isdecimal) > 1]
+    for side, name in zip(SIDES, election.sides, strict=True):
+        ours = [own.get(name or "", 0) for own in totals(election)]
+        titled = [title for title in counts if headers.side(title) == side]
         stated: dict[str, Sequence[str | None]] = {title: attributes[title] for title in titled}
         last = [word for title in titled for word in headers.words_of(title)[-1:] if headers.side(word)]
-        ending = (title for title in attributes if last and headers.words_of(title)[-1:] == last[:1])
-        if len(parts := [title for title in ending if _is_a_count(title, attributes)]) > 1:
+        if len(parts := [title for title in counts if last and headers.words_of(title)[-1:] == last[:1]]) > 1:
             rows = zip(*map(attributes.__getitem__, parts), strict=True)  # each party has its own
             stated["+".join(parts)] = [str(sum(cells.whole_number(t or "") or 0 for t in r)) for r in rows]
         wrong = {title: _differences(texts, ours) for title, texts in stated.items()}
@@ -223,12 +215,6 @@ def check_totals(election: Election) -> None:
                 f"{stated[title][t]}, and {ours[t]} were read. `info` shows what each value was taken "
                 "to mean, and --yea and --nay change that"
             )
-
-
-def _is_a_count(title: str, attributes: Mapping[str, Attribute]) -> bool:
-    """`No` beside no `Yes` is more likely a running number."""
-    counts = 2 * Contents.among(attributes[title][:GLANCE]).share(str.isdecimal) > 1
-    return counts and bool(headers.sides(list(attributes)))
 
 
 def _differences(theirs: Sequence[str | None], ours: Sequence[int]) -> list[int]:

@@ -73,9 +73,8 @@ def _roles(
             body = _filled_down(body, taken)
     else:
         found = keys.find(body, {*taken, *likely}, voter, round)
-        if (not found or found.fill < FEW**2) and (
-            filled := _filled_down(body, {*taken, *likely})
-        ) is not body:
+        sparse = not found or found.fill < FEW**2
+        if sparse and (filled := _filled_down(body, {*taken, *likely})) is not body:
             body, found = filled, keys.find(filled, {*taken, *likely}, voter, round)
     vote = vote or (_vote(body, found, likely, worded, given.layout == "long") if found else ())
     return (body, found, vote) if found and vote else None
@@ -100,9 +99,8 @@ def of_keys(
     body, options, roll = frame.body, given.options, words is not None or not given.documented
     split = values.splitter(options) if "separator" in options else lambda text: [text]
     recipe = Recipe("long", (vote,), Values(), voter, round, declared=tuple(given.declared(body)), seats=roll)
-    recipe = replace(
-        recipe, count=given.column(body, "count"), score=given.column(body, "score"), splits={vote: split}
-    )
+    count, score = given.column(body, "count"), given.column(body, "score")
+    recipe = replace(recipe, count=count, score=score, splits={vote: split})
     if "namesake_column" in options:
         recipe = replace(recipe, namesake=body.index(options["namesake_column"]))
     free = body.others(_without_a_role(body, given), [vote], voter, round)

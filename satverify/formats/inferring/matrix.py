@@ -79,9 +79,8 @@ def _impostor_rows(body: Table, block: Block, voting: Bools, kept: Collection[in
         title, cells = edges.label(body, row, block), body.codes[row, block.columns]
         return Line(title, cells, partial(remedies, row), body.lines[row] in kept)
 
-    found = edges.impostors(
-        [*map(line, rows)], body.texts, block, lambda: body.codes[voting][:, block.columns]
-    )
+    lines = list(map(line, rows))
+    found = edges.impostors(lines, body.texts, block, lambda: body.codes[voting][:, block.columns])
     return [rows[place] for place in found]
 
 
@@ -200,7 +199,7 @@ def _titled(frame: Frame, others: Collection[int], layout: str) -> Frame:
         f"column {odd} has {'the same header as another' if body.header[odd - 1] else 'no header'}, and is "
         f"read as a {kind} of its own; --ignore-column {odd} leaves it out"
     )
-    named = told_apart([body.header[column] or f"column {column + 1}" for column in columns])
+    named = told_apart(list(map(body.title, columns)))
     return replace(frame, titles=dict(zip(columns, named, strict=True)))
 
 

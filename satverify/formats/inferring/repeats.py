@@ -50,7 +50,7 @@ def settled(body: Table, recipe: Recipe, spare: Sequence[int], words: Words | No
     if not clashes.number:
         return recipe
     row = int(clashes.again.argmax())
-    name, title = (quote(body.texts[body.codes[row, key[-1]]]) for key in (recipe.voter, recipe.round))
+    name, title = (quote(body.cell(row, key[-1])) for key in (recipe.voter, recipe.round))
     place = f"{name} in {title}, on {body.place(row)}"
     found = f"in {plural(clashes.number, 'row')} a voter votes again in one round, first {place}"
     changed = "--repeats latest takes them for changed votes"

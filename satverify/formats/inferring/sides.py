@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 
 import numpy as np
@@ -21,7 +21,7 @@ from satverify.formats.tables.building import from_lines
 from satverify.formats.tables.table import Codes, Table, tally
 from satverify.formats.words import contents, headers, vocabulary
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.vocabulary import SIDES, Meaning
+from satverify.formats.words.vocabulary import SIDES, Meaning, has
 from satverify.support import limits
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, quote
@@ -33,12 +33,7 @@ _COMMA = re.compile(
     r",(?! ?(?:Jr|Sr|II|III)\b)(?:(?<![a-z][a-z],)|(?! ?[A-Z](?:\.(?: ?[A-Z]\.)*)?(?:,|$| and )))"
 )
 _IN_BRACKETS = re.compile(r"\([^(),]{0,200},[^()]{0,200}\)")
-_UNMARKED = {"", "0", "-", "false", "no"}
-
-
-@cache
-def _and() -> re.Pattern[str]:
-    return re.compile(rf"(?:^|\s)(?:{'|'.join(vocabulary.listed('and'))})\s")
+_and = partial(vocabulary.pattern, "and", r"(?-i:(?:^|\s)%s\s)")
 
 
 def _is_a_list(text: str) -> bool:
@@ -74,9 +69,9 @@ def _below(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     grid = table.codes[row + 1 :][: thresholds.GLANCE]
     grid = grid[np.count_nonzero(grid, axis=1) > 1]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
-    marks = {text for column in sides for text in held[column].counts if text.casefold() not in _UNMARKED}
+    marks = {text for column in sides for text in held[column].counts if not has("unmarked", text)}
     if 0 < len(marks) <= 2 and max(map(len, marks)) <= thresholds.MARK and given.layout != "lists":
-        marked = np.array([len(t) <= thresholds.MARK and t.casefold() not in _UNMARKED for t in table.texts])
+        marked = np.array([0 < len(t) <= thresholds.MARK and not has("unmarked", t) for t in table.texts])
         single = marked[grid[:, [column for column, sense in sides.items() if sense in SIDES]]].sum(axis=1)
         fits = single.max() == 1 and 2 * single.sum() > len(grid)
         return _marks(table, row, sides, marked, given) if fits else None
@@ -156,11 +151,9 @@ def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str
         return [name for name in found if not contents.is_nobody(name) and name.casefold() not in silent]
 
     def pieces(text: str) -> list[str]:
-        return (
-            _COMMA.split(_IN_BRACKETS.sub(lambda m: m[0].replace(",", "\0"), text))
-            if mark == ","
-            else text.split(mark)
-        )
+        if mark != ",":
+            return text.split(mark)
+        return _COMMA.split(_IN_BRACKETS.sub(lambda found: found[0].replace(",", "\0"), text))
 
     found = {text: list(chain.from_iterable(map(within, pieces(text)))) for text in texts}
     bare = {name: _without_title(name) for name in set(chain.from_iterable(found.values()))}

@@ -50,7 +50,7 @@ def without_units(body: Table, name_column: int | None, options: ReadOptions) ->
 def warn_of_totals(body: Table, name_column: int | None, options: ReadOptions) -> None:
     """Point out a first or last row that is named like a sum."""
     for row in dict.fromkeys((0, len(body) - 1)):
-        name, line = body.texts[body.codes[row, name_column or 0]], int(body.lines[row])
+        name, line = body.cell(row, name_column or 0), int(body.lines[row])
         if has("sum", name) and line not in options.get("keep_rows", ()):
             doubt(f"the row {quote(name)} is read as a voter; if it holds totals, use --ignore-row {line}")
 

@@ -13,7 +13,7 @@ from satverify.formats.applying.recipe import Columns, Frame, Recipe
 from satverify.formats.applying.values import Split, Words
 from satverify.formats.inferring import header, matrix, strays
 from satverify.formats.inferring.sample import Block
-from satverify.formats.options import TABLES, ReadOptions, spelt, used_by
+from satverify.formats.options import TABLES, ReadOptions, used_by
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import HEAD_ROWS, Table
 from satverify.formats.words import contents
@@ -32,18 +32,15 @@ _COMMA = re.compile(r", (?![^()]{0,200}\))")
 
 def recognise(table: Table, options: ReadOptions) -> int | None:
     """The header's row: it begins with a time stamp, or with an ID and two times."""
-    if table.find_header("voter") is not None or table.find_header("round") is not None:
-        return None
-    if options.keys() - used_by("forms", TABLES):
+    if table.find_either(["voter"], ["round"]) is not None or options.keys() - used_by("forms", TABLES):
         return None
     for row, texts in table.head():
         below = table.row(row + 1) if row + 1 < len(table) else []
         times = [bool(_TIME.fullmatch(text)) for text in below[:3]]
         timed = times[:1] == [True] or times == [False, True, True]
         # The first fields of a document, and a time that all rows share, are about the file.
-        timed &= bool(table.lines[0]) and not (
-            len(table) > row + 3 and np.ptp(table.codes[row + 1 :, 0]) == 0
-        )
+        shared = timed and len(table) > row + 3 and np.ptp(table.codes[row + 1 :, 0]) == 0
+        timed &= bool(table.lines[0]) and not shared
         if (timed or _has_known_headers(texts)) and not any(map(_TIME.fullmatch, texts)):
             return row
     return None
@@ -62,9 +59,8 @@ def infer(table: Table, given: Given) -> tuple[Frame, Recipe]:
     named = given.key(body, "voter") if "voter_column" in options else ()
     claimed = given.claimed(body, "forms") - (set() if named else set(given.key(body, "voter")))
     if not _has_known_headers(body.header) and not options.keys() & {"format", "voter_column"}:
-        doubt(
-            "rows that begin with a time are read as a form's responses; if each is a round, use --transpose"
-        )
+        remedy = "if each is a round, use --transpose"
+        doubt(f"rows that begin with a time are read as a form's responses; {remedy}")
     about = _about_the_response(body) - given.kept(body) - given.ignored(body) - set(given.declared(body))
     if about:
         notes.info("columns about the response: %s; --keep-column makes one a round", body.titles(about))
@@ -79,25 +75,21 @@ def infer(table: Table, given: Given) -> tuple[Frame, Recipe]:
     own = _splits(body, questions, options)
     splits = {column: values.splitter(options, own.get(column)) for column in questions}
     recipe = matrix.of_columns(body, "forms", splits, words and words.opened(), given)
-    recipe = replace(recipe, titles=[titles[column] for column in recipe.votes])
+    recipe = replace(recipe, titles=[titles[column] for column in recipe.votes], voter=named)
     described = tuple(sorted(given.described(body)))
-    return Frame(body), replace(
-        recipe, voter=named, count=given.column(body, "count"), about_voters=described
-    )
+    return Frame(body), replace(recipe, count=given.column(body, "count"), about_voters=described)
 
 
 def rounds_are_timed(table: Table, block: Block, row: int) -> bool:
     """Whether rows that begin with a time are no responses: they have results, or the columns are people."""
     rows, titles = table.codes[row + 1 :], table.padded(row, table.codes.shape[1])
     beside = set(range(len(titles))) - set(block.columns)
-    if any(Contents.of(table.texts, rows[:, c]).results for c in beside) or any(
-        hint(t).is_("result") for t in titles
-    ):
-        return True
+    decided = any(Contents.of(table.texts, rows[:, column]).results for column in beside)
+    decided = decided or any(hint(title).is_("result") for title in titles)
     names = Contents.among(titles[column] for column in block.columns)
     people = names.share(contents.is_a_person) > thresholds.MOST and names.roundness < thresholds.PEOPLE
     described = sum(hint(titles[column]).is_("round", "title", "about_round") for column in beside) > 1
-    return (people or described) and not _has_known_headers(titles)
+    return decided or ((people or described) and not _has_known_headers(titles))
 
 
 def _holds(body: Table, column: int, pattern: re.Pattern[str]) -> bool:
@@ -115,18 +107,14 @@ def _is_a_name(title: str) -> bool:
 
 def _about_the_response(body: Table) -> set[int]:
     def is_about(column: int, title: str) -> bool:
-        headed = (
-            _is_a_name(title)
-            or has("response", title)
-            or has("timestamp", title)
-            or _QUIZ_COLUMN.fullmatch(title)
-        )
-        return bool(headed) or (column < 3 and _holds_times(body, column)) or _holds(body, column, _ADDRESS)
+        headed = _is_a_name(title) or has("response", title) or _QUIZ_COLUMN.fullmatch(title)
+        timed = has("timestamp", title) or (column < 3 and _holds_times(body, column))
+        return bool(headed) or timed or _holds(body, column, _ADDRESS)
 
     found = {column for column, title in enumerate(body.header) if is_about(column, title)}
     # In every language, Microsoft begins with the ID, two times, the address and the name.
     if len(body.header) > 5 and {1, 2} <= found and _holds_times(body, 1) and 3 in found:
-        found |= {0, 4} if body.column(3)[0] != "anonymous" or not body.codes[:, 4].any() else {0}
+        found |= {0, 4} if body.cell(0, 3) != "anonymous" or not body.codes[:, 4].any() else {0}
     return found
 
 
@@ -135,13 +123,10 @@ def _voter(body: Table, about: set[int]) -> Columns:
     named = [column for column in columns if _is_a_name(body.header[column])]
     addressed = [column for column in columns if _holds(body, column, _ADDRESS)]
     for column in addressed or named:
-        given = Counter(text.casefold() for text in body.column(column) if text not in ("", "anonymous"))
-        if twice := [text for text, times in given.items() if times > 1]:
-            line = body.lines[[text.casefold() for text in body.column(column)].index(twice[0])]
-            doubt(
-                f"{quote(twice[0])} responded more than once, and each response is a voter; --ignore-row "
-                f"{line} drops the first"
-            )
+        given = Counter(texts := [text.casefold() for text in body.column(column)])
+        if twice := next((text for text in given if given[text] > 1 and text not in ("", "anonymous")), ""):
+            remedy = f"--ignore-row {body.lines[texts.index(twice)]} drops the first"
+            doubt(f"{quote(twice)} responded more than once, and each response is a voter; {remedy}")
     numbered = [column for column in columns if cells.key(body.header[column]) == "id"]
     usable = (column for column in named + addressed + numbered if body.tells_apart(column))
     return next(((column,) for column in usable), ())
@@ -160,26 +145,19 @@ def _splits(body: Table, questions: list[int], options: ReadOptions) -> dict[int
         notes.info("';' is read as standing between ticked answers; --separator names another")
         parts = values.splitter(options, _SEMICOLON.split)
         for column in questions:
-            _warn_of_ranking(
-                body.header[column], [list(filter(None, parts(text))) for text in texts[column] if text]
-            )
+            ballots = [list(filter(None, parts(text))) for text in texts[column] if text]
+            if len(ballots) > 1 and len(ballots[0]) > 1 and len(set(map(frozenset, ballots))) == 1:
+                doubt(
+                    f"in {body.titles([column])} everybody lists the same answers, and is read as approving "
+                    f"all; if it is a ranking, use {body.option('ignore_columns', column)}"
+                )
         return dict.fromkeys(questions, _SEMICOLON.split)
     seen = Counter(part for text in everything for part in set(_COMMA.split(text)))
     lists = {column: [text for text in texts[column] if _COMMA.search(text)] for column in questions}
     split = [c for c in questions if any(seen[part] > 1 for text in lists[c] for part in _COMMA.split(text))]
     if split:
-        notes.info(
-            "a comma is read as standing between ticked answers in %s; --separator '|' keeps each cell whole",
-            body.titles(split),
-        )
+        remedy = "--separator '|' keeps each cell whole"
+        notes.info("a comma is read as standing between ticked answers in %s; %s", body.titles(split), remedy)
     if whole := [text for column in questions if column not in split for text in lists[column]]:
         doubt("%s is read as one answer; if it is several, use --separator ,", quote(whole[0]))
     return dict.fromkeys(split, _COMMA.split)
-
-
-def _warn_of_ranking(title: str, ballots: list[list[str]]) -> None:
-    if len(ballots) > 1 and len(ballots[0]) > 1 and len({frozenset(ballot) for ballot in ballots}) == 1:
-        doubt(
-            f"in {quote(title)} everybody lists the same answers, and is read as approving all; if it is a "
-            f"ranking, use {spelt('ignore_columns', title)}"
-        )

@@ -19,9 +19,9 @@ from satverify.support.integers import whole
 from satverify.support.logs import doubt
 
 _DETAILS = ("label", "attributes")
-_FIELDS = ("version", "rounds", "candidates", "voters", "outcome", "meta", "$schema")
+_FIELDS = ("version", "rounds", "candidates", "voters", "outcome", "meta", "$schema", "round_info", "seats")
+_VOTER_FIELDS = ("name", "count", "approvals", *_DETAILS)
 _SINCE = {"label": 2, "attributes": 2, "round_info": 2, "seats": 3}
-_VOTER_FIELDS = ("name", "count", "approvals")
 
 
 @collector.paused()
@@ -39,12 +39,8 @@ def read(text: str, options: ReadOptions) -> Election:
     version = document.get("version", 1)
     if version not in (1, 2, 3) or version is True:
         raise InputError(f"this release reads instances of versions 1 to 3, not {quote(version)}")
-    described = version >= 2
-    ignored: set[str] = set()
-    _check_fields(
-        document, _FIELDS + ("round_info",) * described + ("seats",) * (version >= 3), "voters", ignored
-    )
-    fields = _VOTER_FIELDS + (_DETAILS if described else ())
+    outer, fields = ([f for f in some if _SINCE.get(f, 1) <= version] for some in (_FIELDS, _VOTER_FIELDS))
+    _check_fields(document, outer, "voters", ignored := set[str]())
     if not isinstance(voters := document["voters"], list):
         raise InputError("'voters' must be a list")
     for place, voter in enumerate(voters, 1):
@@ -67,15 +63,14 @@ def read(text: str, options: ReadOptions) -> Election:
     )
     if version >= 3 and document.get("seats") is not None:
         election = election.with_seats(whole(_whole(document["seats"]), "'seats'", 1))
-    if not described:
+    if version < 2:
         return election
     rounds = names.items(document.get("round_info", [{}] * len(election.rounds)), "'round_info'")
     for place, entry in enumerate(rounds, 1):
         if not isinstance(entry, dict) or entry.keys() - _DETAILS:
             raise InputError(f"round_info {place}: must be an object with 'label' and 'attributes'")
-    return election.described(
-        voters=_details(voters, len(voters), "voter"), rounds=_details(rounds, len(election.rounds), "round")
-    )
+    about = _details(voters, len(voters), "voter")
+    return election.described(voters=about, rounds=_details(rounds, len(election.rounds), "round"))
 
 
 def _details(entries: list[dict[str, Any]], length: int, kind: str) -> Details:
@@ -86,22 +81,17 @@ def _details(entries: list[dict[str, Any]], length: int, kind: str) -> Details:
     titles = dict.fromkeys(title for attributes in given for title in attributes)
     limits.at_most(len(titles) * length, limits.SHEET_CELLS, f"{kind}s × attributes")
     labels = [entry.get("label") for entry in entries]
-    return Details.of(
-        None if labels.count(None) == length == len(labels) else labels,
-        {title: [attributes.get(title) for attributes in given] for title in titles},
-        length,
-        kind,
-    )
+    columns = {title: [attributes.get(title) for attributes in given] for title in titles}
+    return Details.of(None if labels.count(None) == length == len(labels) else labels, columns, length, kind)
 
 
 def _written(details: Details, place: int) -> dict[str, Any]:
     attributes = {title: value for title, values in details.attributes.items() if (value := values[place])}
-    return {
-        key: value for key, value in zip(_DETAILS, (details.label(place), attributes), strict=True) if value
-    }
+    both = zip(_DETAILS, (details.label(place), attributes), strict=True)
+    return {key: value for key, value in both if value}
 
 
-def _check_fields(found: dict[str, Any], known: tuple[str, ...], required: str, ignored: set[str]) -> None:
+def _check_fields(found: dict[str, Any], known: list[str], required: str, ignored: set[str]) -> None:
     """A misspelt `count` must not pass for a count of 1."""
     for field in found:
         if field not in known and field not in ignored:

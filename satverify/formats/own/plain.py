@@ -70,14 +70,10 @@ def of_yes_and_no(table: Table, block: Block, given: Given) -> tuple[Frame, Reci
         return bool(held.counts) and not voted and (not wide or figures or edges.holds_facts(body, column))
 
     odd = {*np.flatnonzero(~voting)[:SAMPLE_ROWS].tolist(), *every[:HEAD_ROWS], *every[-HEAD_ROWS:]}
-    rows, free = set(filterfalse(is_added, odd)), set(range(len(body.header))) - given.claimed(body)
+    rows, free = set(filterfalse(is_added, odd)), set(body.others(given.claimed(body)))
     columns = set(filterfalse(has_facts, free))
-    tidy = (
-        header.first(table) == row
-        and np.ptp(body.widths) == 0
-        and table.codes[row, 0] not in body.codes[:, 0]
-    )
-    if tidy and rows == odd and columns == free:
+    tidy = header.first(table) == row and np.ptp(body.widths) == 0
+    if tidy and table.codes[row, 0] not in body.codes[:, 0] and rows == odd and columns == free:
         return by_line(table, given, block.words)
     lines = body.lines[sorted(rows - set(given.result_rows(body)))].tolist()
     titles = [body.name(column) for column in columns if column in block.columns or body.header[column]]
@@ -100,8 +96,8 @@ def with_rounds_kept(table: Table, block: Block, given: Given) -> Given:
         named = column < block.columns[0] and isinstance(shape(column), int) and body.tells_apart(column)
         return shape(column) in shapes and not named and not edges.holds_facts(body, column)
 
-    shapes, free = set(map(shape, block.columns)), set(range(len(body.header))) - given.claimed(body)
-    return _keeping(given, map(body.name, filter(is_a_round, free - set(block.columns))))
+    shapes, free = set(map(shape, block.columns)), body.others(given.claimed(body), block.columns)
+    return _keeping(given, map(body.name, filter(is_a_round, free)))
 
 
 def _is_a_summary(title: str) -> bool:

@@ -41,17 +41,15 @@ def save(election: Election, path: files.PathLike, format: str | None = None) ->
     """
     if (format := format_of(path, format)) == "json":
         with files.replacing(suffixes.INSTANCE.checked(path)) as stream:
-            stream.writelines(instance.lines(election))
-    else:
-        with located(files.label(path)):
-            _check_names(election, format)
-        save_table(path, (_wide_rows if format == "wide" else _long_rows)(election))
-    if format != "json" and (lost := _not_held(election)):
+            return stream.writelines(instance.lines(election))
+    with located(files.label(path)):
+        _check_names(election, format)
+    save_table(path, _rows(election, format))
+    if lost := _not_held(election):
         notes.warning("a table cannot hold %s; JSON can", listing(lost))
-    if format != "json" and _reads_as_yes_and_no(election):
-        notes.warning(
-            "the table looks like a record of yes and no; read it with --as-is to keep every candidate"
-        )
+    if _reads_as_yes_and_no(election):
+        remedy = "read it with --as-is to keep every candidate"
+        notes.warning("the table looks like a record of yes and no; %s", remedy)
 
 
 def format_of(path: files.PathLike, format: str | None) -> str:
@@ -90,20 +88,16 @@ def write_table(stream: IO[str], rows: Iterable[Sequence[str]], delimiter: str =
 
 
 def _check_names(election: Election, format: str) -> None:
-    for kind, texts in (
-        ("voter", election.voters),
-        ("round", election.rounds),
-        ("candidate", election.candidates),
-    ):
+    named = {"voter": election.voters, "round": election.rounds, "candidate": election.candidates}
+    for kind, texts in named.items():
         for text in texts:
             changed = cells.clean(cells.escape(text)) != text or any(char in text for char in "\n\r\0")
             # A wide cell is split and cleaned once more, and some headers are taken.
             split = kind == "candidate" and ("|" in text or cells.clean(text) != text)
             taken = kind == "round" and cells.key(text) in ("voter", "count", "round")
             if changed or (format == "wide" and (split or taken)):
-                raise InputError(
-                    f"a {format} table cannot hold the {kind} name {quote(text)}; write JSON instead"
-                )
+                name = f"the {kind} name {quote(text)}"
+                raise InputError(f"a {format} table cannot hold {name}; write JSON instead")
 
 
 def _not_held(election: Election) -> list[str]:
@@ -113,39 +107,27 @@ def _not_held(election: Election) -> list[str]:
         order |= dict.fromkeys(name for cell in ballot for name in cell)
         if len(order) == len(approved):
             break
+    ours = [name for name in election.candidates if name in order]
     lost = {
         "the outcome": election.outcome is not None,
         "the seats": election.seats is not None,
         "meta": election.meta is not None,
         "labels and attributes": bool(election.voter_details or election.round_details),
         "candidates whom nobody approves": len(approved) < len(election.candidates),
-        "the order of the candidates, which breaks ties": list(order)
-        != [c for c in election.candidates if c in order],
+        "the order of the candidates, which breaks ties": list(order) != ours,
     }
     return [what for what, gone in lost.items() if gone]
 
 
-def _wide_rows(election: Election) -> Iterator[list[str]]:
-    """The table, header first."""
-    counted = election.size > len(election.voters)
-    yield ["voter", "count", *election.rounds] if counted else ["voter", *election.rounds]
-    for voter, count, ballot in zip(
-        election.voters, election.counts.tolist(), election.ballots(), strict=True
-    ):
-        who = [voter, str(count)] if counted else [voter]
-        yield [*who, *map("|".join, ballot)]
-
-
-def _long_rows(election: Election) -> Iterator[list[str]]:
-    """The table, header first. The first voter names every round, which keeps the rounds in order."""
-    counted = election.size > len(election.voters)
-    yield ["voter", "count", "round", "candidate"] if counted else ["voter", "round", "candidate"]
+def _rows(election: Election, format: str) -> Iterator[list[str]]:
+    """The table, header first. In a long one the first voter names every round, which keeps their order."""
+    who = 2 if election.size > len(election.voters) else 1  # the columns that are hers
+    yield ["voter", "count"][:who] + (list(election.rounds) if format == "wide" else ["round", "candidate"])
     everybody = zip(election.voters, election.counts.tolist(), election.ballots(), strict=True)
     for entry, (voter, count, ballot) in enumerate(everybody):
-        who = [voter, str(count)] if counted else [voter]
-        for t, approved in enumerate(ballot):
+        own = [voter, str(count)][:who]
+        if format == "wide":
+            yield [*own, *map("|".join, ballot)]
+        for t, approved in enumerate(ballot if format == "long" else ()):
             needs_a_row = entry == 0 or (t == 0 and not any(ballot))
-            if needs_a_row and not approved:
-                yield [*who, election.rounds[t], ""]
-            for candidate in approved:
-                yield [*who, election.rounds[t], candidate]
+            yield from ([*own, election.rounds[t], name] for name in approved or [""] * needs_a_row)

@@ -10,7 +10,7 @@ from satverify.formats.options import ReadOptions
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table
 from satverify.support.bits import Ints
-from satverify.support.errors import InputError, listing, plural, quote
+from satverify.support.errors import InputError, plural, quote
 from satverify.support.logs import notes
 
 CARDS = "a ballot card, and a voter may have cast several"
@@ -65,11 +65,8 @@ def ballot_names(body: Table, column: int | None) -> list[str]:
         return body.column(column)
     hidden = body.numbers(column, lambda text: not re.search(r"\d", text)) == 1
     body.rows(~hidden).labels(column, "ballot", unique=True)
-    notes.info(
-        "read %s without a number as ballots, the first on line %d; --ignore-row drops one",
-        plural(int(hidden.sum()), "row"),
-        body.lines[hidden][0],
-    )
+    rows, first = plural(int(hidden.sum()), "row"), body.lines[hidden][0]
+    notes.info(f"read {rows} without a number as ballots, the first on line {first}; --ignore-row drops one")
     named = zip(body.column(column), body.lines.tolist(), hidden.tolist(), strict=True)
     return [f"{text} (line {line})".lstrip() if nameless else text for text, line, nameless in named]
 
@@ -79,13 +76,9 @@ def finished(found: "Contests", body: Table, number: int | None, options: ReadOp
     election = found.election(ballot_names(body, number))
     notes.info("each row is %s", CARDS)
     keys = list(map(cells.key, body.header))
-    attributes = {}
-    for title, headers in _ATTRIBUTES.items():
-        column = next((keys.index(header) for header in headers if header in keys), None)
-        if column is not None and body.codes[:, column].any():
-            attributes[title] = body.attribute(column)
+    columns = {t: next((keys.index(h) for h in some if h in keys), None) for t, some in _ATTRIBUTES.items()}
     named = ballots.details(body, map(body.index, options.get("attribute_columns", ())))
-    return election.described(voters=Details(None, attributes).updated(named))
+    return election.described(voters=Details(None, body.attributes(columns)).updated(named))
 
 
 class Contests:
@@ -115,14 +108,10 @@ class Contests:
     def election(self, voters: Sequence[str]) -> Election:
         """The finished election."""
         for reason, titles in self._skipped.items():
-            notes.info(
-                "skipped %s with %s: %s", plural(len(titles), "contest"), reason, listing(titles, len(titles))
-            )
+            notes.info("skipped %s with %s: %s", plural(len(titles), "contest"), reason, ", ".join(titles))
         if self._skipped and not self._names:
-            causes = ("is ranked" if why == "rankings" else f"has {why}" for why in self._skipped)
-            raise InputError(
-                f"every contest {' or '.join(causes)}; only those with one winner and no ranks are read"
-            )
+            cause = " or ".join("is ranked" if why == "rankings" else f"has {why}" for why in self._skipped)
+            raise InputError(f"every contest {cause}; only those with one winner and no ranks are read")
         for number, what in (self.overvotes, "overvote"), (self.hidden, "redacted vote"):
             if number:
                 notes.info("read %s as approving nothing", plural(number, what))

@@ -24,9 +24,8 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
     """Contests begin at the first title."""
     top = 1 if header_row is None else header_row
     if len(table) < top + 4:
-        raise InputError(
-            "a Dominion export needs rows of contests, choices and identifier names, then ballots"
-        )
+        needed = "rows of contests, choices and identifier names, then ballots"
+        raise InputError(f"a Dominion export needs {needed}")
     body = table.below(top + 2)
     if not body.header[0] or body.header[0].isdigit():
         raise table.error(top + 2, None, "expected the identifier names, such as CvrNumber")

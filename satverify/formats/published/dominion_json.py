@@ -5,14 +5,16 @@ A session is one voter's cards. msgspec skips the fields that are not needed, wh
 
 import re
 from array import array
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Mapping
+from typing import TypeVar
 
 import msgspec
 import numpy as np
 
 from satverify.election import Election
 from satverify.election.details import Attribute, Details
+from satverify.formats.applying.recipe import told_apart
 from satverify.formats.options import ReadOptions
 from satverify.formats.published import contests
 from satverify.formats.sources.paths import Export
@@ -25,6 +27,7 @@ OPTIONS = {"ignore_columns"}
 _ATTRIBUTES = {"precinct": "PrecinctPortion", "style": "BallotType", "counting group": "CountingGroup"}
 
 Members = Mapping[str, Callable[[], bytes]]
+T = TypeVar("T")
 
 
 class _Fields(msgspec.Struct, rename="pascal", gc=False):
@@ -85,9 +88,12 @@ def read(export: Export, options: ReadOptions) -> Election:
     with export.opened() as members:
         listed = _manifest(members, "Contest")
         tally = _Tally(listed, _manifest(members, "Candidate"))
-        for name, sessions in _session_files(members):
+        if not (exports := [name for name in members if name.lower().startswith("cvrexport")]):
+            raise InputError("the Dominion export lacks CvrExport.json")
+        for place, name in enumerate(sorted(exports, key=lambda name: (len(name), name)), 1):
+            progress.debug("reading file %d of %d", place, len(exports))
             with located(name):
-                tally.add(sessions)
+                tally.add(_decoded(_text(members[name]()), _Sessions).sessions)
         details = {title: _attribute(members, kind, tally.facts[kind]) for title, kind in _ATTRIBUTES.items()}
     if not tally.voters:
         raise InputError("the export holds no ballots")
@@ -109,9 +115,9 @@ def read(export: Export, options: ReadOptions) -> Election:
     return found.election(_distinct(tally.voters)).described(voters=Details(None, attributes))
 
 
-def _decoded(data: bytes | msgspec.Raw, decoder: "msgspec.json.Decoder[Any]") -> Any:
+def _decoded(data: bytes | msgspec.Raw, kind: type[T]) -> T:
     try:
-        return decoder.decode(data)
+        return msgspec.json.decode(data, type=kind)
     except (msgspec.MsgspecError, RecursionError, UnicodeError) as error:
         raise InputError(f"this is not Dominion's JSON: {error}") from None
 
@@ -123,26 +129,13 @@ def _text(data: bytes) -> bytes:
 
 def _manifest(members: Members, kind: str) -> list[_Listed]:
     wanted = f"{kind}Manifest.json"
-    name = next((name for name in members if name.lower() == wanted.lower()), None)
-    if name is None:
+    if (name := next((name for name in members if name.lower() == wanted.lower()), None)) is None:
         raise InputError(f"the Dominion export lacks {wanted}")
     with located(name):
-        listed: list[_Listed] = _decoded(files.utf8(members[name]()), msgspec.json.Decoder(_Manifest)).entries
+        listed = _decoded(files.utf8(members[name]()), _Manifest).entries
         if len({item.id for item in listed}) < len(listed):
             raise InputError("an Id is listed twice")
     return listed
-
-
-def _session_files(members: Members) -> Iterator[tuple[str, list[msgspec.Raw]]]:
-    found = [name for name in members if name.lower().startswith("cvrexport")]
-    if not found:
-        raise InputError("the Dominion export lacks CvrExport.json")
-    decoder = msgspec.json.Decoder(_Sessions)
-    for place, name in enumerate(sorted(found, key=lambda name: (len(name), name)), 1):
-        progress.debug("reading file %d of %d", place, len(found))
-        with located(name):
-            sessions = _decoded(_text(members[name]()), decoder).sessions
-        yield name, sessions
 
 
 class _Tally:
@@ -153,21 +146,17 @@ class _Tally:
         self._votes = {contest.id: (array("q"), array("q")) for contest in listed}
         self._overvotes, self._hidden = dict.fromkeys(self._votes, 0), dict.fromkeys(self._votes, 0)
         self._contest_of = {candidate.id: candidate.contest_id for candidate in candidates}
-        self._decoder = msgspec.json.Decoder(_Session)
         self.voters: list[str] = []
         self.facts: dict[str, list[object]] = {kind: [] for kind in _ATTRIBUTES.values()}
         self.most_cards = 0
 
     def add(self, sessions: list[msgspec.Raw]) -> None:
         """Add the ballots of one file."""
-        limits.at_most(
-            (len(self.voters) + len(sessions)) * len(self._votes), limits.APPROVAL_BITS, "ballots × contests"
-        )
+        ballots = len(self.voters) + len(sessions)
+        limits.at_most(ballots * len(self._votes), limits.APPROVAL_BITS, "ballots × contests")
         for place, raw in enumerate(sessions, 1):
-            try:
-                self._add_session(_decoded(raw, self._decoder))
-            except InputError as error:
-                raise InputError(f"session {place}: {error}") from None
+            with located(f"session {place}"):
+                self._add_session(_decoded(raw, _Session))
 
     def _add_session(self, session: _Session) -> None:
         current = [record for record in (session.original, session.modified) if record and record.is_current]
@@ -193,9 +182,8 @@ class _Tally:
             if len(chosen) == 1:
                 candidate = chosen.pop()
                 if self._contest_of.get(candidate) != contest.id:
-                    raise InputError(
-                        f"candidate {quote(candidate)} is not in the manifest of contest {contest.id}"
-                    )
+                    where = f"the manifest of contest {contest.id}"
+                    raise InputError(f"candidate {quote(candidate)} is not in {where}")
                 ballots, choices = self._votes[contest.id]
                 ballots.append(voter)
                 choices.append(candidate)
@@ -221,24 +209,17 @@ class _Tally:
 def _attribute(members: Members, kind: str, numbers: list[object]) -> Attribute:
     """Where a manifest is there, it names the numbers."""
     there = f"{kind}Manifest.json".lower() in map(str.lower, members)
-    named: dict[object, str] = (
-        {item.id: item.description for item in _manifest(members, kind)} if there else {}
-    )
+    listed = _manifest(members, kind) if there else []
+    named: dict[object, str] = {item.id: item.description for item in listed}
     return Attribute.of([named.get(number, number) for number in numbers])
 
 
 def _distinct(voters: list[str]) -> list[str]:
     """Counties hide record numbers behind an X. A real number that comes twice is a ballot counted twice."""
-    seen: dict[str, int] = {}
-    result = []
-    for name in voters:
-        seen[name] = seen.get(name, 0) + 1
-        result.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    if twice := [name for name, times in seen.items() if times > 1 and re.fullmatch(r"\d+-\d+-\d+", name)]:
+    again = (name for name, times in Counter(voters).items() if times > 1)
+    if twice := [name for name in again if re.fullmatch(r"\d+-\d+-\d+", name)]:
         doubt(
-            "more than one session has the same number, for %s such as %s; each is read as a voter, "
-            "so make sure that no file is in the export twice",
-            plural(len(twice), "number"),
-            twice[0],
+            f"more than one session has the same number, for {plural(len(twice), 'number')} such as "
+            f"{twice[0]}; each is read as a voter, so make sure that no file is in the export twice"
         )
-    return result
+    return told_apart(voters)

@@ -7,29 +7,22 @@ import numpy as np
 
 from satverify.election import Election
 from satverify.formats.applying.given import Given
+from satverify.formats.applying.values import no_votes
 from satverify.formats.inferring import strays
 from satverify.formats.options import ReadOptions
 from satverify.formats.published import contests, marks
-from satverify.formats.tables.table import Table
+from satverify.formats.published.contests import is_redacted
+from satverify.formats.tables.table import HEAD_ROWS, Table
+from satverify.formats.thresholds import BRIEF, SEVERAL
+from satverify.formats.words.vocabulary import has, pattern
 from satverify.support.errors import plural, quote
 from satverify.support.logs import doubt, notes
 
 OPTIONS = {"ignore_columns", "keep_columns", "attribute_columns", "no_vote"}
-_UNVOTED = {"undervote", "overvote", "under vote", "over vote"}
-_ANSWERS = {"yes", "no", "for", "against", "approved", "rejected", "bonds yes", "bonds no"}
+HEADERS = ("Cast Vote Record",), ("Cast Vote Record Number",), ("Precinct", "Ballot Style")
+_ENOUGH = 200  # among so many ballots, some leave a contest unvoted
 _NO_HEADER = re.compile(r"|unnamed: \d+|\.\.\.\d+", re.IGNORECASE)  # as pandas and R save a blank header
 _REPEAT = re.compile(r"(?:\.|\.\.\.|_duplicated_)\d+$")  # as pandas, R and Polars save a repeated one
-_WORD = (
-    r"cast|vote|record|cvr|precinct|split|portion|ballot|style|type|status|id|number|num|no|name|code|batch"
-    r"|box|position|tabulator|machine|scanner|device|serial|poll|polling|place|location|reporting|counting|group"
-    r"|original|remade|exception|card|sheet|page|image|sequence|party|ward|county|city|municipality|district"
-    r"|jurisdiction|method|mode|date|time|language|election|audit|voting|cent(?:er|re)|site|station"
-)
-_ONLY_IDENTIFIER_WORDS = re.compile(rf"(?:{_WORD}|[\W_])+", re.IGNORECASE)
-_PLACE_OR_DEVICE = re.compile(
-    r"\b(?:id|code|batch|tabulator|machine|scanner|device|location|site|station|source|channel|operator)$",
-    re.IGNORECASE,
-)
 _QUANTITY = re.compile(
     r"[$€£].*|[\d.,]+ ?(?:%|[^\W\d]{3,}.*)"
     r"|(?:option|plan|alternative|proposal|proposition|choice) .*|.*\(\w*\d+\)",
@@ -39,11 +32,8 @@ _QUANTITY = re.compile(
 
 def recognise(table: Table, options: ReadOptions) -> int | None:
     """The header's row."""
-    for names in ("Cast Vote Record",), ("Cast Vote Record Number",), ("Precinct", "Ballot Style"):
-        row = table.find_header(*names)
-        if row is not None and sum(map(bool, table.row(row))) > 1:
-            return row
-    return None
+    rows = (table.find_header(*names) for names in HEADERS)
+    return next((row for row in rows if row is not None and sum(map(bool, table.row(row))) > 1), None)
 
 
 def read(table: Table, header_row: int | None, options: ReadOptions) -> Election:
@@ -61,22 +51,20 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
     strays.warn_of_totals(body, number, options)
     stated = Given(options)
     ignored, kept = {*stated.ignored(body), *stated.declared(body)}, stated.kept(body)
-    tokens = {"", "no image found", *_UNVOTED, *(token.casefold() for token in options.get("no_vote", ()))}
+    tokens = no_votes(options) | {"no image found"}
 
     def meaning(text: str) -> list[str]:
-        nobody = text.casefold() in tokens or contests.is_redacted(text) or contests.is_unnamed_write_in(text)
-        return [] if nobody else [text]
+        return [] if text.casefold() in tokens or _is_sign_of_votes(text) or is_redacted(text) else [text]
 
     spans = _spans(body, kept)
-    identifiers = _identifiers(body, list(spans), number) - kept
-    if identifiers:
+    if identifiers := _identifiers(body, list(spans), number) - kept:
         notes.info("identifier columns: %s; --keep-column makes one a contest", body.titles(identifiers, 20))
     columns = [column for column in spans if column not in identifiers | ignored]
     chosen = {column: {c for ballot in body.parse(column, meaning)[0] for c in ballot} for column in columns}
     remarks = strays.of_remarks(body, chosen, kept)
     found = contests.Contests()
     for column in (column for column in columns if column not in remarks):
-        title = body.header[column] or f"column {column + 1}"
+        title = body.title(column)
         why = contests.why_outside(title) or ("several winners" if spans[column] > 1 else None)
         if why and column not in kept:
             found.skip(title, why)
@@ -90,7 +78,7 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
 
 def _second_header(body: Table, number: int | None) -> list[marks.Choice] | None:
     """The choices, if they stand in a row of their own, with no ballot's number, above marks of 1 and 0."""
-    names, below = body.padded(0, len(body.header)), body.rows(slice(1, 50))
+    names, below = body.padded(0, len(body.header)), body.rows(slice(1, HEAD_ROWS))
     if not len(below) or names[number or 0]:
         return None
     named = [column for column, name in enumerate(names) if name]
@@ -103,9 +91,8 @@ def _second_header(body: Table, number: int | None) -> list[marks.Choice] | None
     for column in range(1, len(titles)):
         if _REPEAT.sub("", titles[column]) == titles[column - 1]:
             titles[column] = titles[column - 1]
-    return [
-        choice for choice in marks.choices(titles, names, [""] * len(names)) if choice.column in marked
-    ] or None
+    offered = marks.choices(titles, names, [""] * len(names))
+    return [choice for choice in offered if choice.column in marked] or None
 
 
 def _spans(body: Table, kept: Collection[int]) -> dict[int, int]:
@@ -120,11 +107,8 @@ def _spans(body: Table, kept: Collection[int]) -> dict[int, int]:
                 continue  # a trailing separator
             continues = True
         else:
-            titles = {title, _REPEAT.sub("", title)} & {
-                body.header[first],
-                re.sub(r"\.{3}\d+$", "", body.header[first]),
-            }
-            continues = bool(titles) and _one_contest(body, first, column)
+            before = {body.header[first], re.sub(r"\.{3}\d+$", "", body.header[first])}
+            continues = bool({title, _REPEAT.sub("", title)} & before) and _one_contest(body, first, column)
         first = first if continues else column
         spans[first] = spans.get(first, 0) + 1
     return spans
@@ -135,13 +119,17 @@ def _one_contest(body: Table, one: int, other: int) -> bool:
     left, right = body.codes[:, one], body.codes[:, other]
     both = (left != 0) & (right != 0)
     twice = {body.texts[code] for code in np.unique(left[both & (left == right)]).tolist()}
-    texts = {text.casefold() for column in (one, other) for text in body.factorize(column)[0]}
-    named_twice = any(not _is_sign_of_votes(text) and not contests.is_redacted(text) for text in twice)
-    return bool(both.any()) and not named_twice and not texts & _ANSWERS
+    answered = any(has("answer", text) for column in (one, other) for text in body.factorize(column)[0])
+    named_twice = any(not _is_sign_of_votes(text) and not is_redacted(text) for text in twice)
+    return bool(both.any()) and not named_twice and not answered
 
 
 def _is_sign_of_votes(text: str) -> bool:
-    return text.casefold() in _UNVOTED or contests.is_unnamed_write_in(text)
+    return has("unvoted", text) or contests.is_unnamed_write_in(text)
+
+
+def _names_a_place(title: str) -> bool:
+    return bool(pattern("place", r"\b%s$").search(title))
 
 
 def _identifiers(body: Table, columns: list[int], number: int | None) -> set[int]:
@@ -151,21 +139,13 @@ def _identifiers(body: Table, columns: list[int], number: int | None) -> set[int
     leading = True
     for column in columns:
         title, texts = body.header[column], [text for text in body.factorize(column)[0] if text]
-        if column in found:
-            continue
-        if not any(_is_sign_of_votes(text) or "(CND" in text for text in texts):
-            answered = any(text.casefold() in _ANSWERS for text in texts)
-            flag = re.search("original|remade|exception|audit", title, re.IGNORECASE)
-            headed = not title or (len(title) < 60 and _ONLY_IDENTIFIER_WORDS.fullmatch(title))
+        if column not in found and not any(_is_sign_of_votes(text) or "(CND" in text for text in texts):
+            answered = any(has("answer", t) for t in texts) and not pattern("remade", "%s").search(title)
+            headed = len(title) < BRIEF and pattern("of_a_ballot", r"(?:%s|[\W_])*").fullmatch(title)
             numbered = all(re.search(r"\d", text) and not _QUANTITY.fullmatch(text) for text in texts)
-            coded = (
-                leading or _PLACE_OR_DEVICE.search(title) or not any(re.search("[a-z] ", t) for t in texts)
-            )
-            if (
-                (headed and (flag or not answered))
-                or (texts and numbered and coded)
-                or len(texts) == len(body) >= 10
-            ):
+            coded = leading or _names_a_place(title) or not any(re.search("[a-z] ", text) for text in texts)
+            own = len(texts) == len(body) >= 2 * SEVERAL
+            if (headed and not answered) or (texts and numbered and coded) or own:
                 found.add(column)
         leading = leading and column in found
     return found
@@ -175,8 +155,8 @@ def _warn_of_facts(body: Table, columns: list[int]) -> None:
     """Point out a contest that is headed like a place, or that alone is never left unvoted."""
     signs = {column: any(map(_is_sign_of_votes, body.factorize(column)[0])) for column in columns}
     for column in (column for column in columns if not signs[column]):
-        always = len(body) >= 200 and any(signs.values()) and body.codes[:, column].all()
-        if always or _PLACE_OR_DEVICE.search(body.header[column]):
+        always = len(body) >= _ENOUGH and any(signs.values()) and body.codes[:, column].all()
+        if always or _names_a_place(body.header[column]):
             ignoring, keeping = (body.option(key, column) for key in ("ignore_columns", "keep_columns"))
             doubt(
                 f"{quote(body.header[column])} is read as a contest, but has no undervote; if it describes "

@@ -1,7 +1,8 @@
 """Cast vote records with a column of 1 and 0 for each choice: Dominion, Clear Ballot and some of ES&S."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from satverify.election import Election
 from satverify.formats.inferring import strays
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.published import contests
-from satverify.formats.tables.table import Table
+from satverify.formats.tables.table import Table, tally
+from satverify.formats.thresholds import FEW
 from satverify.support.errors import InputError, plural, quote
 from satverify.support.logs import doubt, notes
 
@@ -20,6 +22,7 @@ OPTIONS = {"ignore_columns", "keep_columns", "attribute_columns"}
 _MARK = re.compile(r"([01])(?: ?\(\d+(?:\.\d+)? ?%?\))?")  # with the share of the oval that is filled
 _ONE_SEAT = re.compile(r"\s*\(vote for\s*=\s*1\)$", re.IGNORECASE)
 _BLANK, _HIDDEN = -1, -2
+_STRAYS = 20  # of the ballots with several marks in two contests, one in so many may be a true overvote
 
 Marks = NDArray[np.int8]  # choices × ballots
 
@@ -50,7 +53,8 @@ def read(body: Table, offered: list[Choice], number: int | None, options: ReadOp
     kept = _titles(body, offered, options.get("keep_columns", ()))
     body = _without_sums(strays.without_units(body, number, options), offered, number, options)
     found = contests.Contests()
-    zeros = bool(np.isin(body.codes[:, [choice.column for choice in offered]], _zero_codes(body)).any())
+    cells = body.codes[:, [choice.column for choice in offered]]
+    zeros = any(text[0] == "0" and is_mark(text) for text in map(body.texts.__getitem__, tally(cells)))
     for (title, _), group in groupby(offered, key=lambda choice: (choice.title, choice.contest)):
         span = list(group)
         if title in ignored:
@@ -71,8 +75,7 @@ def _titles(body: Table, offered: list[Choice], named: Iterable[str]) -> set[str
     for _, group in groupby(offered, key=lambda choice: choice.title):
         first = next(group)
         header[first.column] = "" if _short(first.title) in header else _short(first.title)
-    lookup = Table(body.texts, body.codes, body.lines, body.widths, header)
-    columns = {lookup.index(_short(str(name))) for name in named}
+    columns = {replace(body, header=header).index(_short(str(name))) for name in named}
     return {choice.title for choice in offered if choice.column in columns}
 
 
@@ -83,10 +86,6 @@ def titled(title: str, seats: int) -> str:
 
 def _short(title: str) -> str:
     return _ONE_SEAT.sub("", title)
-
-
-def _zero_codes(body: Table) -> list[int]:
-    return [code for code, text in enumerate(body.texts) if text[:1] == "0" and _MARK.fullmatch(text)]
 
 
 def is_mark(text: str) -> bool:
@@ -109,8 +108,8 @@ def _without_sums(body: Table, offered: list[Choice], number: int | None, option
         summed |= body.numbers(column, lambda text: "aggregated" in text.casefold()) == 1
     if number is not None:
         nameless = np.flatnonzero(body.numbers(number, lambda text: not re.search(r"\d", text)))
-        sums = [code for code, text in enumerate(body.texts) if text.isdecimal() and text.lstrip("0") > "1"]
-        summed[nameless] |= np.isin(body.codes[nameless][:, [c.column for c in offered]], sums).any(axis=1)
+        cells = body.codes[nameless][:, [choice.column for choice in offered]]
+        summed[nameless] |= body.such(cells, lambda t: t.isdecimal() and t.lstrip("0") > "1").any(axis=1)
     summed &= ~np.isin(body.lines, options.get("keep_rows", ()))
     if summed.all():
         raise InputError("the file holds only redacted sums, and no ballots")
@@ -125,11 +124,8 @@ def _cuts(title: str, span: list[Choice], marks: Marks, zeros: bool) -> list[int
     for start, end in pairwise([0, *cuts, len(span)]):
         cuts += (start + cut for cut in _by_marks(title, span[start:end], marks[start:end]))
     if cuts:
-        notes.info(
-            "%s is read as %d contests with one title; --keep-column with that title makes it one",
-            quote(_short(title)),
-            len(cuts) + 1,
-        )
+        read = f"{quote(_short(title))} is read as {len(cuts) + 1} contests with one title"
+        notes.info("%s; --keep-column with that title makes it one", read)
     return sorted(cuts)
 
 
@@ -161,27 +157,24 @@ def _by_marks(title: str, span: list[Choice], marks: Marks) -> list[int]:
     cuts: list[int] = []
     before = np.zeros_like(made[0])
     for place in range(1, len(span)):
-        if 20 * int((made[place] - before > 1).sum()) > overvoted:
+        if _STRAYS * int((made[place] - before > 1).sum()) > overvoted:
             cuts.append(place)
             before = made[place - 1]
     # If each choice would be a contest of its own, the ballots are simply overvoted.
     return cuts if 2 * (len(cuts) + 1) <= len(span) + 1 and overvoted > 1 else []
 
 
-def _add(found: contests.Contests, span: Collection[Choice], marks: Marks, *, sure: bool) -> None:
-    title = next(iter(span)).title
+def _add(found: contests.Contests, span: Sequence[Choice], marks: Marks, *, sure: bool) -> None:
+    title = span[0].title
     # A candidate of two parties has two columns, and marking both is one vote.
-    names = [
-        choice.name if choice.name and not contests.is_unnamed_write_in(choice.name) else ""
-        for choice in span
-    ]
+    names = ["" if contests.is_unnamed_write_in(choice.name) else choice.name for choice in span]
     for place, name in enumerate(names):
         if name and (first := names.index(name)) < place:
             marks[first] = np.maximum(marks[first], marks[place])
             marks[place] = 0
     made = (marks == 1).sum(axis=0)
     overvotes, voted = int((made > 1).sum()), int((made > 0).sum())
-    if overvotes > 1 and 5 * overvotes > voted and not sure:
+    if overvotes > 1 and overvotes > FEW * voted and not sure:
         if not contests.has_one_seat(title):
             found.skip(title, "several winners")
             return

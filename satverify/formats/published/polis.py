@@ -12,6 +12,9 @@ from satverify.formats.tables.table import Table
 from satverify.support.errors import InputError, plural, quote
 from satverify.support.logs import doubt, notes
 
+MATRIX = ("participant", "group-id"), ("participant", "n-votes")  # the headers of participants-votes.csv
+LOG = (("comment-id", "voter-id", "vote"),)  # of votes.csv
+COMMENTS = ("comment-id", "comment-body"), ("comment-id", "moderated")  # of comments.csv
 _CANDIDATES = ("agree", "disagree")
 _ABOUT_THE_VOTER = {"participant", "xid", "groupid", "ncomments", "nvotes", "nagree", "ndisagree"}
 _MODERATION = {"-1": "rejected", "0": "unmoderated", "1": "accepted", "": ""}
@@ -24,11 +27,6 @@ def _vote(text: str) -> int:
     return _VOTES[text]
 
 
-def recognise_matrix(table: Table, options: ReadOptions) -> int | None:
-    """The header's row in `participants-votes.csv`."""
-    return table.find_either(("participant", "group-id"), ("participant", "n-votes"))
-
-
 def read_matrix(table: Table, header_row: int | None, options: ReadOptions) -> Election:
     """The statements are the columns with numeric headers."""
     body = table.below(header_row or 0)
@@ -37,22 +35,12 @@ def read_matrix(table: Table, header_row: int | None, options: ReadOptions) -> E
     rounds = ballots.ByRounds(_CANDIDATES)
     for column, title in enumerate(body.header):
         if cells.whole_number(title) is not None:
-            cast, which = body.parse(
-                column, lambda text: [_CANDIDATES[_vote(text)]] if _vote(text) >= 0 else []
-            )
-            rounds.add([title], dict(enumerate(cast)), which[None])
+            votes = body.numbers(column, _vote)
+            rounds.add([title], {side: [name] for side, name in enumerate(_CANDIDATES)}, votes[None])
         elif cells.key(title) not in _ABOUT_THE_VOTER and body.codes[:, column].any():
             doubt("ignored the column %s, which has no statement's number", quote(title or column + 1))
     election = rounds.election(body.labels(body.index("participant"), "voter", unique=True)[0])
-    group = body.optional("group-id")
-    if group is None or not body.codes[:, group].any():
-        return election
-    return election.described(voters=Details(None, {"group": body.attribute(group)}))
-
-
-def recognise_log(table: Table, options: ReadOptions) -> int | None:
-    """The header's row in `votes.csv`."""
-    return table.find_header("comment-id", "voter-id", "vote")
+    return election.described(voters=Details(None, body.attributes({"group": body.optional("group-id")})))
 
 
 def read_log(table: Table, header_row: int | None, options: ReadOptions) -> Election:
@@ -75,11 +63,6 @@ def _timestamp(text: str) -> int:
     if number is None or number >= 2**63:
         raise InputError(f"a timestamp must be a whole number with all its digits, not {quote(text)}")
     return number
-
-
-def comments_header(table: Table) -> int | None:
-    """The header's row in `comments.csv`."""
-    return table.find_either(("comment-id", "comment-body"), ("comment-id", "moderated"))
 
 
 def comments(body: Table) -> Details:

@@ -23,9 +23,7 @@ _CATEGORY = re.compile(r"\{[^{}]*\}|[^\s,{}]+")
 
 def is_preflib(lines: list[str]) -> bool:
     """Whether the first lines are PrefLib's headers."""
-    return any(
-        re.match(r"\s*#\s*(DATA\sTYPE|NUMBER\sALTERNATIVES)\s*:", line, re.IGNORECASE) for line in lines
-    )
+    return any(re.match(r"(?i)\s*#\s*(DATA\sTYPE|NUMBER\sALTERNATIVES)\s*:", line) for line in lines)
 
 
 def read(text: str, options: ReadOptions) -> Election:
@@ -33,19 +31,15 @@ def read(text: str, options: ReadOptions) -> Election:
     lines = [(f"line {number}", line) for number, line in files.numbered_lines(text)]
     matches = (_HEADER.fullmatch(line) for _, line in lines)
     header = {" ".join(match[1].upper().split()): cells.clean(match[2]) for match in matches if match}
-    if header.get("DATA TYPE", "cat").lower() != "cat":
-        raise InputError(
-            f"PrefLib data of type {quote(header['DATA TYPE'])} holds no approvals; use a .cat file"
-        )
+    if (kind := header.get("DATA TYPE", "cat")).lower() != "cat":
+        raise InputError(f"PrefLib data of type {quote(kind)} holds no approvals; use a .cat file")
     if "rounds" not in options:
         raise InputError("a PrefLib file holds one vote; say for how many --rounds it is repeated")
-    size = cells.whole_number(header.get("NUMBER ALTERNATIVES", ""))
-    if size is None:
+    if (size := cells.whole_number(header.get("NUMBER ALTERNATIVES", ""))) is None:
         raise InputError("the header NUMBER ALTERNATIVES is missing or not a number")
     limits.at_most(size, limits.CLAIMED_CANDIDATES, "the number of alternatives")
     first = 0 if "ALTERNATIVE NAME 0" in header else 1
-    counts: list[int] = []
-    records = []
+    counts, records = list[int](), []
     for place, line in (item for item in lines if not item[1].startswith("#")):
         with located(place):
             count, colon, ballot = line.partition(":")
@@ -59,23 +53,17 @@ def read(text: str, options: ReadOptions) -> Election:
                     if position < options.get("top", 1):
                         records.append((len(counts), 0, number - first))
             counts.append(ballots.count(cells.clean(count)))
-    if header.get("NUMBER VOTERS", str(sum(counts))) != str(sum(counts)):
-        raise InputError(
-            f"the header announces {quote(header['NUMBER VOTERS'])} voters, but there are {sum(counts)}"
-        )
+    if (announced := header.get("NUMBER VOTERS")) not in (None, str(sum(counts))):
+        raise InputError(f"the header announces {quote(announced)} voters, but there are {sum(counts)}")
     if not records:
         raise InputError("nobody approves anything")
     rounds = options["rounds"]
     who, when, whom = np.array(records, np.int64).T
     columns = _repeated(Columns.from_approvals(who, when, whom, len(counts)), rounds)
     notes.info("repeated the ballots for %d rounds", rounds)
-    return Election(
-        columns,
-        voters=ballots.numbered(len(counts)),
-        counts=counts,
-        rounds=[str(t + 1) for t in range(rounds)],
-        candidates=[header.get(f"ALTERNATIVE NAME {c}") or str(c) for c in range(first, first + size)],
-    )
+    voters, titles = ballots.numbered(len(counts)), [str(t + 1) for t in range(rounds)]
+    candidates = [header.get(f"ALTERNATIVE NAME {c}") or str(c) for c in range(first, first + size)]
+    return Election(columns, voters=voters, counts=counts, rounds=titles, candidates=candidates)
 
 
 def _repeated(once: Columns, rounds: int) -> Columns:

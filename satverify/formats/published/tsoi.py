@@ -52,14 +52,11 @@ def read_folder(texts: Mapping[str, str], options: ReadOptions) -> Election:
 def _election(rounds: Mapping[str, tuple[list[str], dict[str, Ranking]]], options: ReadOptions) -> Election:
     weighted = any(r and r[0][1] is not None for _, cast in rounds.values() for r in cast.values())
     if "top" not in options and weighted and "ignore_weights" not in options:
-        notes.info(
-            "a voter approves all within 0.9 of her top weight; --ignore-weights or --top changes that"
-        )
+        others = "--ignore-weights or --top"
+        notes.info("a voter approves all within 0.9 of her top weight; %s changes that", others)
     elif "top" not in options:
         notes.info("a voter approves the top half of her ranking; --top changes that")
-    voters: dict[str, int] = {}
-    candidates: dict[str, int] = {}
-    records = []
+    voters, candidates, records = dict[str, int](), dict[str, int](), []
     for t, (listed, cast) in enumerate(rounds.values()):
         for candidate in listed:
             candidates.setdefault(candidate, len(candidates))
@@ -72,8 +69,7 @@ def _election(rounds: Mapping[str, tuple[list[str], dict[str, Ranking]]], option
 
 def _read_round(text: str) -> tuple[list[str], dict[str, Ranking]]:
     lines = [(f"line {number}", line) for number, line in files.numbered_lines(text)]
-    size = cells.whole_number(lines[0][1]) if lines else None
-    if size is None:
+    if not lines or (size := cells.whole_number(lines[0][1])) is None:
         raise InputError("the first line must be the number of candidates")
     limits.at_most(size, limits.CLAIMED_CANDIDATES, "the number of candidates")
     names: dict[str, str] = {}
@@ -83,8 +79,7 @@ def _read_round(text: str) -> tuple[list[str], dict[str, Ranking]]:
         names[match[1]] = cells.clean(match[2])
     if len(set(names.values())) < len(names):
         raise InputError("two candidates have the same name")
-    totals = _TOTALS.fullmatch(lines[size + 1][1]) if len(lines) > size + 1 else None
-    if totals is None:
+    if len(lines) <= size + 1 or (totals := _TOTALS.fullmatch(lines[size + 1][1])) is None:
         raise InputError(f"expected a line of three counts after the {size} candidates")
     cast: dict[str, Ranking] = {}
     for place, line in lines[size + 2 :]:
@@ -103,9 +98,8 @@ def _ranking(ranking: str, names: dict[str, str]) -> Ranking:
     places, position = [], 0
     while position < len(ranking):
         if not (match := _PLACE.match(ranking, position)):
-            raise InputError(
-                f"expected an id or {{a tie}}, perhaps with a [weight], at {quote(ranking[position:])}"
-            )
+            rest = quote(ranking[position:])
+            raise InputError(f"expected an id or {{a tie}}, perhaps with a [weight], at {rest}")
         ids = re.findall(r"\d+", match[1] or match[2])
         if strangers := [number for number in ids if number not in names]:
             raise unknown("candidate id", strangers[0], names)

@@ -15,6 +15,7 @@ from satverify.support import files
 from satverify.support.errors import InputError, plural, quote, unknown
 from satverify.support.logs import notes
 
+HEADERS = (("rollnumber", "icpsr", "cast_code"),)
 _CANDIDATES = ("yea", "nay")
 _CAST = np.array([-1, 0, 0, 0, 1, 1, 1, -1, -1, -1])
 # Washington is 99869 and his successors follow. Other numbers from 90000 are members who changed party.
@@ -25,11 +26,6 @@ _STATE_COLUMN = 12
 _ORD_LINE = re.compile(r"[ \t]*\d[\d ]{7,11}[^\W\d].{23}\d+[ \t]*")
 
 
-def recognise_table(table: Table, options: ReadOptions) -> int | None:
-    """The header's row."""
-    return table.find_header("rollnumber", "icpsr", "cast_code")
-
-
 def read_table(table: Table, header_row: int | None, options: ReadOptions) -> Election:
     """Where a file spans congresses or chambers, they become part of a round's name."""
     body = table.below(header_row or 0)
@@ -37,10 +33,8 @@ def read_table(table: Table, header_row: int | None, options: ReadOptions) -> El
     positions = np.isin(body.numbers(member, _number), _PRESIDENTS)
     if positions.all():
         raise InputError("the file holds only the President's positions")
-    if positions.any():
-        notes.info(
-            "dropped %s of the President, which are no votes", plural(int(positions.sum()), "position")
-        )
+    if number := int(positions.sum()):
+        notes.info("dropped %s of the President, which are no votes", plural(number, "position"))
     body = body.rows(~positions)
     parts = [ballots.numeric_order(*body.labels(body.index("rollnumber"), "roll call"))]
     for name, meaning in ("chamber", _chamber), ("congress", lambda text: str(_number(text))):
@@ -58,8 +52,7 @@ def read_table(table: Table, header_row: int | None, options: ReadOptions) -> El
         raise body.error(row, cast, "this member already has another vote in this roll call")
     election = ballots.from_records(voters, (rounds, which), (_CANDIDATES, votes))
     row_of = dict(zip(rounds, np.unique(which, return_index=True)[1].tolist(), strict=True))
-    columns = {name: body.optional(name) for name in ("congress", "chamber")}
-    origin = Details(origin={name: body.attribute(c) for name, c in columns.items() if c is not None})
+    origin = Details(origin=body.attributes({name: body.optional(name) for name in ("congress", "chamber")}))
     return election.described(rounds=origin.take(np.array([row_of[name] for name in election.rounds])))
 
 
@@ -89,9 +82,7 @@ def is_ord(lines: list[str]) -> bool:
 
 def read_ord(text: str, options: ReadOptions) -> Election:
     """Each line has 36 characters of identity, then a digit for each roll call."""
-    members: dict[str, str] = {}
-    identities: list[str] = []
-    width = 0
+    members, identities, width = dict[str, str](), list[str](), 0
     for number, line in files.numbered_lines(unicodedata.normalize("NFC", text)):
         if not _ORD_LINE.fullmatch(line):
             raise InputError(f"line {number}: expected {_IDENTITY} characters of identity, then only digits")
@@ -100,9 +91,8 @@ def read_ord(text: str, options: ReadOptions) -> Election:
         name, digits = f"{line[25:_IDENTITY].strip()} ({line[3:8].strip()})", line[_IDENTITY:]
         width = width or len(digits)
         if len(digits) != width or not (digits.isascii() and digits.isdigit()):
-            raise InputError(
-                f"line {number}: the member has {plural(len(digits), 'roll call')}, expected {width}"
-            )
+            found = plural(len(digits), "roll call")
+            raise InputError(f"line {number}: the member has {found}, expected {width}")
         if line[8:10] == "99":
             notes.info("dropped the positions of the President, %s, which are no votes", name)
         elif name in members:
@@ -125,6 +115,5 @@ def read_ord(text: str, options: ReadOptions) -> Election:
     if len(congress.values) == 1 and congress[0]:
         sitting["congress"] = congress.values[0].lstrip("0")
     origin = {name: Attribute.of([value] * len(election.rounds)) for name, value in sitting.items()}
-    return election.described(
-        voters=Details(labels, {"party": party, "state": state}), rounds=Details(origin=origin)
-    )
+    about = Details(labels, {"party": party, "state": state})
+    return election.described(voters=about, rounds=Details(origin=origin))

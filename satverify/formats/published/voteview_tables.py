@@ -11,15 +11,12 @@ from satverify.formats.tables.table import Table
 from satverify.support.bits import Bools, Ints
 from satverify.support.errors import InputError, quote
 
+MEMBERS = ("icpsr", "bioname"), ("icpsr", "party_code")  # the headers of NAME_members.csv
+ROLL_CALLS = ("rollnumber", "vote_result"), ("rollnumber", "yea_count"), ("rollnumber", "date")
 _OF_A_MEMBER = {"party": "party_code", "state": "state_abbrev"}
-_OF_A_ROLL_CALL = {
-    "date": "date",
-    "question": "vote_question",
-    "bill": "bill_number",
-    "result": "vote_result",
-    "description": "vote_desc",
-    **{name: name for name in ("session", "chamber", "congress")},
-}
+_OF_A_ROLL_CALL = {"date": "date", "question": "vote_question", "bill": "bill_number"}
+_OF_A_ROLL_CALL |= {"result": "vote_result", "description": "vote_desc"}
+_OF_A_ROLL_CALL |= {name: name for name in ("session", "chamber", "congress")}
 READ_OF_A_MEMBER = ("icpsr", "bioname", *_OF_A_MEMBER.values())
 READ_OF_A_ROLL_CALL = ("rollnumber", *_OF_A_ROLL_CALL.values())
 _SUBJECT = (
@@ -39,18 +36,6 @@ _RESULTS = {
         r"|veto sustained|not guilty|amendment not germane"
     ),
 }
-
-
-def members_header(table: Table) -> int | None:
-    """The header's row in `_members.csv`."""
-    return table.find_either(("icpsr", "bioname"), ("icpsr", "party_code"))
-
-
-def roll_calls_header(table: Table) -> int | None:
-    """The header's row in `_rollcalls.csv`."""
-    return table.find_either(
-        ("rollnumber", "vote_result"), ("rollnumber", "yea_count"), ("rollnumber", "date")
-    )
 
 
 def members(body: Table, election: Election) -> tuple[Details, Ints]:
@@ -85,23 +70,15 @@ def outcome(body: Table, election: Election) -> list[str]:
     for name, row in zip(election.rounds, _rows(body, election).tolist(), strict=True):
         if row < 0:
             raise InputError(f"no row is round {quote(name)}; is this the election's congress and chamber?")
-        text = body.texts[body.codes[row, column]]
-        if (winner := _winner(text)) is None:
-            raise body.error(
-                row,
-                column,
-                f"cannot tell who won roll call {name} from the result {quote(text)}; "
-                "write yea or nay there, or leave the round out",
-            )
+        if (winner := _winner(text := body.cell(row, column))) is None:
+            cause = f"cannot tell who won roll call {name} from the result {quote(text)}"
+            raise body.error(row, column, f"{cause}; write yea or nay there, or leave the round out")
         winners.append(winner)
     return winners
 
 
 def _attributes(body: Table, headers: dict[str, str]) -> dict[str, Attribute]:
-    columns = {title: body.optional(header) for title, header in headers.items()}
-    return {
-        title: body.attribute(c) for title, c in columns.items() if c is not None and body.codes[:, c].any()
-    }
+    return body.attributes({title: body.optional(header) for title, header in headers.items()})
 
 
 def _sitting(election: Election, name: str) -> Sequence[str | None] | None:
@@ -131,19 +108,12 @@ def _rows(body: Table, election: Election) -> Ints:
         *parts, number = round.split("-")
         wanted = {"congress" if part.isdigit() else "chamber": part for part in parts}
         wanted |= {name: value for name, values in sittings.items() if values and (value := values[t])}
-        rows = [
-            row
-            for row in by_number.get(number, ())
-            if all(
-                columns[name][row].casefold() == wanted[name].casefold() for name in wanted.keys() & columns
-            )
-        ]
+        rows = by_number.get(number, [])
+        for name in wanted.keys() & columns:
+            rows = [row for row in rows if columns[name][row].casefold() == wanted[name].casefold()]
         if len(rows) > 1:
-            raise body.error(
-                rows[1],
-                None,
-                f"this row and line {body.lines[rows[0]]} may both be round {quote(round)}; "
-                "give the roll calls of the election's congress and chamber alone",
-            )
+            cause = f"this row and line {body.lines[rows[0]]} may both be round {quote(round)}"
+            remedy = "give the roll calls of the election's congress and chamber alone"
+            raise body.error(rows[1], None, f"{cause}; {remedy}")
         found.append(rows[0] if rows else -1)
     return np.array(found, np.int64)

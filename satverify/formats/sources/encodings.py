@@ -5,7 +5,7 @@ from collections import Counter
 
 from satverify.formats import thresholds
 from satverify.formats.options import ReadOptions
-from satverify.formats.words import vocabulary
+from satverify.formats.words.vocabulary import choose, languages, sense
 from satverify.support import files
 from satverify.support.logs import notes
 
@@ -20,25 +20,18 @@ def utf8(data: bytes, options: ReadOptions) -> bytes:
         return files.utf8(data, declared[1].decode())
     start = data[: data.find(b"\n", thresholds.SAMPLE_CELLS) + 1 or None]
     if encoding := _of_the_votes(start) or _of_the_script(start):
-        notes.info(
-            "the text is not UTF-8, and by its language was read as %s; --encoding names another", encoding
-        )
+        found = f"the text is not UTF-8, and by its language was read as {encoding}"
+        notes.info("%s; --encoding names another", found)
     return files.utf8(data, encoding)
 
 
 def _of_the_votes(data: bytes) -> str | None:
     cells = Counter(cell.strip(b'" ') for cell in re.split(rb"[,;\t|\r\n]", data))
-    explained = {}
-    for encoding in dict.fromkeys(
-        [_USUAL, *(name for each in vocabulary.languages() for name in each.encodings)]
-    ):
-        counts = {
-            cell.decode(encoding, "replace"): times for cell, times in cells.most_common(thresholds.GLANCE)
-        }
-        if (language := vocabulary.choose(counts)) is not None and encoding in language.encodings:
-            explained[encoding] = sum(
-                times for text, times in counts.items() if vocabulary.sense(text, language)
-            )
+    explained, common = {}, cells.most_common(thresholds.GLANCE)
+    for encoding in dict.fromkeys([_USUAL, *(name for each in languages() for name in each.encodings)]):
+        counts = {cell.decode(encoding, "replace"): times for cell, times in common}
+        if (language := choose(counts)) is not None and encoding in language.encodings:
+            explained[encoding] = sum(times for text, times in counts.items() if sense(text, language))
     best = max(explained, key=explained.__getitem__, default=_USUAL)
     return None if best == _USUAL else best
 

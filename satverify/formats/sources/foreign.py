@@ -7,15 +7,12 @@ from satverify.formats.tables.table import Table
 from satverify.support.errors import InputError
 
 _YAML = r"(?:#.*\n)*(?:%YAML|---\s*\n|(?:(?:[\w-]+:(?: .*)?|\s*- .*|\s+[\w-]+:(?: .*)?)\n){2})"
-_TEXTS = (
-    (r"<!doctype html|<html", "a web page; download the file itself, not the page that shows it"),
-    (r"<.*(?:\n.*){0,5}CastVoteRecordReport", "a NIST cast vote record report in XML, which is not read"),
-    (
-        r"META\s*\nkey\s*;\s*value",
-        "a Pabulib file. It holds one vote on a budget, not an election over rounds",
-    ),
-    (_YAML, "a YAML file, which is not read; write the election as JSON"),
-)
+_TEXTS = {
+    r"<!doctype html|<html": "a web page; download the file itself, not the page that shows it",
+    r"<.*(?:\n.*){0,5}CastVoteRecordReport": "a NIST cast vote record report in XML, which is not read",
+    r"META\s*\nkey\s*;\s*value": "a Pabulib file. It holds one vote on a budget, not an election over rounds",
+    _YAML: "a YAML file, which is not read; write the election as JSON",
+}
 _AS_CSV = "export the votes as CSV"
 _BINARY = (
     (rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]", f"data that R saved; load it in R, and {_AS_CSV} with write.csv"),
@@ -31,12 +28,10 @@ _BINARY = (
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture; type the votes into a spreadsheet"),
     (rb"7z\xbc\xaf|Rar!\x1a|\(\xb5/\xfd|.{257}ustar[\0 ]", "a 7z, RAR, Zstandard or tar archive; unpack it"),
 )
+_POLIS = "the votes are in participants-votes.csv"
 _TABLES = (
-    (("participant", "n-important"), "Polis's marks of importance; the votes are in participants-votes.csv"),
-    (
-        ("comment-id", "comment-body"),
-        "Polis's statements, for --round-info; the votes are in participants-votes.csv",
-    ),
+    (("participant", "n-important"), f"Polis's marks of importance; {_POLIS}"),
+    (("comment-id", "comment-body"), f"Polis's statements, for --round-info; {_POLIS}"),
     (("icpsr", "bioname"), "Voteview's members, for --voter-info; the votes are in NAME_votes.csv"),
     (("rollnumber", "yea_count"), "Voteview's roll calls, for --outcome; the votes are in NAME_votes.csv"),
 )
@@ -52,7 +47,7 @@ def refuse_binary(data: bytes) -> None:
 def refuse_text(data: bytes) -> None:
     """Name a text by its first lines, if it looks like something other than a table."""
     start = "\n".join(line[:500] for line in first_lines(data)).lstrip() + "\n"
-    for pattern, what in _TEXTS:
+    for pattern, what in _TEXTS.items():
         if re.match(pattern, start, re.IGNORECASE):
             raise InputError(f"this is {what}")
 
@@ -73,13 +68,10 @@ def refuse_table(table: Table) -> None:
 def refuse_json(document: dict[str, Any]) -> None:
     """Name a JSON document of another program."""
     if "Sessions" in document or {"Version", "List"} <= document.keys():
-        raise InputError(
-            "this is one file of a Dominion JSON export, which needs its manifests; "
-            "give the export's zip or folder"
-        )
+        what = "one file of a Dominion JSON export, which needs its manifests"
+        raise InputError(f"this is {what}; give the export's zip or folder")
     if "CVR" in document or "CastVoteRecordReport" in str(document.get("@type")):
         raise InputError("this is a NIST cast vote record report in JSON, which is not read")
     if document.get("format") == "satverify certificate":
-        raise InputError(
-            "this is a certificate; give its election first, as in: satverify check FILE CERTIFICATE"
-        )
+        remedy = "give its election first, as in: satverify check FILE CERTIFICATE"
+        raise InputError(f"this is a certificate; {remedy}")

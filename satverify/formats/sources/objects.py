@@ -35,9 +35,8 @@ def from_profiles(profiles: Sequence[Any]) -> Election:
         if [voter.weight for voter in profile] != weights:
             raise InputError(f"profile {place} has other voters or weights than profile 1")
     if fractional := [weight for weight in weights if weight != int(weight)]:
-        raise InputError(
-            f"a voter's weight must be a whole number, not {quote(fractional[0])}; scale all by one factor"
-        )
+        found = quote(fractional[0])
+        raise InputError(f"a voter's weight must be a whole number, not {found}; scale all by one factor")
     rounds = [[[profile.cand_names[c] for c in voter.approved] for voter in profile] for profile in profiles]
     candidates = dict.fromkeys(name for profile in profiles for name in profile.cand_names)
     return Election(zip(*rounds, strict=True), counts=map(int, weights), candidates=list(candidates))

@@ -19,9 +19,8 @@ from satverify.support.errors import InputError, located
 
 _SYSTEM = ".", "__MACOSX", "~$"
 _MANIFEST = "contestmanifest.json"
-_READ = re.compile(
-    rf"(?is).*\.(?:[ct]sv|tab|txt|dat|xls[xm]?|ods|jsonl?|ndjson|xml|parquet){suffixes.PACKED}"
-)
+_NO_ZIP = zipfile.BadZipFile, OSError, ValueError, NotImplementedError
+_READ = re.compile(rf"(?is).*\.([ct]sv|tab|txt|dat|xls[xm]?|ods|jsonl?|ndjson|xml|parquet){suffixes.PACKED}")
 _CVR_TABLE = re.compile(rf"(.*)cvr(\.\w+{suffixes.PACKED})", re.IGNORECASE)
 _CVR_COMPANIONS = ("choices", "contests", "precincts", "ballotstyles", "parties", "countergroups")
 
@@ -39,20 +38,16 @@ class Export:
             paths = sorted(path for path in self.place.iterdir() if _is_json(path.name))
             yield {path.name: partial(files.read_raw, path) for path in paths}
             return
-        place = self.place if isinstance(self.place, Path) else io.BytesIO(self.place)
-        with _damage(), zipfile.ZipFile(place) as archive:
+        with _damage(), _zip(self.place) as archive:
             members = [(PurePosixPath(m.filename.replace("\\", "/")), m) for m in archive.infolist()]
-            members = [(path, member) for path, member in members if _is_json(path.name)]
             if len(homes := [path.parent for path, _ in members if path.name.lower() == _MANIFEST]) != 1:
                 raise InputError(f"the zip holds {len(homes)} exports; give one")
-            found = {path.name: member for path, member in members if path.is_relative_to(homes[0])}
-            if len(found) < sum(path.is_relative_to(homes[0]) for path, _ in members):
+            inside = [(p.name, m) for p, m in members if _is_json(p.name) and p.is_relative_to(homes[0])]
+            if len(dict(inside)) < len(inside):
                 raise InputError("the zip holds two files of one name")
             size = len(self.place) if isinstance(self.place, bytes) else self.place.stat().st_size
-            files.check_unpacked(
-                sum(member.file_size for member in found.values()), size, limits.EXPORT_BYTES
-            )
-            yield {name: partial(_unpacked, archive, member) for name, member in found.items()}
+            files.check_unpacked(sum(member.file_size for _, member in inside), size, limits.EXPORT_BYTES)
+            yield {name: partial(_unpacked, archive, member) for name, member in inside}
 
     def digest(self) -> str:
         """SHA-256 of the zip, or of the folder's files."""
@@ -62,20 +57,21 @@ class Export:
             with _damage(), open(self.place, "rb") as stream:
                 return hashlib.file_digest(stream, "sha256").hexdigest()
         with self.opened() as members:
-            return _digest_of({name: hashlib.sha256(read()).hexdigest() for name, read in members.items()})
+            return _digest_of((name, read()) for name, read in members.items())
 
     def portable(self) -> "Export":
         """The same export as the bytes of a zip."""
         if isinstance(self.place, bytes) or self.place.is_file():
             return self if isinstance(self.place, bytes) else Export(files.read_raw(self.place))
         packed = io.BytesIO()
-        with (
-            self.opened() as members,
-            zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        ):
+        with self.opened() as members, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, read in members.items():
-                archive.writestr(name, read())
+                archive.writestr(name, read(), compresslevel=1)
         return Export(packed.getvalue())
+
+
+def _zip(place: Path | bytes) -> zipfile.ZipFile:
+    return zipfile.ZipFile(place if isinstance(place, Path) else io.BytesIO(place))
 
 
 def _is_json(name: str) -> bool:
@@ -87,7 +83,7 @@ def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         # Only these two are unpacked in pieces of a known size.
         raise InputError("it is packed by an unusual method; unpack the zip, and give the folder")
-    with located(member.filename), _damage(), archive.open(member) as stream:
+    with _damage(), archive.open(member) as stream:
         return stream.read(member.file_size + 1)
 
 
@@ -101,18 +97,12 @@ def _damage() -> Iterator[None]:
 
 def is_export(place: Path | bytes) -> bool:
     """Whether a folder or a zip holds Dominion's manifests."""
-    try:
-        if isinstance(place, Path) and place.is_dir():
-            return _MANIFEST in map(str.lower, os.listdir(place))
-        if isinstance(place, Path) and not place.is_file():
-            return False  # a pipe can be read only once
-        with open(place, "rb", 0) if isinstance(place, Path) else io.BytesIO(place) as stream:
-            if stream.read(2) != b"PK":
-                return False
-            with zipfile.ZipFile(stream) as archive:
-                return any(re.split(r"[/\\]", name)[-1].lower() == _MANIFEST for name in archive.namelist())
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
-        return False
+    with suppress(*_NO_ZIP):
+        if isinstance(place, Path) and not place.is_file():  # a pipe can be read only once
+            return place.is_dir() and _MANIFEST in map(str.lower, os.listdir(place))
+        with _zip(place) as archive:
+            return any(re.split(r"[/\\]", name)[-1].lower() == _MANIFEST for name in archive.namelist())
+    return False
 
 
 def round_files(folder: Path) -> list[Path]:
@@ -145,10 +135,7 @@ def _within(folder: files.PathLike) -> Iterator[str]:
 def unpacked_size(data: bytes) -> int:
     """That of some data or, if it is a zip, of its members."""
     if data.startswith(b"PK"):
-        with (
-            suppress(zipfile.BadZipFile, ValueError, NotImplementedError),
-            zipfile.ZipFile(io.BytesIO(data)) as archive,
-        ):
+        with suppress(*_NO_ZIP), _zip(data) as archive:
             return sum(member.file_size for member in archive.infolist())
     return len(data)
 
@@ -166,27 +153,32 @@ def all_unpacked(members: Mapping[str, bytes], stored: int) -> dict[str, bytes]:
 
 def zipped_files(data: bytes, stored: int) -> tuple[dict[str, bytes], list[str]]:
     """The files in a zip that may hold votes, and the names of the others. A workbook has none."""
-    with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with suppress(zipfile.BadZipFile), _zip(data) as archive:
         members = {m.filename.replace("\\", "/"): m for m in archive.infolist() if not m.is_dir()}
         if not members.keys() & {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}:
             files.check_unpacked(sum(member.file_size for member in members.values()), stored)
             read, others = _chosen(members)
             if not read:
-                raise InputError(
-                    "this zip is no workbook and no Dominion export, and holds no tables; unpack it"
-                )
-            return {name: _unpacked(archive, members[name]) for name in read}, others
+                kinds = "no workbook and no Dominion export"
+                raise InputError(f"this zip is {kinds}, and holds no tables; unpack it")
+            return _each(read, lambda name: _unpacked(archive, members[name])), others
     return {}, []
+
+
+def _each(members: Iterable[str], read: Callable[[str], bytes]) -> dict[str, bytes]:
+    found = {}
+    for name in members:
+        with located(name):
+            found[name] = read(name)
+    return found
 
 
 def companions(path: Path) -> dict[str, Path]:
     """The tables that Clear Ballot puts beside NAME.cvr.csv, such as NAME.choices.csv."""
     if not (match := _CVR_TABLE.fullmatch(path.name)):
         return {}
-    endings = (match[2], ".csv", ".csv.gz")
-    tried = (
-        (kind, path.with_name(match[1] + kind + end)) for kind in _CVR_COMPANIONS for end in endings[::-1]
-    )
+    endings = ".csv.gz", ".csv", match[2]  # the last that is there counts
+    tried = ((kind, path.with_name(match[1] + kind + end)) for kind in _CVR_COMPANIONS for end in endings)
     return {kind: other for kind, other in tried if other.is_file()}
 
 
@@ -218,11 +210,7 @@ class Source:
                 )
             sizes = (os.path.getsize(os.path.join(path, member)) for member in read)
             limits.at_most(sum(sizes), limits.FILE_BYTES, "its size in bytes")
-            content_of = {}
-            for member in read:
-                with located(member):
-                    content_of[member] = files.read_raw(os.path.join(path, member))
-            return cls(name, content_of, skipped=others)
+            return cls(name, _each(read, lambda member: files.read_raw(place / member)), skipped=others)
 
     def digest(self) -> str:
         """SHA-256 of all that is read."""
@@ -232,15 +220,16 @@ class Source:
         if isinstance(self.content, bytes) and not self.beside:
             return hashlib.sha256(self.content).hexdigest()
         members = {"": self.content, **self.beside} if isinstance(self.content, bytes) else self.content
-        return _digest_of({name: hashlib.sha256(content).hexdigest() for name, content in members.items()})
+        return _digest_of(members.items())
 
     def portable(self) -> "Source":
         """One that can be sent to another machine."""
+        if not isinstance(self.content, Export):
+            return self
         with located(self.name):
-            return (
-                replace(self, content=self.content.portable()) if isinstance(self.content, Export) else self
-            )
+            return replace(self, content=self.content.portable())
 
 
-def _digest_of(members: Mapping[str, str]) -> str:
-    return hashlib.sha256(json.dumps(list(members.items())).encode()).hexdigest()
+def _digest_of(members: Iterable[tuple[str, bytes]]) -> str:
+    each = [(name, hashlib.sha256(content).hexdigest()) for name, content in members]
+    return hashlib.sha256(json.dumps(each).encode()).hexdigest()

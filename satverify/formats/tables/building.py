@@ -4,14 +4,16 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress, count
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from satverify.formats.tables import cells
-from satverify.formats.tables.table import Codes, Table
+from satverify.formats.tables.table import Codes, Starts, Table
 from satverify.support import limits
 from satverify.support.bits import Ints
+
+Line = tuple[int, Sequence[str]]  # a row with its place in the file
 
 
 class _Block(NamedTuple):
@@ -31,8 +33,8 @@ class Builder:
         self._blocks: list[_Block] = []
         self._names: list[str] = []
 
-    def add_rows(self, rows: Iterable[tuple[int, Sequence[str]]]) -> None:
-        """Add (line, cells) rows of any lengths."""
+    def add_rows(self, rows: Iterable[Line]) -> None:
+        """Add rows of any lengths."""
         flat, lines, widths = array("i"), array("q"), array("q")
         code = self.code.__getitem__
         for line, texts in rows:
@@ -59,20 +61,14 @@ class Builder:
         codes[looked_up] = list(map(self.code.__getitem__, compress(texts, looked_up.tolist())))
         self._blocks.append(_Block(codes, places, first_line + np.arange(rows), np.full(rows, width)))
 
-    def with_values(self, rows: Iterable[Iterable[object]]) -> Self:
-        """Add the values of a workbook or a data frame."""
-        self.add_rows(enumerate((list(map(text_of, row)) for row in rows), 1))
-        return self
-
-    def with_columns(self, columns: Mapping[str, Codes], lines: Ints) -> Self:
-        """Add columns of this builder's codes. Their headers stand on line 0."""
+    def of_columns(self, columns: Mapping[str, Codes], lines: Ints, parts: Starts = ()) -> Table:
+        """The table that has these columns of this builder's codes. Their headers stand on line 0."""
         self.add_rows([(0, list(columns))])
-        self._blocks.append(
-            _Block(None, np.array(list(columns.values())), lines, np.full(len(lines), len(columns)))
-        )
-        return self
+        cells = np.array(list(columns.values()))
+        self._blocks.append(_Block(None, cells, lines, np.full(len(lines), len(columns))))
+        return self.table(parts)
 
-    def table(self, parts: Sequence[tuple[int, str]] = ()) -> Table:
+    def table(self, parts: Starts = ()) -> Table:
         """The finished table."""
         raw = [*self.code, *reversed(self._names)]
         texts = cells.clean_all(raw)
@@ -107,11 +103,11 @@ def _first_equal(texts: list[str]) -> Codes:
 
 def from_rows(rows: Iterable[Sequence[object]]) -> Table:
     """A table from the values of a workbook or a data frame."""
-    return Builder().with_values(rows).table()
+    return from_lines(enumerate((list(map(text_of, row)) for row in rows), 1))
 
 
-def from_lines(rows: Iterable[tuple[int, Sequence[str]]]) -> Table:
-    """A table from (line, cells) rows."""
+def from_lines(rows: Iterable[Line]) -> Table:
+    """A table from rows of texts."""
     builder = Builder()
     builder.add_rows(rows)
     return builder.table()
@@ -122,9 +118,7 @@ def text_of(value: object) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, list | tuple | set | frozenset | np.ndarray):
-        return "|".join(
-            sorted(map(text_of, value)) if isinstance(value, set | frozenset) else map(text_of, value)
-        )
+        return "|".join((sorted if isinstance(value, set | frozenset) else list)(map(text_of, value)))
     if isinstance(value, float | np.floating) and float(value).is_integer() and abs(float(value)) <= 2**53:
         return str(int(value))
     return "" if value is None or str(value) in ("nan", "<NA>", "NaT") else str(value)

@@ -10,7 +10,7 @@ from contextlib import closing
 from itertools import islice
 
 from satverify.formats.tables import blocks
-from satverify.formats.tables.building import Builder, from_lines
+from satverify.formats.tables.building import Builder, Line, from_lines
 from satverify.formats.tables.table import HEAD_ROWS, Table
 from satverify.support import files, limits, threads
 from satverify.support.errors import InputError, quote
@@ -131,15 +131,11 @@ def _cuts(data: bytes, delimiter: str) -> Generator[tuple[bytes, blocks.Cut | No
             yield block, cut.result()
 
 
-def _rows(
-    data: bytes, delimiter: str, skipped: int = 0, *, strict: bool = True
-) -> Iterator[tuple[int, list[str]]]:
+def _rows(data: bytes, mark: str, skipped: int = 0, *, strict: bool = True) -> Iterator[Line]:
     """The rows that are not empty, each with its first line."""
     csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))
-    lines, empty = io.BytesIO(data), re.compile(rb"[\n %b]*\n" % re.escape(delimiter).encode())
-    reader = csv.reader(
-        map(bytes.decode, lines), delimiter=delimiter, skipinitialspace=delimiter != " ", strict=strict
-    )
+    lines, empty = io.BytesIO(data), re.compile(rb"[\n %b]*\n" % re.escape(mark).encode())
+    reader = csv.reader(map(bytes.decode, lines), delimiter=mark, skipinitialspace=mark != " ", strict=strict)
     line = skipped + 1
     if not skipped and _SEP_LINE.match(data):
         lines.readline()
@@ -153,6 +149,5 @@ def _rows(
                 lines.seek(run.end())
             line = skipped + reader.line_num + 1
     except csv.Error:
-        raise _BadQuotes(
-            f"line {line}: a quotation mark is not closed, or text follows the closing one"
-        ) from None
+        cause = "a quotation mark is not closed, or text follows the closing one"
+        raise _BadQuotes(f"line {line}: {cause}") from None

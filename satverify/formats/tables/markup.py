@@ -51,9 +51,8 @@ def of_sheets(data: bytes, wanted: str | None) -> dict[str, Markup]:
         if "xl/workbook.xml" in archive.namelist():
             return _of_xlsx(archive, wanted)
         if "mimetype" not in archive.namelist() or b"spreadsheet" not in archive.read("mimetype"):
-            raise InputError(
-                "this is a zip, a text document or slides, and no workbook; save the votes as CSV"
-            )
+            what = "a zip, a text document or slides, and no workbook"
+            raise InputError(f"this is {what}; save the votes as CSV")
         cells = _OpenCells()
         _parse(archive, "content.xml", cells.start)
         return cells.sheets
@@ -120,8 +119,7 @@ class _OpenCells:
 
     def __init__(self) -> None:
         self.sheets: dict[str, Markup] = {}
-        self._marks, self._next = Markup(), dict[str, int]()
-        self._rows = 0, 0
+        self._marks, self._next, self._rows = Markup(), dict[str, int](), (0, 0)
 
     def start(self, tag: str, attributes: Attributes) -> None:
         name, given, marks = _local(tag).removeprefix("covered-"), _locals(attributes), self._marks
@@ -139,9 +137,8 @@ class _OpenCells:
                 if given.get("value-type", "error") == "error":
                     marks.valueless = marks.valueless or f"{first + 1} of row {self._rows[0] + 1}"
                 down, across = (int(given.get(f"number-{kind}-spanned", 1)) for kind in ("rows", "columns"))
-                marks.merged += [(self._rows[0], first, self._rows[0] + down - 1, first + across - 1)] * (
-                    down * across > 1
-                )
+                if down * across > 1:
+                    marks.merged.append((self._rows[0], first, self._rows[0] + down - 1, first + across - 1))
 
 
 class _Cells:
@@ -156,17 +153,14 @@ class _Cells:
     def start(self, tag: str, attributes: Attributes) -> None:
         name, marks = _local(tag), self._marks
         if name == "c":
-            if self._result is not None:
-                self.finish_formula()
-            self._move(attributes.get("r"))
-            self._cell = attributes
+            self.finish_formula()
+            letters = (address := attributes.get("r", "")).rstrip("0123456789")
+            self._column = _column_number(letters) if address else self._column + 1
+            self._row, self._cell = int(address[len(letters) :] or self._row), attributes
             if attributes.get("t") == "e":
                 marks.valueless = marks.valueless or self._address()
         elif name in ("v", "is"):
-            if self._row > marks.rows:
-                marks.rows = self._row
-            if self._column > marks.columns:
-                marks.columns = self._column
+            marks.rows, marks.columns = max(marks.rows, self._row), max(marks.columns, self._column)
             if self._result is not None:
                 self.parser.CharacterDataHandler = self._result.append
                 self.parser.EndElementHandler = self._end_of_result
@@ -182,13 +176,6 @@ class _Cells:
             left, right = map(_column_number, corners.group(1, 3))
             top, bottom = map(int, corners.group(2, 4))
             marks.merged.append((top - 1, left - 1, bottom - 1, right - 1))
-
-    def _move(self, address: str | None) -> None:
-        if address is None:
-            self._column += 1
-        else:
-            letters = address.rstrip("0123456789")
-            self._column, self._row = _column_number(letters), int(address[len(letters) :] or self._row)
 
     def _end_of_result(self, tag: str) -> None:
         self.parser.CharacterDataHandler = self.parser.EndElementHandler = None

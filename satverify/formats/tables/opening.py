@@ -1,19 +1,20 @@
 """The one way from a file's bytes to a table, for ballots, outcomes and edge lists alike."""
 
 import io
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Sequence
 
 from satverify.formats import thresholds
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables import delimited, workbook
 from satverify.formats.tables.building import from_rows
-from satverify.formats.tables.table import Table
+from satverify.formats.tables.table import T, Table
 from satverify.support import files, limits
 from satverify.support.errors import CHOICES, InputError, damaged, listing, quote, require
 from satverify.support.logs import notes
 
-T = TypeVar("T")
+Recognise = Callable[[Table], object]  # not None for a table whose header is known
+Votes = Callable[[Table], int] | None  # how many a table holds, if it may be a record
+Headed = tuple[Table, int | None]
 
 
 def is_binary(data: bytes) -> bool:
@@ -34,12 +35,12 @@ def open_table(
     return (table := table_in(data, options, recognise)), recognise(table)
 
 
-def table_in(
-    data: bytes,
-    options: ReadOptions,
-    recognise: Callable[[Table], object],
-    votes_in: Callable[[Table], int] | None = None,
-) -> Table:
+def headed_table(raw: bytes, *headers: Sequence[str], encoding: str | None = None) -> Headed:
+    """The table in a file, with the row of the first of these headers that it has."""
+    return open_table(unpacked(raw, encoding), {}, lambda head: head.find_either(*headers))
+
+
+def table_in(data: bytes, options: ReadOptions, recognise: Recognise, votes_in: Votes = None) -> Table:
     """The table in data that comes from `unpacked`. The two functions tell the right sheet or delimiter."""
     if workbook.is_workbook(data):
         return only_sheet(workbook.sheets(data, options.get("sheet")), recognise).checked()
@@ -51,20 +52,15 @@ def table_in(
     return delimited.read(data, delimiter, strays=votes_in is not None and (strays or delimiter == "\t"))
 
 
-def delimiter_of(
-    data: bytes,
-    options: ReadOptions,
-    recognise: Callable[[Table], object],
-    votes_in: Callable[[Table], int] | None,
-) -> tuple[str, bool]:
+def delimiter_of(data: bytes, options: ReadOptions, known: Recognise, votes_in: Votes) -> tuple[str, bool]:
     """One under which the header is recognised, or that shows far more votes, or that is beyond doubt.
 
     The second value says that it was the votes.
     """
     heads = delimited.heads(data, options.get("delimiter"))
     best, *others = heads
-    if known := next((mark for mark, head in heads.items() if recognise(head) is not None), None):
-        return known, False
+    if mark := next((mark for mark, head in heads.items() if known(head) is not None), None):
+        return mark, False
     even = {mark: delimited.evenness(head) for mark, head in heads.items()}
     if votes_in is not None:
         # Between the candidates of a ballot, the bar is no delimiter.
@@ -77,19 +73,17 @@ def delimiter_of(
         if most > thresholds.FAR_AHEAD * max(rest, default=(0,))[0]:
             return mark, True
     if others and best != "\t" and 0 < even[others[0]] == even[best]:
-        raise InputError(
-            f"the cells may be separated by {best!r} or by {others[0]!r}; say which with --delimiter"
-        )
+        both = f"by {best!r} or by {others[0]!r}"
+        raise InputError(f"the cells may be separated {both}; say which with --delimiter")
     return best, False
 
 
-def only_sheet(sheets: dict[str, workbook.Sheet], recognise: Callable[[Table], object]) -> workbook.Sheet:
+def only_sheet(sheets: dict[str, workbook.Sheet], recognise: Recognise) -> workbook.Sheet:
     """The one sheet, or the one whose header is recognised."""
     known = [name for name, sheet in sheets.items() if recognise(sheet.table) is not None] or list(sheets)
     if len(known) > 1:
-        raise InputError(
-            f"the workbook has the sheets {listing(map(quote, known), CHOICES)}; choose one with --sheet"
-        )
+        listed = listing(map(quote, known), CHOICES)
+        raise InputError(f"the workbook has the sheets {listed}; choose one with --sheet")
     if len(sheets) > 1:
         notes.info("only the sheet %s was read", quote(known[0]))
     return sheets[known[0]]

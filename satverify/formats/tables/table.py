@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self, TypeVar
@@ -17,8 +17,9 @@ from satverify.support.bits import Bools, Ints
 from satverify.support.errors import InputError, listing, plural, quote, unknown
 
 Codes = NDArray[np.int32]
+Starts = Sequence[tuple[int, str]]
 T = TypeVar("T")
-_SAMPLE = 4096
+_SAMPLE = 4096  # most columns hold nothing that their first rows do not
 HEAD_ROWS = 40  # a header is looked for among this many rows
 
 
@@ -35,7 +36,7 @@ class Table:
     lines: Ints
     widths: Ints
     header: list[str] = field(default_factory=list)
-    parts: Sequence[tuple[int, str]] = ()
+    parts: Starts = ()
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -51,6 +52,14 @@ class Table:
     def column(self, column: int, rows: Ints | slice = slice(None)) -> list[str]:
         """The cells of one column, in all rows or in some."""
         return list(map(self.texts.__getitem__, self.codes[rows, column].tolist()))
+
+    def cell(self, row: int, column: int) -> str:
+        """One cell."""
+        return self.texts[int(self.codes[row, column])]
+
+    def title(self, column: int) -> str:
+        """A column's header, or else its number."""
+        return self.header[column] or f"column {column + 1}"
 
     def such(self, cells: Codes, test: Callable[[str], object]) -> Bools:
         """Which of some cells pass a test. An empty one does not, and each text is tested once."""
@@ -120,11 +129,9 @@ class Table:
         if header:
             ragged |= body.codes[:, len(header) :].any(axis=1)
         if ragged.any():
-            row = int(ragged.argmax())
-            expected = len(header) if body.widths[row] == width else width
-            raise body.error(
-                row, None, f"the row has {plural(int(body.widths[row]), 'cell')}, expected {expected}"
-            )
+            found = int(body.widths[row := int(ragged.argmax())])
+            expected = len(header) if found == width else width
+            raise body.error(row, None, f"the row has {plural(found, 'cell')}, expected {expected}")
         body = replace(body, codes=body.codes[:, :width], header=(header + [""] * width)[:width])
         if header_row is not None and named:
             same = np.flatnonzero(body.codes[:, 0] == self.codes[header_row, 0])
@@ -151,12 +158,15 @@ class Table:
         held[self.codes[:, column]] = True
         return int(held[1:].sum()) == len(self)
 
-    def optional(self, name: str) -> int | None:
-        """The column with this header, if there is one."""
-        found = [place for place, text in enumerate(self.header) if cells.key(text) == cells.key(name)]
-        if len(found) > 1:
-            raise InputError(f"columns {found[0] + 1} and {found[1] + 1} are both headed {quote(name)}")
-        return found[0] if found else None
+    def optional(self, *names: str) -> int | None:
+        """The column with the first of these headers that there is."""
+        for name in names:
+            found = [place for place, text in enumerate(self.header) if cells.key(text) == cells.key(name)]
+            if len(found) > 1:
+                raise InputError(f"columns {found[0] + 1} and {found[1] + 1} are both headed {quote(name)}")
+            if found:
+                return found[0]
+        return None
 
     def find(self, name: object) -> int | None:
         """The column with this header or, failing that, this number, if there is one."""
@@ -179,7 +189,6 @@ class Table:
         top = int(codes.max(initial=0))
         first = np.full(top + 1, len(codes))
         np.minimum.at(first, codes[:_SAMPLE], np.arange(min(len(codes), _SAMPLE)))
-        # Most columns hold nothing that their first rows do not.
         if first.take(codes).max(initial=0) == len(codes):
             np.minimum.at(first, codes, np.arange(len(codes)))
         rows = np.sort(first[first < len(codes)])
@@ -200,6 +209,10 @@ class Table:
         """A column as a value for each row."""
         texts, _, which = self.factorize(column)
         return Attribute(texts, which)
+
+    def attributes(self, columns: Mapping[str, int | None]) -> dict[str, Attribute]:
+        """Some columns by their titles, but for those that are missing or empty."""
+        return {t: self.attribute(c) for t, c in columns.items() if c is not None and self.codes[:, c].any()}
 
     def parse(self, column: int, meaning: Callable[[str], T]) -> tuple[list[T], Ints]:
         """The meaning of each distinct text, and each row's text. An error names the first such cell."""
@@ -226,10 +239,8 @@ class Table:
             raise self.error(int(rows[texts.index("")]), column, f"the {kind} has no name")
         if unique and len(texts) < len(self):
             row = int((which != np.arange(len(self))).argmax())
-            first = self.lines[rows[which[row]]]
-            raise self.error(
-                row, column, f"duplicate {kind} {quote(texts[which[row]])}, first on line {first}"
-            )
+            name, first = quote(texts[which[row]]), self.lines[rows[which[row]]]
+            raise self.error(row, column, f"duplicate {kind} {name}, first on line {first}")
         return texts, which
 
     def error(self, row: int, column: int | None, cause: str) -> InputError:

@@ -28,9 +28,8 @@ class Sheet(NamedTuple):
             raise InputError(f"cell {marks.valueless} holds an error, or a formula that was never calculated")
         # Programs that cannot calculate save 0 for every formula, and ask the next one to.
         if marks.zeros and marks.to_be_recalculated:
-            problem = (
-                f"cell {marks.zeros[0]} holds a formula that was saved as 0 and marked for recalculation"
-            )
+            first = marks.zeros[0]
+            problem = f"cell {first} holds a formula that was saved as 0 and marked for recalculation"
             if len(marks.zeros) == marks.formulas:
                 raise InputError(f"{problem}; open the workbook in a spreadsheet, and save it again")
             doubt("%s; it is read as 0", problem)

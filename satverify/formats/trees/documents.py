@@ -80,9 +80,8 @@ class Parser:
                 siblings[key] = [siblings[key], value]
 
         def refuse(name: str, *_: object) -> None:
-            raise InputError(
-                f"line {parser.CurrentLineNumber}: the XML uses the entity &{name[:40]};, and none is read"
-            )
+            line = parser.CurrentLineNumber
+            raise InputError(f"line {line}: the XML uses the entity &{name[:40]};, and none is read")
 
         parser = expat.ParserCreate("utf-8")
         parser.buffer_text, parser.EntityDeclHandler, parser.SkippedEntityHandler = True, refuse, refuse
@@ -91,8 +90,6 @@ class Parser:
         try:
             parser.Parse(data.lstrip(), True)
         except expat.ExpatError as error:
-            cause = expat.ErrorString(error.code)
-            raise InputError(
-                f"line {error.lineno}, column {error.offset + 1}: invalid XML: {cause}"
-            ) from None
+            place = f"line {error.lineno}, column {error.offset + 1}"
+            raise InputError(f"{place}: invalid XML: {expat.ErrorString(error.code)}") from None
         return next(iter(opened[0][0].values()))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from posixpath import basename
@@ -13,6 +13,7 @@ from satverify.formats import thresholds
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.sources import encodings, foreign
 from satverify.formats.tables import delimited, opening, workbook
+from satverify.formats.tables.opening import Recognise
 from satverify.formats.tables.table import Table
 from satverify.formats.trees import documents, rows, stacking
 from satverify.formats.trees.parts import Parts
@@ -21,7 +22,7 @@ from satverify.support import suffixes
 from satverify.support.errors import InputError, listing, located, quote
 from satverify.support.logs import doubt, each_once, notes
 
-Recognise = Callable[[Table], object]
+_BATCH = "to verify each file, use batch"
 
 
 def of_document(data: bytes, others: Parts) -> Table | None:
@@ -91,16 +92,15 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
                 others.add(name, {"": dict(words.most_common(thresholds.GLANCE))}, "left_out")
                 continue
             with noting(name):
+                foreign.refuse_binary(raw)
                 if workbook.is_workbook(raw):
                     tables[name] = of_workbook(raw, recognise, others)
                 elif opening.is_binary(raw):
                     tables[name] = opening.table_in(raw, options, recognise)
-                elif not documents.is_document(data := _text(raw, options)):
+                elif not documents.is_document(data := encodings.utf8(raw, options)):
                     texts[name] = data
                 elif data.lstrip().startswith(b"{") and b'"approvals"' in data:
-                    raise InputError(
-                        "a folder is one election only if it holds tables; to verify each file, use batch"
-                    )
+                    raise InputError(f"a folder is one election only if it holds tables; {_BATCH}")
                 else:
                     trees[name] = parser.parse(data)
         together = _read_together(texts, recognise, options)
@@ -116,9 +116,7 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
     elif trees:
         notes.info("no records were found in %s", listing(map(quote, trees)))
     if not tables:
-        raise next(
-            iter(damaged.values()), InputError("no file in it holds a table; to verify each file, use batch")
-        )
+        raise next(iter(damaged.values()), InputError(f"no file in it holds a table; {_BATCH}"))
     tables = {name: tables[name] for name in members if name in tables}
     table, read = next(iter(tables.values())), list(tables)
     if len(tables) > 1:
@@ -126,10 +124,8 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
     bare = {name.removesuffix(basename(name)) + stems[name]: name for name in read}
     for name in sorted(set(read) - set(bare.values()))[:1]:
         remedy = spelt("ignore_parts", "*" + basename(name).removeprefix(stems[name]))
-        doubt(
-            f"{quote(name)} is read beside a file that differs only in its suffix. If it is a copy, use "
-            f"{remedy}"
-        )
+        found = f"{quote(name)} is read beside a file that differs only in its suffix"
+        doubt(f"{found}. If it is a copy, use {remedy}")
     for name, error in damaged.items():
         remedy = f"{spelt('ignore_parts', name)} leaves it out"
         if suffixes.split(name)[0] in {suffixes.split(other)[0] for other in read[: thresholds.GLANCE]}:
@@ -138,17 +134,9 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
     return table
 
 
-def _text(raw: bytes, options: ReadOptions) -> bytes:
-    foreign.refuse_binary(raw)
-    return encodings.utf8(raw, options)
-
-
-def _read_together(
-    texts: Mapping[str, bytes], recognise: Recognise, options: ReadOptions
-) -> dict[str, Table]:
+def _read_together(texts: Mapping[str, bytes], known: Recognise, options: ReadOptions) -> dict[str, Table]:
     """Many texts with the same separators are cut up as one, which is far quicker."""
-    found: dict[str, Table] = {}
-    groups: dict[object, list[str]] = {}
+    found, groups = dict[str, Table](), dict[object, list[str]]()
     for name, data in texts.items():
         times = {mark: data.count(mark.encode(), 0, 2**12) for mark in f"{delimited.DELIMITERS}|"}
         if data.count(b'"') % 2 == 0 and any(times.values()) and b"sep=" not in data[:10].lower():
@@ -156,7 +144,7 @@ def _read_together(
             groups.setdefault(marks, []).append(name)
     for names in (names for names in groups.values() if len(names) > thresholds.SEVERAL):
         with suppress(InputError):
-            delimiter = opening.delimiter_of(texts[names[0]], options, recognise, votes_in)[0]
+            delimiter = opening.delimiter_of(texts[names[0]], options, known, votes_in)[0]
             ended = [texts[name].removesuffix(b"\n") + b"\n" for name in names]
             whole = delimited.read(b"".join(ended), delimiter)
             starts = np.cumsum([0, *(data.count(b"\n") for data in ended)])

@@ -18,9 +18,7 @@ from satverify.support.bits import Ints
 def has_votes(values: Iterable[Any], words: Words) -> bool:
     """Whether the first of some plain values have a yes or a no."""
     texts = set(map(text_of, islice(values, GLANCE)))
-    return any(
-        words.is_said(text) or set(SIDES) & set(vocabulary.meanings(text)[1].values()) for text in texts
-    )
+    return any(words.is_said(t) or set(SIDES) & set(vocabulary.meanings(t)[1].values()) for t in texts)
 
 
 def sides(sample: dict[str, Any], words: Words) -> dict[str, str]:
@@ -40,9 +38,7 @@ def are_names(lists: list[Any]) -> bool:
     if set(map(type, lists)) != {list} or set(map(type, chain.from_iterable(lists))) != {str}:
         return False
     several = FAR_AHEAD * sum(len(names) > 1 for names in lists) > len(lists)
-    return several and not any(
-        NUMBER.fullmatch(name) or ";" in name for name in set(chain.from_iterable(lists))
-    )
+    return several and not any(NUMBER.fullmatch(t) or ";" in t for t in set(chain.from_iterable(lists)))
 
 
 def columns(one: dict[str, Any], words: Words) -> list[str]:
@@ -110,9 +106,8 @@ def entries(inner: dict[str, Any], words: Words, *, under_a_key: bool) -> list[s
     fields = {key: set(value) if isinstance(value, dict) else {""} for key, value in first.items()}
     unknown = [key for key in inner if not hint(key).role or re.search(r"\d", key)]
     names = [key for key in unknown if not re.fullmatch(r"[a-z_@$][A-Za-z_-]*", key)]
-    rounds = [
-        k for k, v in first.items() if v is not inner[k] and isinstance(v, dict) and not is_plain(v.values())
-    ]
+    listed = {key: value for key, value in first.items() if value is not inner[key]}
+    rounds = [key for key, one in listed.items() if isinstance(one, dict) and not is_plain(one.values())]
     every = list(inner) if 2 * len(names) > len(inner) else []
     for keys, least in (every, 3), (names, 2), (unknown, 3), (rounds, 2):
         shared = sum(2 * len(fields[one] & fields[other]) > len(fields[one]) for one, other in pairwise(keys))

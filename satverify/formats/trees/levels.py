@@ -27,13 +27,9 @@ _NOTHING: dict[str, Any] = {}
 class Level:
     """Item i stands in item `parent[i]` of the level `above`, under the keys of `title`."""
 
-    def __init__(
-        self, title: Title, above: "Level | None", parent: Ints, builder: Builder, words: Words
-    ) -> None:
+    def __init__(self, title: Title, above: "Level | None", parent: Ints, builder: Builder, words: Words):
         self.title, self.above, self.parent, self.builder, self.words = title, above, parent, builder, words
-        self.fields: dict[Title, Codes] = {}
-        self.lists: dict[Title, list[Any]] = {}
-        self.below: list[Level] = []
+        self.fields, self.lists, self.below = dict[Title, Codes](), dict[Title, list[Any]](), list[Level]()
         self.listed = True  # whether its items were in lists, and not one under each side
         self._naming: dict[Title, list[Any]] = {}
         self._maps: list[tuple[Title, list[dict[str, Any]], dict[str, str], Title]] = []
@@ -56,9 +52,7 @@ class Level:
         """The column that says which, if the items are the sides of a round, with their voters below."""
         if SIDE in self.fields:
             return SIDE[0]
-        if self.above is None or not any(
-            level.fields.keys() - {()} and len(level) > len(self) for level in self.below
-        ):
+        if self.above is None or not any(b.fields.keys() - {()} and len(b) > len(self) for b in self.below):
             return None
         texts = list(self.builder.code)
         for title, codes in self.columns.items():
@@ -200,18 +194,13 @@ class Level:
         names: dict[int, list[str]] = {}
         for level, which in self.upwards():
             for other, held in level._naming.items():
-                if (
-                    held is not values
-                    and not names
-                    and (names := keys.by_position(held, which, values, rows))
-                ):
+                free = held is not values and not names
+                if free and (names := keys.by_position(held, which, values, rows)):
                     level.fields = {t: codes for t, codes in level.fields.items() if t[: len(other)] != other}
         if not names and title:
             return
         places = [f"column {place + 1}" for place in range(max(len(values[row]) for row in rows))]
         names = names or dict.fromkeys(rows, places)
         self.lists[title] = [None if place in names else value for place, value in enumerate(values)]
-        named = [
-            dict(zip(names[p], v, strict=False)) if p in names else _NOTHING for p, v in enumerate(values)
-        ]
+        named = [dict(zip(names[p], v, strict=False)) if p in names else {} for p, v in enumerate(values)]
         self._add_objects((), named, depth + 1)

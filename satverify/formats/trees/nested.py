@@ -63,7 +63,7 @@ def opened(table: Table, others: Parts) -> Table:
         cells = [[str(row + 1), ";".join(filter(None, body.row(row)))] for row in range(len(body))]
     elif max(inside.values()) > 2 * (len(head) - 1):
         body = header.loose_body(table, top, table.widths > 1)
-        titles = [title or f"column {column + 1}" for column, title in enumerate(body.header)]
+        titles = list(map(body.title, body.others()))
         nested = {c for c, title in enumerate(titles) if c in inside or headers.side(title)}
         nested -= set(map(body.find, options.get("ignore_columns", ())))
         cells = list(map(body.row, range(len(body))))
@@ -75,12 +75,9 @@ def opened(table: Table, others: Parts) -> Table:
         for c, text in enumerate(row):
             if c in nested and held[c] is text and not words.of_cell(text) and _mentions(text, words):
                 remedy = body.option("ignore_columns", c) if body.header else "--as-is"
-                raise body.error(
-                    place,
-                    c if body.header else None,
-                    "the cell seems to hold names with their votes, in a form that cannot be read. Write "
-                    f"them as in 'Ash: yes; Fir: no'; if they are no votes, use {remedy}",
-                )
+                cause = "the cell seems to hold names with their votes, in a form that cannot be read"
+                remedy = f"Write them as in 'Ash: yes; Fir: no'; if they are no votes, use {remedy}"
+                raise body.error(place, c if body.header else None, f"{cause}. {remedy}")
         records[body.lines[place] - 1] = dict(zip(titles, held, strict=False))
     if not nested or (found := rows.table({"": records}, [], others)) is None:
         return table

@@ -31,13 +31,9 @@ def votes(fields: Fields, options: ReadOptions) -> Counter[str]:
 
 def total_in(fields: Fields) -> str | None:
     """The column that counts the votes, if these are the totals of each side and no roll."""
-    numbers = {title for title, counts in fields.items() if Contents(counts).numbers}
-    named = any(
-        hint(title).role in ("voter", "last_name") or title == "name" for title in fields.keys() - numbers
-    )
-    found = (
-        title for title in fields if title in numbers and (hint(title).is_("total") or has("amount", title))
-    )
+    numbers = [title for title, counts in fields.items() if Contents(counts).numbers]
+    named = any(hint(t).role in ("voter", "last_name") or t == "name" for t in fields.keys() - numbers)
+    found = (title for title in numbers if hint(title).is_("total") or has("amount", title))
     return None if named and len(fields) > 2 else next(found, None)
 
 
@@ -52,9 +48,7 @@ class Parts:
     def is_ignored(self, name: str) -> bool:
         """Whether --ignore-part names a part, or one that it lies in."""
         names = [name[: cut.start()] for cut in re.finditer(r"/|$", name)] if self._patterns else []
-        matching = {
-            text for text, pattern in self._patterns.items() if any(fnmatchcase(n, pattern) for n in names)
-        }
+        matching = {key for key, shape in self._patterns.items() if any(fnmatchcase(n, shape) for n in names)}
         self.unmatched -= matching
         return bool(matching)
 

@@ -10,7 +10,7 @@ import numpy as np
 from satverify.formats.applying.recipe import numbered, told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.options import spelt
-from satverify.formats.tables.building import Builder, text_of
+from satverify.formats.tables.building import Builder, from_rows, text_of
 from satverify.formats.tables.table import Codes, Table, distinct, tally, together
 from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD
 from satverify.formats.trees import parts
@@ -30,7 +30,7 @@ def table(documents: Mapping[str, Any], labels: Sequence[str], others: parts.Par
     listed = list(map(as_list, documents.values()))
     items, starts = [item for some in listed for item in some], np.cumsum([0, *map(len, listed)])
     if len(listed) == 1 < len(items) and all(isinstance(row, list) and is_plain(row) for row in items):
-        return Builder().with_values(items).table()
+        return from_rows(items)
     lines = np.flatnonzero([item is not None for item in items])
     file = np.searchsorted(starts, lines, side="right") - 1
     root = Level((), None, file, Builder(), Words(None, others.options)).fill([items[line] for line in lines])
@@ -39,7 +39,7 @@ def table(documents: Mapping[str, Any], labels: Sequence[str], others: parts.Par
     columns, record = tree.columns(level), list(level.upwards())[-1][1]
     numbers = lines[record] + 1 if len(root) > 1 else np.arange(len(record)) + 1
     if not labels:
-        return root.builder.with_columns(columns, numbers).table()
+        return root.builder.of_columns(columns, numbers)
     columns = {"file name" if "file" in columns else "file": root.coded(list(labels))[file[record]]} | columns
     cells = [codes for title, codes in level.columns.items() if title in tree.votes[level]]
     voting = np.bincount(file[record], np.any(cells, axis=0) if cells else None, len(listed)) > 0
@@ -47,38 +47,29 @@ def table(documents: Mapping[str, Any], labels: Sequence[str], others: parts.Par
         notes.info("no votes were found in %s", listing(map(quote, compress(documents, ~voting))))
         kept = voting[file[record]]
         columns, numbers = {title: codes[kept] for title, codes in columns.items()}, numbers[kept]
-    return root.builder.with_columns(columns, numbers).table(
-        list(zip(starts.tolist(), documents, strict=False))
-    )
+    return root.builder.of_columns(columns, numbers, list(zip(starts.tolist(), documents, strict=False)))
 
 
 class _Tree:
     def __init__(self, root: Level, others: parts.Parts) -> None:
         self._others, self._texts = others, list(root.builder.code)
         self._fields = {level: self._counted(level) for level in root.walk()}
-        read = (
-            level for level in self._fields if not (level.path and others.is_ignored("/".join(level.path)))
-        )
+        read = (one for one in self._fields if not (one.path and others.is_ignored("/".join(one.path))))
         self.votes = {level: self._votes_in(level) for level in read}
 
     def _counted(self, level: Level) -> dict[str, dict[str, int]]:
         """A level's fields. If it lies under the sides and names anybody, each of its items is a vote."""
-        fields = {
-            t: frequent(self._texts, codes, COMMONEST)
-            for t, codes in level.columns.items()
-            if t != level.side
-        }
+        fields = {title: frequent(self._texts, codes, COMMONEST) for title, codes in level.columns.items()}
+        fields = {title: counts for title, counts in fields.items() if title != level.side}
         named = any(counts and (level.listed or not Contents(counts).numbers) for counts in fields.values())
-        return fields | (
-            {SIDE[0]: frequent(self._texts, level.sides)} if named and level.sides is not None else {}
-        )
+        if named and level.sides is not None:
+            fields[SIDE[0]] = frequent(self._texts, level.sides)
+        return fields
 
     def _votes_in(self, level: Level) -> Counter[str]:
         found = parts.votes(fields := self._fields[level], self._others.options)
-        cast = fields.get(SIDE[0], {}).items()
-        found[SIDE[0]] = found[SIDE[0]] or sum(
-            times for text, times in cast if side(text) in SIDES or level.words.is_said(text)
-        )
+        cast = (n for t, n in fields.get(SIDE[0], {}).items() if side(t) in SIDES or level.words.is_said(t))
+        found[SIDE[0]] = found[SIDE[0]] or sum(cast)
         return +found
 
     def chosen(self) -> Level | None:
@@ -143,22 +134,15 @@ class _Tree:
 
     def _totals(self, level: Level, below: Level, total: str) -> Columns:
         """A column for the total of each side, which is then compared with the roll."""
-        cells, found = below.columns[total], Columns()
-        amounts = [
-            int(text) if text.isdecimal() and len(text) < 10 else 0
-            for text in map(self._texts.__getitem__, cells)
-        ]
-        stated, name = (
-            np.bincount(below.parent, cells != 0, len(level)) > 0,
-            total if below.sides is not None else below.name,
-        )
+        cells, found, texts = below.columns[total], Columns(), self._texts
+        amounts = [int(t) if t.isdecimal() and len(t) < 10 else 0 for t in map(texts.__getitem__, cells)]
+        stated = np.bincount(below.parent, cells != 0, len(level)) > 0
+        name = total if below.sides is not None else below.name
         for sides in below.columns.values():
-            if len(held := tally(sides)) <= ALPHABET and any(
-                side(self._texts[code]) in SIDES for code in held
-            ):
+            if len(held := tally(sides)) <= ALPHABET and any(side(texts[code]) in SIDES for code in held):
                 for code in held:
                     sums = np.bincount(below.parent, (sides == code) * amounts, len(level)).astype(np.int64)
-                    found[f"{name}.{self._texts[code]}"] = np.where(stated, level.coded(sums.tolist()), 0)
+                    found[f"{name}.{texts[code]}"] = np.where(stated, level.coded(sums.tolist()), 0)
         return found
 
     def _joined(self, level: Level, columns: Columns) -> Columns:
@@ -177,9 +161,7 @@ class _Tree:
                 akin = not numbers or (keyed and hint(title).role == kind)
                 akin |= not key and title.startswith("column ") and codes[0] in named and codes[-1] in named
                 if akin and entry[named[0]] >= 0 and entry[named].min() >= 0 and distinct(named) > 1:
-                    return {
-                        other: cells[entry[named]] for other, cells in level.columns.items() if other != key
-                    }
+                    return {t: cells[entry[named]] for t, cells in level.columns.items() if t != key}
         return {}
 
 

@@ -115,9 +115,7 @@ def _pieces(tables: Mapping[str, Table], options: ReadOptions) -> list[_Piece]:
             row = _header(table, options)
         given = [] if row is None else table.row(row)
         known.add(tuple(given))
-        titles = tuple(
-            title or f"column {c + 1}" for c, title in enumerate(given + [""] * (width - len(given)))
-        )
+        titles = tuple(t or f"column {c + 1}" for c, t in enumerate(given + [""] * (width - len(given))))
         pieces.append(_Piece(name, table, row, like.titles if like and row is None else titles))
     return pieces
 
@@ -146,14 +144,12 @@ def _family(pieces: list[_Piece], options: ReadOptions) -> list[_Piece]:
     main = {title for title, number in votes[best].items() if thresholds.FAR_AHEAD * number > most}
     found: set[_Piece] = set()
     for titles, group in groups.items():
-        if main & set(titles) or (
-            len(main) != 1 and set(best) & set(titles) and bool(votes[titles]) == bool(main)
-        ):
+        akin = len(main) != 1 and set(best) & set(titles) and bool(votes[titles]) == bool(main)
+        if akin or main & set(titles):
             found.update(group)
         elif not main and len(titles) > 1 and not re.match("(?i)readme|licen[cs]e", group[0].name):
-            raise InputError(
-                f"{group[0].name} shares no header with {quote(groups[best][0].name)}, {_NO_RECORD}"
-            )
+            other = quote(groups[best][0].name)
+            raise InputError(f"{group[0].name} shares no header with {other}, {_NO_RECORD}")
     return [piece for piece in pieces if piece in found]
 
 
@@ -169,9 +165,7 @@ def _votes(group: list[_Piece], options: ReadOptions) -> Counter[str]:
 
 def _body(piece: _Piece, footnotes: list[str]) -> Table:
     table = piece.table
-    while (
-        len(table) > 1 and len(last := list(filter(None, table.row(-1)))) == 1 and FOOTNOTE.fullmatch(last[0])
-    ):
+    while len(table) > 1 and len(last := [*filter(None, table.row(-1))]) == 1 and FOOTNOTE.fullmatch(last[0]):
         table = table.rows(slice(-1))
         footnotes += last
     with located(piece.name):
@@ -193,16 +187,11 @@ def _joined(family: Iterable[_Piece], labels: Mapping[str, str], kind: str) -> T
         if piece.row is None and pages and _goes_on(np.vstack(pages), codes):
             pages.append(codes)
         else:
-            said = (
-                {f"{kind} name" if kind in titles else kind: labels[piece.name]}
-                if piece.name in labels
-                else {}
-            )
+            title = f"{kind} name" if kind in titles else kind
+            said = {title: labels[piece.name]} if piece.name in labels else {}
             said |= _preamble(piece.table, piece.row or 0) | piece.facts
-            facts, pages = (
-                {key: builder.code[text] for key, text in said.items()},
-                [codes] * (piece.row is not None),
-            )
+            facts = {key: builder.code[text] for key, text in said.items()}
+            pages = [] if piece.row is None else [codes]
         blocks.append(facts | dict(zip(titles, codes.T, strict=False)))
         places.append((int(lines[-1][-1]) if lines else 0, piece.name))
         lines.append(body.lines + places[-1][0])
@@ -214,7 +203,7 @@ def _joined(family: Iterable[_Piece], labels: Mapping[str, str], kind: str) -> T
     for block, start, end in zip(blocks, [0, *ends], ends, strict=False):
         for title, held in block.items():
             columns[title][start:end] = held
-    return builder.with_columns(columns, np.concatenate(lines)).table(places)
+    return builder.of_columns(columns, np.concatenate(lines), places)
 
 
 def _goes_on(before: Codes, page: Codes) -> bool:

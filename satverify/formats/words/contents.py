@@ -44,17 +44,14 @@ def is_a_person(text: str) -> bool:
     if len(text) > 2 * thresholds.BRIEF:
         return False
     words = re.sub(r"\(.*?\)|\[.*?\]", " ", text.partition("\n")[0]).replace(",", " ").split()
-    shaped = all(
-        word[0].isupper() or vocabulary.has("particle", word) or word[:2] in ("d'", "-") for word in words
-    )
+    shaped = all(w[0].isupper() or vocabulary.has("particle", w) or w[:2] in ("d'", "-") for w in words)
     return 0 < len(words) <= thresholds.NAME_WORDS and shaped and not re.search(r"[\d?:/]", "".join(words))
 
 
 def is_nobody(text: str) -> bool:
     """Whether a name stands for an empty seat, as dots or `VACANT 12` do."""
-    return bool(text) and (
-        not re.search(r"\w", text) or vocabulary.has("nobody", " ".join(headers.words_of(text)) or "?")
-    )
+    words = " ".join(headers.words_of(text)) or "?"
+    return bool(text) and (not re.search(r"\w", text) or vocabulary.has("nobody", words))
 
 
 def roundness(text: str) -> float:
@@ -149,9 +146,7 @@ def votes_in(table: Table) -> int:
     letters = {text: times for text, times in counts.items() if len(text) == 1}
     language = vocabulary.choose(letters)
     words = sum(times for text, times in counts.items() if vocabulary.side_anywhere(text))
-    return words or sum(
-        times for text, times in letters.items() if language and vocabulary.sense(text, language)
-    )
+    return words or sum(n for text, n in letters.items() if language and vocabulary.sense(text, language))
 
 
 def name_parts(titles: Mapping[T, str]) -> tuple[T, ...]:

@@ -11,6 +11,7 @@ from satverify.formats.words import vocabulary
 from satverify.formats.words.vocabulary import fold
 
 ORDERS = CHOICES["date_order"]
+Readings = dict[str, list[str | None]]  # under each order of day and month, some texts as dates
 _TIME = re.compile(
     r"(?:T|,? +(?:at |um )?)(\d{1,2})[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
     r"(?: ?(?P<zone>Z|[A-Z]{3,4})? ?(?:(?P<hours>[+-]\d\d??)(?::?(?P<minutes>\d\d))?)?)$",
@@ -18,9 +19,8 @@ _TIME = re.compile(
 )
 # Hours ahead of UTC. Some names have several meanings, but only the step to summer time matters.
 _ZONES = {"WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3}
-_ZONES |= {"AEST": 10, "AEDT": 11}
 _ZONES |= {"NZST": 12, "NZDT": 13, "AST": -4, "ADT": -3, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5}
-_ZONES |= {"MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_ZONES |= {"MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AEST": 10, "AEDT": 11}
 _NUMBERS = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?(?: ?r\.?)?")
 _YEAR_FIRST = re.compile(r"(\d{4})年(\d\d?)月(\d\d?)日")
 _COMPACT = re.compile(r"((?:1[789]|20)\d\d)([01]\d)([0-3]\d)")
@@ -31,8 +31,7 @@ _SECONDS = re.compile(r"(1\d{9})(?:\d{3})?")
 @cache
 def _months() -> dict[str, int]:
     """Each name, and each beginning of three letters or more that fits only one month."""
-    found: dict[str, set[int]] = {}
-    whole: dict[str, int] = {}
+    found, whole = dict[str, set[int]](), dict[str, int]()
     for language in vocabulary.languages():
         for month, spellings in enumerate(language.words["months"], 1):
             for name in fold(spellings).split():
@@ -130,7 +129,7 @@ def shown_order(texts: Sequence[str]) -> tuple[str, str] | None:
     return most[0] if most else None
 
 
-def readings(texts: Iterable[str], *, bare: bool = False) -> dict[str, list[str | None]]:
+def readings(texts: Iterable[str], *, bare: bool = False) -> Readings:
     """The dates under the order that fits the most texts, or under both if they fit alike and differ."""
     listed = list(texts)
     found = {order: [iso(text, order, bare=bare) for text in listed] for order in ORDERS}

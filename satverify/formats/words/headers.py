@@ -15,6 +15,7 @@ _ROLES = (
 )
 OF_A_VOTER = {"voter", "name", "first_name", "last_name", "about_voter", "weight"}
 OF_A_ROUND = {"round", "title", "about_round", "result", "date"}
+_BESIDE_A_SIDE = ("total", "vote", "voter", "name", "id", "filler")
 _JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)")
 
 
@@ -88,9 +89,8 @@ def hint(header: str) -> Hint:
 
 def _inner(header: str) -> str:
     """A path such as `metadata.date` without its first step."""
-    return (
-        header.partition(".")[2] if re.fullmatch(r"[^\W\d][\w-]{2,60}\.[^\W\d][\w.-]{1,200}", header) else ""
-    )
+    path = re.fullmatch(r"[^\W\d][\w-]{2,60}\.([^\W\d][\w.-]{1,200})", header)
+    return path[1] if path else ""
 
 
 @lru_cache(maxsize=2**14)
@@ -109,9 +109,6 @@ def side_word(header: str) -> tuple[Meaning, str]:
 def side(header: str) -> Meaning:
     """Only the side."""
     return side_word(header)[0]
-
-
-_BESIDE_A_SIDE = ("total", "vote", "voter", "name", "id", "filler")
 
 
 def sides(titles: list[str]) -> dict[int, Meaning]:

@@ -7,6 +7,8 @@ from satverify.formats.thresholds import BRIEF, DENIAL
 from satverify.formats.words import headers, vocabulary
 from satverify.formats.words.vocabulary import Language, Meaning, fold
 
+_KEYS = ("lost", "carried", "not")
+
 
 @cache
 def _patterns() -> list[tuple[Language, re.Pattern[str]]]:
@@ -32,9 +34,6 @@ def is_in_the_language(title: str, spoken: Language | None) -> bool:
     listed = (fold(phrase) for language in both for words in language.words.values() for phrase in words)
     verdict = any(language in both and pattern.fullmatch(word) for language, pattern in _patterns())
     return verdict or word in listed or any(word in language.senses for language in both)
-
-
-_KEYS = ("lost", "carried", "not")
 
 
 @lru_cache(maxsize=2**12)

@@ -19,6 +19,7 @@ LONGEST = 70  # no longer text is looked up as a vote
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "ı": "i"})
 _WORD = re.compile(r"[^\W_]+")
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]|^\W*\d+\W+|\W+\d+\W*$")
+_BESIDE = "^%s | %s$"
 
 
 class Meaning(IntEnum):
@@ -76,15 +77,14 @@ def languages() -> tuple[Language, ...]:
     return tuple(map(_language, sorted(paths, key=lambda path: path.stem != "english")))
 
 
-@cache
-def listed(key: str) -> frozenset[str]:
-    """The words under one key in all languages, as they are looked up."""
-    return frozenset(fold(word) for language in languages() for word in language.words.get(key, ()))
+def words_for(key: str) -> list[str]:
+    """The words under one key in all languages, in their order."""
+    return [word for language in languages() for word in language.words.get(key, ())]
 
 
 @cache
 def _squeezed(key: str) -> frozenset[str]:
-    return frozenset(word.replace(" ", "") for word in listed(key))
+    return frozenset(fold(word).replace(" ", "") for word in words_for(key))
 
 
 def has(key: str, text: str) -> bool:
@@ -93,8 +93,9 @@ def has(key: str, text: str) -> bool:
 
 
 @cache
-def _manner() -> re.Pattern[str]:
-    return re.compile(rf"^(?:{(words := '|'.join(listed('manner')))}) | (?:{words})$")
+def pattern(key: str, around: str) -> re.Pattern[str]:
+    """An expression in which each `%s` stands for any word under a key, in either case."""
+    return re.compile(around.replace("%s", f"(?:{'|'.join(map(fold, words_for(key)))})"), re.IGNORECASE)
 
 
 @cache
@@ -121,7 +122,7 @@ def meanings(text: str) -> tuple[Meaning, Mapping[Language, Meaning]]:
     if not text or len(text) > LONGEST:
         return Meaning.UNKNOWN, {}
     shared, own = _everywhere()
-    for word in fold(text), fold(_BRACKETS.sub(" ", text)), _manner().sub("", fold(text)):
+    for word in fold(text), fold(_BRACKETS.sub(" ", text)), pattern("manner", _BESIDE).sub("", fold(text)):
         if word in own:
             return shared.get(word, Meaning.UNKNOWN), own[word]
     if "/" in text and all(parts := [own.get(fold(part), {}) for part in text.split("/")]):

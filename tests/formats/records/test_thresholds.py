@@ -16,7 +16,7 @@ from satverify.formats.words import contents
 def forget():
     for name, module in list(sys.modules.items()):
         for value in vars(module).values() if name.startswith("satverify.formats.words") else ():
-            if hasattr(value, "cache_clear") and value.__name__ not in ("languages", "listed", "_patterns"):
+            if hasattr(value, "cache_clear") and value.__name__ not in ("languages", "_patterns"):
                 value.cache_clear()
 
 
