@@ -8,7 +8,7 @@ from satverify.election import Election
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Recipe, joined, voters_of
 from satverify.formats.applying.values import Words, counted
-from satverify.formats.options import ReadOptions
+from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import FEW, GLANCE, RARE, SEVERAL
 from satverify.formats.words.contents import Contents, describes, is_a_person, roundness
@@ -52,11 +52,11 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
         rows = np.flatnonzero(odd.any(axis=1) & ~evident[cells].any(axis=1))
     for row in [row for row in rows.tolist() if body.lines[row] not in options.get("keep_rows", ())][:1]:
         value, line = body.texts[cells[row, odd[row].argmax()]], body.lines[row]
-        doubt(
-            f"the {'round' if turned else 'voter'} on {body.place(row)} has no yes, no or absence, but "
-            f"{quote(value)}. --ignore-row {line} leaves the row out, and --keep-row {line} confirms this "
-            "reading"
-        )
+        remedy = f"--ignore-row {line} leaves the row out, and --keep-row {line} confirms this reading"
+        if np.count_nonzero(body.lines == line) > 1:  # in a document, the line is that of the whole roll
+            remedy = f"{spelt('no_vote', value)} says that this is an absence"
+        who = f"the {'round' if turned else 'voter'} on {body.place(row)}"
+        doubt(f"{who} has no yes, no or absence, but {quote(value)}. {remedy}")
 
 
 def _doubt_columns(body: Table, columns: list[int], kind: str) -> None:

@@ -28,6 +28,7 @@ _BINARY = (
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture; type the votes into a spreadsheet"),
     (rb"7z\xbc\xaf|Rar!\x1a|\(\xb5/\xfd|.{257}ustar[\0 ]", "a 7z, RAR, Zstandard or tar archive; unpack it"),
 )
+_OF_A_SESSION = {"Original", "TabulatorId", "RecordId"}
 _POLIS = "the votes are in participants-votes.csv"
 _TABLES = (
     (("participant", "n-important"), f"Polis's marks of importance; {_POLIS}"),
@@ -67,7 +68,10 @@ def refuse_table(table: Table) -> None:
 
 def refuse_json(document: dict[str, Any]) -> None:
     """Name a JSON document of another program."""
-    if "Sessions" in document or {"Version", "List"} <= document.keys():
+    # A council has sessions too, and a member may be called so.
+    first = document["Sessions"][:1] if isinstance(document.get("Sessions"), list) else [None]
+    ballots = all(isinstance(one, dict) and (not one or one.keys() & _OF_A_SESSION) for one in first)
+    if ballots or {"Version", "List"} <= document.keys():
         what = "one file of a Dominion JSON export, which needs its manifests"
         raise InputError(f"this is {what}; give the export's zip or folder")
     if "CVR" in document or "CastVoteRecordReport" in str(document.get("@type")):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from itertools import chain, islice, pairwise
+from itertools import chain, islice, pairwise, zip_longest
 from typing import Any
 
 from satverify.formats.applying.values import Words
@@ -47,7 +47,7 @@ def columns(one: dict[str, Any], words: Words) -> list[str]:
     As pandas writes it, each column is an object with the rows' numbers for keys.
     """
     indexed = {k: v for k, v in one.items() if isinstance(v, dict) and all(map(str.isdecimal, v))}
-    lists = {key: cells(value) for key, value in one.items() if isinstance(value, list) or key in indexed}
+    lists = {k: _cells(value) for k, value in one.items() if isinstance(value, list) or k in indexed}
     voting = [key for key, value in lists.items() if is_plain(value) and has_votes(value, words)]
     found = [k for k, v in lists.items() if voting and is_plain(v) and len(v) == len(lists[voting[0]]) > 2]
     if any(list(indexed.get(key, ())) != list(indexed.get(voting[0], ())) for key in found):
@@ -56,9 +56,14 @@ def columns(one: dict[str, Any], words: Words) -> list[str]:
     return found if headed or (len(voting) < len(found) and found[0] in indexed) else []
 
 
-def cells(column: list[Any] | dict[str, Any]) -> list[Any]:
-    """The values of such a column."""
-    return list(column.values()) if isinstance(column, dict) else column
+def _cells(column: Any) -> list[Any]:
+    return list(column.values()) if isinstance(column, dict) else as_list(column)
+
+
+def records(one: dict[str, Any], columns: list[str]) -> list[dict[str, Any]]:
+    """The rows of such a table."""
+    rows = zip_longest(*(_cells(one.get(key) or []) for key in columns))
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def by_position(held: list[Any], which: Ints, values: list[Any], rows: list[int]) -> dict[int, list[str]]:

@@ -170,10 +170,11 @@ class Level:
             self.fields |= {side: self.coded(texts) for side, texts in joined.items()}
         elif sides:
             self._maps.append((title, objects, sides, SIDE))
-        columns = keys.columns(objects[0], self.words) if len(self) == 1 and not sides else []
-        if columns:
-            rows = zip(*(keys.cells(last.pop(key)) for key in columns), strict=True)
-            self.lists[(*title, "rows")] = [[dict(zip(columns, row, strict=True)) for row in rows]]
+        whole = not sides and (len(self) == 1 or self.above is None)  # each object is a document's
+        columns = keys.columns(objects[0], self.words) if whole else []
+        if columns and all(keys.columns(one, self.words) == columns for one in objects[1:GLANCE]):
+            self.lists[(*title, "rows")] = [keys.records(one, columns) for one in objects]
+            last = {key: value for key, value in last.items() if key not in columns}
         inner = {k: v for k, v in last.items() if v and isinstance(v, dict | list) and k not in sides}
         if entries := {key: key for key in keys.entries(inner, self.words, under_a_key="*" in self.path)}:
             self._maps.append((title, objects, entries, KEY))

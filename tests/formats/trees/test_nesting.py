@@ -121,6 +121,10 @@ DOCUMENTS = {
         "members": [{"name": name, "party": "Vale"} for name in NAMES],
         "motions": each(lambda roll: {"votes": list(enumerate(roll.values()))}),
     },
+    "a table by columns for each round": each(
+        lambda roll: {"name": dict(enumerate(roll)), "vote": dict(enumerate(roll.values()))}
+    ),
+    "under the key that Dominion uses": {"Sessions": each(lambda roll: {"votes": votes(roll)})},
     "rounds without a title": [{"votes": votes(roll)} for roll in ROLLS.values()],
 }
 
@@ -542,3 +546,12 @@ def test_one_roll_of_plain_handles_is_one_round_whatever_describes_it(tmp_path):
     (tmp_path / "roll.csv").write_text("\n".join(map(",".join, [[*about, "vote", "member"], *rows])))
     election = load(tmp_path / "roll.csv")
     assert (list(election.voters), len(election.rounds), election.doubts) == (handles, 1, ())
+
+
+def test_a_doubt_about_one_voter_of_a_document_suggests_no_option_that_drops_the_whole_roll(here):
+    rolls = [{"title": f"Motion {t}", "votes": votes(ROLLS[MOTIONS[t % 3]])} for t in range(30)]
+    rolls[0]["votes"].append({"member": "Flo Bay", "vote": "***"})
+    Path("votes.json").write_text(json.dumps(rolls))
+    (doubt,) = load("votes.json").doubts
+    assert "--no-vote '***'" in doubt and "--ignore-row" not in doubt
+    assert load("votes.json", no_vote="***").doubts == ()
