@@ -19,7 +19,7 @@ Headed = tuple[Table, int | None]
 
 def is_binary(data: bytes) -> bool:
     """Whether the data is a workbook or a Parquet file."""
-    return workbook.is_workbook(data) or (data.startswith(b"PAR1") and data.endswith(b"PAR1"))
+    return workbook.is_workbook(data) or data.startswith(b"PAR1\x15") or data[:4] == data[-4:] == b"PAR1"
 
 
 def unpacked(raw: bytes, encoding: str | None = None) -> bytes:
@@ -90,6 +90,9 @@ def only_sheet(sheets: dict[str, workbook.Sheet], recognise: Recognise) -> workb
 
 
 def _parquet(data: bytes, options: ReadOptions) -> Table:
+    # The library would panic over a missing footer, and print its own backtrace.
+    if not data.endswith(b"PAR1") or int.from_bytes(data[-8:-4], "little") > len(data) - 12:
+        raise InputError("this is not a readable Parquet file (it is cut short)")
     arrow, rows = require("arro3.io", "parquet", "reading Parquet"), list[tuple[object, ...]]()
     with damaged("this is not a readable Parquet file"):
         reader = arrow.read_parquet(io.BytesIO(data))

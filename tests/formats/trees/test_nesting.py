@@ -401,15 +401,18 @@ def test_an_old_excel_sheet_has_merged_and_hidden_cells(here):
     is_the_record("votes.xls", hidden="skip")
 
 
-def test_parquet_is_read_and_a_damaged_one_is_named(here):
+def test_parquet_is_read_and_a_damaged_one_is_named(here, capfd):
     polars = pytest.importorskip("polars")
     polars.DataFrame({"Member": NAMES} | {m: list(roll.values()) for m, roll in ROLLS.items()}).write_parquet(
         "votes"
     )
     is_the_record("votes")
-    Path("votes").write_bytes(b"PAR1" + Path("votes").read_bytes()[-60:])
-    with pytest.raises(InputError, match="not a readable Parquet file"):
-        load("votes")
+    whole = Path("votes").read_bytes()
+    for rest in b"PAR1" + whole[-60:], whole[:-60]:
+        Path("votes").write_bytes(rest)
+        with pytest.raises(InputError, match=r"not a readable Parquet file \(it is cut short"):
+            load("votes")
+    assert "panic" not in capfd.readouterr().err
 
 
 @pytest.mark.parametrize(
