@@ -7,6 +7,8 @@ import json
 import re
 from collections import Counter
 from contextlib import suppress
+from functools import cache
+from itertools import chain
 from typing import Any
 
 from satverify.formats.applying.values import Words
@@ -34,7 +36,7 @@ def opened(table: Table, others: Parts) -> Table:
     options, top = others.options, header.stated(table, others.options)
     top, width = header.first(table) if top is None else top, table.codes.shape[1]
     head = [table.padded(row, width) for row in range(top, min(len(table), top + 1 + RUNS))]
-    pieces = {text: Counter(map(str.strip, _PIECE.findall(text))) for row in head for text in row}
+    pieces = {text: Counter(map(str.strip, _PIECE.findall(text))) for text in dict.fromkeys(chain(*head))}
     words = Words.of(Counter(piece for some in pieces.values() for piece in some), options)
     if words is None or words.coded:
         return table
@@ -48,10 +50,10 @@ def opened(table: Table, others: Parts) -> Table:
             return sum(len(names) for side, names in held.items() if words.sense(side) in SIDES)
         return sum(times for piece, times in pieces[text].items() if words.sense(piece) in SIDES)
 
-    inside, plain = Counter[int](), 0
+    inside, plain, is_a_vote = Counter[int](), 0, cache(words.of_cell)
     for row in head[1:]:
         for column, text in enumerate(row):
-            if words.of_cell(text):
+            if is_a_vote(text):
                 plain += 1
             elif text and (number := votes(head[0][column], text)):
                 inside[column] += number
