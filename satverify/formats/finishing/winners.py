@@ -114,8 +114,10 @@ def _result(election: Election, winners: Winners) -> str | None:
         headed &= not (winners.sides and held.numbers and len(held.counts) >= SEVERAL)
         plain = held.share(lambda text: bool(winners.side(text, plainly=True))) >= MOST
         plain &= not any(map(vocabulary.side_anywhere, headers.words_of(title)[1:][-1:]))  # `meaning of yes`
-        if len(texts) > 1 and set(election.round_attributes[title]) <= {"True", "true", "1"}:
-            headed = plain = False  # `"success": true` around a whole document is about the download
+        first, *others = {*election.round_attributes[title]}
+        if len(texts) > 1 and not others and vocabulary.has("fetched", first or ""):
+            # `"status": "ok"` around a whole document is about the download.
+            headed, plain = False, plain and bool(results.said(first or "")[0])
         if plain or (headed and held.share(winners.knows) >= 0.5):
             pairs = zip(texts, larger, strict=True)
             agrees = [winners.winner(text) == won for text, won in pairs if text and won]

@@ -1,6 +1,7 @@
 """The one way from a file's bytes to a table, for ballots, outcomes and edge lists alike."""
 
 import io
+import re
 from collections.abc import Callable, Sequence
 
 from satverify.formats import thresholds
@@ -12,6 +13,7 @@ from satverify.support import files, limits
 from satverify.support.errors import CHOICES, InputError, damaged, listing, quote, require
 from satverify.support.logs import notes
 
+_RUN_TOGETHER = re.compile(rb"(?:[^,;|\t\n]*+(?<=\d{40})\n){2}")  # longer than any identifier
 Recognise = Callable[[Table], object]  # not None for a table whose header is known
 Votes = Callable[[Table], int] | None  # how many a table holds, if it may be a record
 Headed = tuple[Table, int | None]
@@ -48,6 +50,8 @@ def table_in(data: bytes, options: ReadOptions, recognise: Recognise, votes_in: 
         raise InputError("--sheet applies only to workbooks")
     if is_binary(data):
         return _parquet(data, options)
+    if votes_in is not None and _RUN_TOGETHER.match(data[: thresholds.SAMPLE_CELLS]):
+        raise InputError("line 1: its codes have nothing between them; put commas there, and save it as CSV")
     delimiter, strays = delimiter_of(data, options, recognise, votes_in)
     return delimited.read(data, delimiter, strays=votes_in is not None and (strays or delimiter == "\t"))
 
@@ -63,12 +67,14 @@ def delimiter_of(data: bytes, options: ReadOptions, known: Recognise, votes_in: 
         return mark, False
     even = {mark: delimited.evenness(head) for mark, head in heads.items()}
     if votes_in is not None:
-        # Between the candidates of a ballot, the bar is no delimiter.
-        bars = delimited.head(data, "|")
-        if others and delimited.evenness(bars) > max(even[best], thresholds.MOST * len(bars)):
-            heads["|"] = bars
-            if not even[best] and "yea" in options:
-                return "|", True
+        # A bar may as well stand between the candidates of a ballot, and a space within a name.
+        for mark in ("|" if even[best] else "| ") if others else "":
+            head = delimited.head(data, mark)
+            if delimited.evenness(head) > max(even[best], thresholds.MOST * len(head)):
+                heads[mark] = head
+                if not even[best] and "yea" in options:
+                    return mark, True
+                break
         (most, mark), *rest = sorted(((votes_in(head), mark) for mark, head in heads.items()), reverse=True)
         if most > thresholds.FAR_AHEAD * max(rest, default=(0,))[0]:
             return mark, True

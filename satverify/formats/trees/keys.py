@@ -70,23 +70,29 @@ def by_position(held: list[Any], which: Ints, values: list[Any], rows: list[int]
     """The names for each of these rows that has as many values, if most have."""
     sizes = (len(held[item]) if isinstance(held[item], dict | list) else 0 for item in which[rows].tolist())
     alike = [row for row, size in zip(rows, sizes, strict=True) if size == len(values[row])]
-    names = {item: _names(held[item]) for item in set(which[alike].tolist())}
-    found = {row: names[which[row]] for row in alike if names[which[row]]}
+    named = {item: names(held[item]) for item in set(which[alike].tolist())}
+    found = {row: named[which[row]] for row in alike if named[which[row]]}
     return found if 2 * len(found) > len(rows) else {}
 
 
-def _names(held: Any) -> list[str]:
+def names(held: Any) -> list[str]:
     """The keys of an object, the texts of a list, or the field that names the objects of a list."""
-    choices = [list(held.values()) if isinstance(held, dict) else held]
-    if isinstance(held, list) and all(isinstance(item, dict) for item in held):
+    choices = [list(held.values()) if isinstance(held, dict) else as_list(held)]
+    if held and isinstance(held, list) and all(isinstance(item, dict) for item in held):
         fields = sorted(held[0], key=lambda key: -rank(hint(key).role, "voter name title", "round id"))
         choices = [[item.get(key) for item in held] for key in fields]
-    for choice in choices:
-        names = list(held) if isinstance(held, dict) else list(map(text_of, choice))
-        plain = is_plain(choice)
-        if plain and len(set(names) - {""}) == len(names) and 2 * sum(map(may_be_a_vote, names)) < len(names):
-            return names
+    for choice in filter(is_plain, choices):
+        found = list(held) if isinstance(held, dict) else list(map(text_of, choice))
+        if len(set(found) - {""}) == len(found) and 2 * sum(map(may_be_a_vote, found)) < len(found):
+            return found
     return []
+
+
+def is_a_header(first: Any, rest: list[Any], words: Words) -> bool:
+    """Whether the first of some lists has only texts and no vote, though the next have votes."""
+    texts = isinstance(first, list) and first and all(isinstance(text, str) for text in first)
+    voting = has_votes(chain.from_iterable(map(as_list, rest[:COMMONEST])), words)
+    return bool(texts) and voting and not any(words.is_said(t) or may_be_a_vote(t) for t in first)
 
 
 def as_list(value: Any) -> list[Any]:

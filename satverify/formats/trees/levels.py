@@ -77,9 +77,13 @@ class Level:
 
     @cached_property
     def columns(self) -> dict[str, Codes]:
-        """`member.name` keeps its path, which says whose name it is. `votes.Ada Ash` is only a name."""
-        titles = [".".join(title) or self.name for title in self.fields]
-        short = [t[-1] if t[1:] and not t[-1][0].islower() else ".".join(t) or self.name for t in self.fields]
+        """`member.name` keeps its path, which says whose name it is. `votes.Ada Ash` is only a name.
+
+        In `member.value` the last key says nothing.
+        """
+        paths = [title[:-1] if title[1:][-1:] == ("value",) else title for title in self.fields]
+        titles = [".".join(path) or self.name for path in paths]
+        short = [t[-1] if t[1:] and not t[-1][0].islower() else ".".join(t) or self.name for t in paths]
         titles = told_apart(short if len(set(short)) == len(short) else titles)
         return dict(zip(titles, self.fields.values(), strict=True))
 
@@ -192,15 +196,20 @@ class Level:
         votes = sum(self.words.is_said(text) or may_be_a_vote(text) for text in map(text_of, sample))
         if title and 2 * votes < max(len(sample) - sample.count(None), 1):
             return
-        names: dict[int, list[str]] = {}
+        names, alone = dict[int, list[str]](), not title and self.above is not None and len(self.above) == 1
         for level, which in self.upwards():
             for other, held in level._naming.items():
                 free = held is not values and not names
                 if free and (names := keys.by_position(held, which, values, rows)):
                     level.fields = {t: codes for t, codes in level.fields.items() if t[: len(other)] != other}
+                elif alone and level is self.above and len(own := keys.names(held[0])) == len(self):
+                    self.fields.setdefault(KEY, self.coded(own))  # a second list names a matrix's rows
         if not names and title:
             return
         places = [f"column {place + 1}" for place in range(max(len(values[row]) for row in rows))]
+        if alone and not names and keys.is_a_header(values[0], values[1:], self.words):
+            places[: len(values[0])] = told_apart([t or p for t, p in zip(values[0], places, strict=False)])
+            values, rows = [None, *values[1:]], rows[1:]
         names = names or dict.fromkeys(rows, places)
         self.lists[title] = [None if place in names else value for place, value in enumerate(values)]
         named = [dict(zip(names[p], v, strict=False)) if p in names else {} for p, v in enumerate(values)]

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from functools import cache
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 from satverify.formats.applying.values import Words
@@ -16,7 +16,7 @@ from satverify.formats.inferring import header
 from satverify.formats.inferring.sides import names_in
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables.table import Table
-from satverify.formats.thresholds import BRIEF, FAR_AHEAD, RUNS
+from satverify.formats.thresholds import BRIEF, COMMONEST, FAR_AHEAD, RUNS, SEVERAL
 from satverify.formats.trees import rows
 from satverify.formats.trees.parts import Parts
 from satverify.formats.words import headers
@@ -40,6 +40,9 @@ def opened(table: Table, others: Parts) -> Table:
     words = Words.of(Counter(piece for some in pieces.values() for piece in some), options)
     if words is None or words.coded:
         return table
+
+    if len(_slots(head[0][:COMMONEST])) >= SEVERAL:
+        return _of_slots(header.loose_body(table, top, table.widths > 1), others) or table
 
     def votes(title: str, text: str) -> int:
         listed = text.startswith("[") and headers.side(title) in SIDES
@@ -85,6 +88,24 @@ def opened(table: Table, others: Parts) -> Table:
         return table
     notes.info("cells that hold names with their votes are read as a row for each vote")
     return found
+
+
+def _slots(titles: list[str]) -> list[int]:
+    """The columns of names that each have a column of votes at their right, as `Member 1` and `Vote 1`."""
+    pairs = enumerate(pairwise(map(headers.hint, titles)))
+    return [column for column, (one, other) in pairs if one.is_("voter", "name") and other.is_("vote")]
+
+
+def _of_slots(body: Table, others: Parts) -> Table | None:
+    records: list[Any] = [None] * int(body.lines[-1])
+    slots = _slots(body.header)
+    facts = body.others(slots, (column + 1 for column in slots))
+    for row, line in enumerate(body.lines.tolist()):
+        cells = body.padded(row, len(body.header))
+        roll = [{"member": cells[c], "vote": cells[c + 1]} for c in slots if cells[c] or cells[c + 1]]
+        records[line - 1] = {body.title(column): cells[column] for column in facts} | {"roll": roll}
+    notes.info("columns of names, each with its votes at its right, are read as a row for each vote")
+    return rows.table({"": records}, [], others)
 
 
 def _mentions(text: str, words: Words) -> bool:

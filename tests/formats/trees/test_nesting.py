@@ -125,6 +125,26 @@ DOCUMENTS = {
         lambda roll: {"name": dict(enumerate(roll)), "vote": dict(enumerate(roll.values()))}
     ),
     "under the key that Dominion uses": {"Sessions": each(lambda roll: {"votes": votes(roll)})},
+    "typed values, as SPARQL gives them": [
+        {
+            title: {"type": "literal", "value": text}
+            for title, text in {"motion": motion, "party": "Vale" if name < "C" else "Hill", **vote}.items()
+        }
+        for motion, roll in ROLLS.items()
+        for name, vote in zip(roll, votes(roll), strict=True)
+    ],
+    "the rows of a sheet under a key": {
+        "range": "A1:D6",
+        "values": [
+            ["Member", *MOTIONS],
+            *([name, *(roll[name] for roll in ROLLS.values())] for name in NAMES),
+        ],
+    },
+    "a matrix beside the names of its rows and columns": {
+        "columns": MOTIONS,
+        "index": NAMES,
+        "data": [[roll[name] for roll in ROLLS.values()] for name in NAMES],
+    },
     "rounds without a title": [{"votes": votes(roll)} for roll in ROLLS.values()],
 }
 
@@ -558,3 +578,32 @@ def test_a_doubt_about_one_voter_of_a_document_suggests_no_option_that_drops_the
     (doubt,) = load("votes.json").doubts
     assert "--no-vote '***'" in doubt and "--ignore-row" not in doubt
     assert load("votes.json", no_vote="***").doubts == ()
+
+
+@pytest.mark.parametrize("status", ["ok", "success"])
+def test_the_status_of_a_download_is_no_result(here, status):
+    Path("votes.json").write_text(json.dumps({"status": status, "data": each(lambda r: {"votes": votes(r)})}))
+    assert load("votes.json").outcome is None
+
+
+def test_each_column_of_names_has_its_votes_at_its_right(here):
+    rows = [["Motion", *(f"{title} {place}" for place in range(5) for title in ("Member", "Vote"))]]
+    for t, (motion, roll) in enumerate(ROLLS.items()):
+        rows.append([motion, *(cell for name in NAMES[t:] + NAMES[:t] for cell in (name, roll[name]))])
+    Path("votes.csv").write_text("\n".join(map(",".join, rows)))
+    is_the_record("votes.csv")
+
+
+def test_spaces_stand_between_the_cells_if_only_they_show_votes(here):
+    rows = [["Member", "M1", "M2", "M3"], *([n[-3:], *(roll[n] for roll in ROLLS.values())] for n in NAMES)]
+    Path("votes.txt").write_text("\n".join(map(" ".join, rows)))
+    election = load("votes.txt")
+    assert (election.voters[1], list(election.ballots())[1]) == ("Fir", [["Yes"], ["No"], ["No"]])
+
+
+def test_codes_with_nothing_between_them_are_named_also_beside_a_table_of_totals(here):
+    Path("votes").mkdir()
+    Path("votes/roll.dat").write_text("".join(f"{name:>20}{'1160' * 12}\n" for name in NAMES))
+    Path("votes/totals.dat").write_text("".join(f"{t}\tBill {t}\t6\t{t % 2}\n" for t in range(48)))
+    with pytest.raises(InputError, match=r"roll\.dat: line 1: its codes have nothing between them"):
+        load("votes", yea="1", nay="6")
