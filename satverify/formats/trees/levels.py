@@ -18,9 +18,11 @@ from satverify.formats.words.headers import side_word
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support import limits
 from satverify.support.bits import Ints
+from satverify.support.errors import quote
+from satverify.support.logs import doubt
 
 Title = tuple[str, ...]  # the keys that lead to a value; none for the item itself
-KEY, SIDE = ("key",), ("vote cast",)
+KEY, SIDE, _COLUMNS = ("key",), ("vote cast",), ("columns",)
 _NOTHING: dict[str, Any] = {}
 
 
@@ -198,12 +200,17 @@ class Level:
             return
         names, alone = dict[int, list[str]](), not title and self.above is not None and len(self.above) == 1
         for level, which in self.upwards():
-            for other, held in level._naming.items():
+            for other, held in sorted(level._naming.items(), key=lambda pair: pair[0][-1:] != _COLUMNS):
                 free = held is not values and not names
                 if free and (names := keys.by_position(held, which, values, rows)):
                     level.fields = {t: codes for t, codes in level.fields.items() if t[: len(other)] != other}
                 elif alone and level is self.above and len(own := keys.names(held[0])) == len(self):
                     self.fields.setdefault(KEY, self.coded(own))  # a second list names a matrix's rows
+                    if len(own) == len(values[rows[0]]) and _COLUMNS not in (t[-1:] for t in level._naming):
+                        doubt(
+                            f"the matrix is square, and {quote('.'.join(other))} is read as naming its rows. "
+                            "If it names the columns, change its key to 'columns'"
+                        )
         if not names and title:
             return
         places = [f"column {place + 1}" for place in range(max(len(values[row]) for row in rows))]

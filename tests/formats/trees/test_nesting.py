@@ -607,3 +607,13 @@ def test_codes_with_nothing_between_them_are_named_also_beside_a_table_of_totals
     Path("votes/totals.dat").write_text("".join(f"{t}\tBill {t}\t6\t{t % 2}\n" for t in range(48)))
     with pytest.raises(InputError, match=r"roll\.dat: line 1: its codes have nothing between them"):
         load("votes", yea="1", nay="6")
+
+
+def test_a_square_matrix_is_in_doubt_unless_a_key_names_its_columns(here):
+    rows = [[roll[name] for roll in ROLLS.values()] for name in NAMES[:3]]
+    Path("votes.json").write_text(json.dumps({"members": NAMES[:3], "motions": MOTIONS, "votes": rows}))
+    assert "the matrix is square" in load("votes.json").doubts[0]
+    Path("votes.json").write_text(json.dumps({"members": NAMES[:3], "columns": MOTIONS, "votes": rows}))
+    election = load("votes.json")
+    assert (election.doubts, list(election.voters)) == ((), NAMES[:3])
+    assert list(election.ballots()) == [[[vote] for vote in row] for row in rows]
