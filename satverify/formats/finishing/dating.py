@@ -8,12 +8,14 @@ from satverify.formats.applying.given import attribute_of
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import distinct
-from satverify.formats.thresholds import FEW, GLANCE
+from satverify.formats.thresholds import FEW
 from satverify.formats.words import dates
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import hint
 from satverify.support.errors import InputError, quote
 from satverify.support.logs import doubt, notes
+
+_FIRST = 200  # the values that show whether an attribute holds dates
 
 
 def dated(election: Election, options: ReadOptions) -> tuple[Election, dict[str, str]]:
@@ -52,10 +54,10 @@ def dated(election: Election, options: ReadOptions) -> tuple[Election, dict[str,
 
 
 def _dates(title: str, values: Attribute, named: bool) -> dates.Readings:
-    if all(re.fullmatch(r"\D*|\d{1,4}", text) for text in values.values[:GLANCE]):
+    if all(re.fullmatch(r"\D*|\d{1,4}", text) for text in values.values[:_FIRST]):
         return {}
     bare = named or (any(text[:5].isdecimal() for text in values.values[:2]) and hint(title).role == "date")
-    if Contents.among(values[:GLANCE]).share(lambda text: dates.is_date(text, bare=bare)) < 1 - FEW:
+    if Contents.among(values[:_FIRST]).share(lambda text: dates.is_date(text, bare=bare)) < 1 - FEW:
         return {}
     return dates.readings(values.values, bare=bare)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from satverify.formats.applying.recipe import Columns
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import COMMONEST
-from satverify.formats.words.contents import name_parts
 from satverify.formats.words.headers import hint
 from satverify.formats.words.vocabulary import fold
 from satverify.support.bits import Ints
@@ -76,8 +76,10 @@ def _joins(body: Table, keys: list[Columns], known: Sequence[str], details: Deta
 
 def find(body: Table, known: Sequence[str], details: Details, kind: str, given: str | None) -> Join:
     """The join that matches the most. The first column, with the names as they stand, wins a tie."""
-    titles = dict(enumerate(body.header[:COMMONEST]))
-    keys: list[Columns] = [*zip(titles), *filter(None, [name_parts(titles)])]
+    hints = dict(enumerate(map(hint, body.header[:COMMONEST])))
+    first = [column for column in hints if hints[column].is_("first_name")]
+    last = [column for column in hints if hints[column].is_("last_name", "name")]
+    keys: list[Columns] = [*((column,) for column in hints), *product(first, last)]
     if given is not None:
         keys = [tuple(map(body.index, given.split("+") if body.find(given) is None else [given]))]
     joins: list[Join] = []

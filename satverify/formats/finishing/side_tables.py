@@ -53,8 +53,9 @@ def with_info(election: Election, kind: str, source: Any, options: ReadOptions) 
 def _further(body: Table, read: Collection[str], details: Details) -> Details:
     """With the columns of a published table that its reader has no use for."""
     taken = set(map(cells.key, [*read, *details.attributes, ""]))
-    columns = {title: c for c, title in enumerate(body.header) if cells.key(title) not in taken}
-    return details.updated(Details(None, body.attributes(columns)))
+    unread = (column for column, title in enumerate(body.header) if cells.key(title) not in taken)
+    further = {body.header[c]: body.attribute(c) for c in unread if body.codes[:, c].any()}
+    return details.updated(Details(None, further))
 
 
 def _table(source: Any, headers: Sequence[Sequence[str]], encoding: str | None) -> Table:

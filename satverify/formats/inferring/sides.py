@@ -21,7 +21,7 @@ from satverify.formats.tables.building import from_lines
 from satverify.formats.tables.table import Codes, Table, tally
 from satverify.formats.words import contents, headers, vocabulary
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.vocabulary import SIDES, Meaning, has
+from satverify.formats.words.vocabulary import SIDES, Meaning, is_exactly
 from satverify.support import limits
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, quote
@@ -34,6 +34,10 @@ _COMMA = re.compile(
 )
 _IN_BRACKETS = re.compile(r"\([^(),]{0,200},[^()]{0,200}\)")
 _and = partial(vocabulary.pattern, "and", r"(?-i:(?:^|\s)%s\s)")
+
+
+def _is_a_mark(text: str) -> bool:
+    return bool(text) and not is_exactly("unmarked", text)
 
 
 def _is_a_list(text: str) -> bool:
@@ -69,9 +73,9 @@ def _below(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     grid = table.codes[row + 1 :][: thresholds.GLANCE]
     grid = grid[np.count_nonzero(grid, axis=1) > 1]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
-    marks = {text for column in sides for text in held[column].counts if not has("unmarked", text)}
+    marks = {text for column in sides for text in held[column].counts if _is_a_mark(text)}
     if 0 < len(marks) <= 2 and max(map(len, marks)) <= thresholds.MARK and given.layout != "lists":
-        marked = np.array([0 < len(t) <= thresholds.MARK and not has("unmarked", t) for t in table.texts])
+        marked = np.array([len(text) <= thresholds.MARK and _is_a_mark(text) for text in table.texts])
         single = marked[grid[:, [column for column, sense in sides.items() if sense in SIDES]]].sum(axis=1)
         fits = single.max() == 1 and 2 * single.sum() > len(grid)
         return _marks(table, row, sides, marked, given) if fits else None

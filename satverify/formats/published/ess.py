@@ -12,14 +12,15 @@ from satverify.formats.inferring import strays
 from satverify.formats.options import ReadOptions
 from satverify.formats.published import contests, marks
 from satverify.formats.published.contests import is_redacted
-from satverify.formats.tables.table import HEAD_ROWS, Table
+from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import BRIEF, SEVERAL
-from satverify.formats.words.vocabulary import has, pattern
+from satverify.formats.words.vocabulary import is_exactly, pattern
 from satverify.support.errors import plural, quote
 from satverify.support.logs import doubt, notes
 
 OPTIONS = {"ignore_columns", "keep_columns", "attribute_columns", "no_vote"}
 HEADERS = ("Cast Vote Record",), ("Cast Vote Record Number",), ("Precinct", "Ballot Style")
+_MARKED_ROWS = 50  # the rows that show whether a column holds marks
 _ENOUGH = 200  # among so many ballots, some leave a contest unvoted
 _NO_HEADER = re.compile(r"|unnamed: \d+|\.\.\.\d+", re.IGNORECASE)  # as pandas and R save a blank header
 _REPEAT = re.compile(r"(?:\.|\.\.\.|_duplicated_)\d+$")  # as pandas, R and Polars save a repeated one
@@ -78,7 +79,7 @@ def read(table: Table, header_row: int | None, options: ReadOptions) -> Election
 
 def _second_header(body: Table, number: int | None) -> list[marks.Choice] | None:
     """The choices, if they stand in a row of their own, with no ballot's number, above marks of 1 and 0."""
-    names, below = body.padded(0, len(body.header)), body.rows(slice(1, HEAD_ROWS))
+    names, below = body.padded(0, len(body.header)), body.rows(slice(1, _MARKED_ROWS))
     if not len(below) or names[number or 0]:
         return None
     named = [column for column, name in enumerate(names) if name]
@@ -119,13 +120,14 @@ def _one_contest(body: Table, one: int, other: int) -> bool:
     left, right = body.codes[:, one], body.codes[:, other]
     both = (left != 0) & (right != 0)
     twice = {body.texts[code] for code in np.unique(left[both & (left == right)]).tolist()}
-    answered = any(has("answer", text) for column in (one, other) for text in body.factorize(column)[0])
+    texts = (text for column in (one, other) for text in body.factorize(column)[0])
+    answered = any(is_exactly("answer", text) for text in texts)
     named_twice = any(not _is_sign_of_votes(text) and not is_redacted(text) for text in twice)
     return bool(both.any()) and not named_twice and not answered
 
 
 def _is_sign_of_votes(text: str) -> bool:
-    return has("unvoted", text) or contests.is_unnamed_write_in(text)
+    return is_exactly("unvoted", text) or contests.is_unnamed_write_in(text)
 
 
 def _names_a_place(title: str) -> bool:
@@ -140,12 +142,13 @@ def _identifiers(body: Table, columns: list[int], number: int | None) -> set[int
     for column in columns:
         title, texts = body.header[column], [text for text in body.factorize(column)[0] if text]
         if column not in found and not any(_is_sign_of_votes(text) or "(CND" in text for text in texts):
-            answered = any(has("answer", t) for t in texts) and not pattern("remade", "%s").search(title)
+            answered = any(is_exactly("answer", text) for text in texts)
+            flag = pattern("remade", "%s").search(title)
             headed = len(title) < BRIEF and pattern("of_a_ballot", r"(?:%s|[\W_])*").fullmatch(title)
             numbered = all(re.search(r"\d", text) and not _QUANTITY.fullmatch(text) for text in texts)
             coded = leading or _names_a_place(title) or not any(re.search("[a-z] ", text) for text in texts)
             own = len(texts) == len(body) >= 2 * SEVERAL
-            if (headed and not answered) or (texts and numbered and coded) or own:
+            if (headed and (flag or not answered)) or (texts and numbered and coded) or own:
                 found.add(column)
         leading = leading and column in found
     return found

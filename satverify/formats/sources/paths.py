@@ -100,6 +100,9 @@ def is_export(place: Path | bytes) -> bool:
     with suppress(*_NO_ZIP):
         if isinstance(place, Path) and not place.is_file():  # a pipe can be read only once
             return place.is_dir() and _MANIFEST in map(str.lower, os.listdir(place))
+        with open(place, "rb", 0) if isinstance(place, Path) else io.BytesIO(place) as stream:
+            if stream.read(2) != b"PK":
+                return False
         with _zip(place) as archive:
             return any(re.split(r"[/\\]", name)[-1].lower() == _MANIFEST for name in archive.namelist())
     return False

@@ -92,12 +92,11 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
                 others.add(name, {"": dict(words.most_common(thresholds.GLANCE))}, "left_out")
                 continue
             with noting(name):
-                foreign.refuse_binary(raw)
                 if workbook.is_workbook(raw):
                     tables[name] = of_workbook(raw, recognise, others)
                 elif opening.is_binary(raw):
                     tables[name] = opening.table_in(raw, options, recognise)
-                elif not documents.is_document(data := encodings.utf8(raw, options)):
+                elif not documents.is_document(data := _text(raw, options)):
                     texts[name] = data
                 elif data.lstrip().startswith(b"{") and b'"approvals"' in data:
                     raise InputError(f"a folder is one election only if it holds tables; {_BATCH}")
@@ -132,6 +131,11 @@ def of_files(members: Mapping[str, bytes], recognise: Recognise, others: Parts) 
             raise InputError(f"{error}; {remedy}")
         (notes.info if name.lower().endswith(".txt") else doubt)(f"{error}, so it is not read; {remedy}")
     return table
+
+
+def _text(raw: bytes, options: ReadOptions) -> bytes:
+    foreign.refuse_binary(raw)
+    return encodings.utf8(raw, options)
 
 
 def _read_together(texts: Mapping[str, bytes], known: Recognise, options: ReadOptions) -> dict[str, Table]:

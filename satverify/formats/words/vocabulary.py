@@ -77,9 +77,15 @@ def languages() -> tuple[Language, ...]:
     return tuple(map(_language, sorted(paths, key=lambda path: path.stem != "english")))
 
 
-def words_for(key: str) -> list[str]:
+@cache
+def words_for(key: str) -> tuple[str, ...]:
     """The words under one key in all languages, in their order."""
-    return [word for language in languages() for word in language.words.get(key, ())]
+    return tuple(word for language in languages() for word in language.words.get(key, ()))
+
+
+def is_exactly(key: str, text: str) -> bool:
+    """Whether any language lists a text under this key, as it stands but for letter case."""
+    return text.casefold() in words_for(key)
 
 
 @cache

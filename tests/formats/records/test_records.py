@@ -584,3 +584,15 @@ def test_beside_codes_a_row_of_topics_is_no_voter(read):
     head, *rows = wide({"Y": "1", "N": "2", "-": "0"}).splitlines()
     election = read("\n".join([head, "Topic,land,land,roads,roads", *rows]), yea="1", nay="2")
     assert is_the_record(election) and list(election.round_attributes["Topic"])[1:3] == ["land", "roads"]
+
+
+def test_a_side_table_may_name_the_voters_by_any_first_name_and_surname_that_it_has(read):
+    rows = [f"{name.split()[0]},x{v},{name.split()[1]},P{v}" for v, name in enumerate(NAMES)]
+    Path("members.csv").write_text("\n".join(["First name,Surname,Name,Party", *rows]))
+    election = read(wide(), voter_info="members.csv")
+    assert list(election.voter_attributes["Party"]) == [f"P{v}" for v in range(5)]
+
+
+def test_only_the_very_words_for_an_undervote_approve_nobody(read):
+    rows = [f"{number},{text}" for number, text in enumerate(["Ash", "Over Vote", "Ove Rvote"], 1)]
+    assert read("\n".join(["Cast Vote Record,Mayor", *rows])).candidates == ("Ash", "Ove Rvote")
