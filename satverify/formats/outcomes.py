@@ -16,7 +16,7 @@ from satverify.formats.published import voteview_tables
 from satverify.formats.sources.paths import Source
 from satverify.formats.tables import cells
 from satverify.formats.tables.building import from_lines
-from satverify.formats.tables.opening import headed_table, is_binary, unpacked
+from satverify.formats.tables.opening import headed_table, is_binary, open_table, unpacked
 from satverify.formats.tables.table import T, Table
 from satverify.formats.words import vocabulary
 from satverify.formats.words.headers import hint
@@ -116,7 +116,8 @@ def _from_file(path: files.PathLike, election: Election, winners: _Spellings) ->
             raise InputError("the file holds no list of winners")
         return outcome
     else:
-        table, header_row = headed_table(data, ["winner"], *voteview_tables.ROLL_CALLS)
+        headers = ["winner"], *voteview_tables.ROLL_CALLS
+        table, header_row = open_table(data, {}, lambda head: head.find_either(*headers))
         if header_row is not None and table.find_header("winner") is None:
             return voteview_tables.outcome(table.below(header_row), election)
     if not len(table):

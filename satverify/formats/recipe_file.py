@@ -10,7 +10,16 @@ from typing import Any
 
 from satverify.formats.applying.recipe import Frame, Recipe
 from satverify.formats.applying.values import Values
-from satverify.formats.options import HELP, KINDS, LISTS, SIDE_TABLES, ReadOptions, Remembered, checked
+from satverify.formats.options import (
+    HELP,
+    KINDS,
+    LISTS,
+    SIDE_TABLES,
+    Conditions,
+    ReadOptions,
+    Remembered,
+    checked,
+)
 from satverify.formats.recognition import Reading
 from satverify.formats.words import vocabulary
 from satverify.formats.words.vocabulary import Meaning
@@ -58,7 +67,7 @@ def _value(key: str, value: Any) -> Any:
     """A setting, if it has the kind of value that its option takes."""
     if key not in KINDS or key == "recipe":
         raise unknown("setting", key, KINDS)
-    kind = list if key in LISTS else {bool: bool, Mapping[str, Any]: dict}.get(KINDS[key], str)
+    kind = list if key in LISTS else {bool: bool, Conditions: dict}.get(KINDS[key], str)
     items = list(value.values()) if kind is dict and isinstance(value, dict) else [value]
     if kind is not str and key != "where":
         items = [item for part in items for item in (part if isinstance(part, list) else [part])]

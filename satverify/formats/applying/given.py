@@ -1,7 +1,6 @@
 """What the options, and the headers that we document, say of a table. Inference fills in only the rest."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 
 from satverify.election.details import Details
@@ -107,6 +106,9 @@ def _places(body: Table, titles: Iterable[str]) -> list[int]:
     """Where some columns are. One that a recipe remembers from another year's file may be missing."""
     found = []
     for title in titles:
-        with suppress(*[InputError] * isinstance(title, Remembered)):
+        try:
             found.append(body.index(title))
+        except InputError:
+            if not isinstance(title, Remembered):
+                raise
     return found

@@ -21,8 +21,8 @@ def labelled(election: Election, options: ReadOptions, *, guess: bool) -> Electi
         if not isinstance(title, Remembered) and all(details.look_up(title) is None for details in both):
             raise unknown("attribute", title, [*both[0].attributes, *both[1].attributes])
     found = []
-    for details, choose in zip(both, (_of_a_voter, _of_a_round), strict=True):
-        names = election.voters if choose is _of_a_voter else election.rounds
+    named, choosers = (election.voters, election.rounds), (_of_a_voter, _of_a_round)
+    for details, names, choose in zip(both, named, choosers, strict=True):
         titles = list(filter(None, map(details.look_up, wanted)))
         if not titles and guess and details.labels is None and details.attributes:
             held = {title: Contents.among(values[:GLANCE]) for title, values in details.attributes.items()}

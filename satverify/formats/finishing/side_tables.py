@@ -26,21 +26,21 @@ from satverify.support.logs import doubt, notes
 
 def with_info(election: Election, kind: str, source: Any, options: ReadOptions) -> Election:
     """From a table that Voteview or Polis publishes, or any with a column that names the voter or round."""
-    name, statements = source.name if isinstance(source, Source) else f"{kind}_info", False
+    name = source.name if isinstance(source, Source) else f"{kind}_info"
     known = voteview_tables.MEMBERS if kind == "voter" else (*voteview_tables.ROLL_CALLS, *polis.COMMENTS)
     with located(name):
         if not len(table := _table(source, known, options.get("encoding"))):
             raise InputError("the table is empty")
-        if (row := table.find_either(*known)) is None:
-            body = plain_body(table, None, {})
+        row = table.find_either(*known)
+        body = plain_body(table, None, {}) if row is None else table.below(row)
+        statements = row is not None and kind == "round" and body.optional("comment-id") is not None
+        if row is None:
             details, rows = _plain(body, election, kind, options)
+        elif statements:
+            details, rows = _statements(body, election)
         elif kind == "voter":
-            details, rows = voteview_tables.members(body := table.below(row), election)
+            details, rows = voteview_tables.members(body, election)
             details = _further(body, voteview_tables.READ_OF_A_MEMBER, details)
-        elif statements := (body := table.below(row)).optional("comment-id") is not None:
-            details = _further(body, polis.COMMENTS[0], polis.comments(body))
-            joining.check_no_duplicates(body, [key := body.index("comment-id")], "round")
-            rows = joining.rows_of(body.column(key), election.rounds, cells.clean)
         else:
             details, rows = voteview_tables.roll_calls(body, election)
             details = _further(body, voteview_tables.READ_OF_A_ROLL_CALL, details)
@@ -48,6 +48,13 @@ def with_info(election: Election, kind: str, source: Any, options: ReadOptions) 
         if (rows >= 0).any():
             election = election.described(**{f"{kind}s": details.take(rows)})
         return polis.without_rejected(election) if statements else election
+
+
+def _statements(body: Table, election: Election) -> tuple[Details, Ints]:
+    details = _further(body, ("comment-id", "comment-body"), polis.comments(body))
+    key = body.index("comment-id")
+    joining.check_no_duplicates(body, [key], "round")
+    return details, joining.rows_of(body.column(key), election.rounds, cells.clean)
 
 
 def _further(body: Table, read: Collection[str], details: Details) -> Details:
@@ -66,8 +73,9 @@ def _table(source: Any, headers: Sequence[Sequence[str]], encoding: str | None) 
         return table
     if not isinstance(source.content, bytes):
         raise InputError("expected a table, not a folder or an export")
+    data = files.unzipped(source.content)
     with suppress(UnicodeDecodeError):
-        (data := files.unzipped(source.content)).decode()
+        data.decode()
         encoding = None
     return headed_table(data, *headers, encoding=encoding)[0]
 

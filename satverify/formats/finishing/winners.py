@@ -114,10 +114,8 @@ def _result(election: Election, winners: Winners) -> str | None:
         headed &= not (winners.sides and held.numbers and len(held.counts) >= SEVERAL)
         plain = held.share(lambda text: bool(winners.side(text, plainly=True))) >= MOST
         plain &= not any(map(vocabulary.side_anywhere, headers.words_of(title)[1:][-1:]))  # `meaning of yes`
-        first, *others = {*election.round_attributes[title]}
-        if len(texts) > 1 and not others and vocabulary.has("fetched", first or ""):
-            # `"status": "ok"` around a whole document is about the download.
-            headed, plain = False, plain and bool(results.said(first or "")[0])
+        if word := _status_of_a_download(election.round_attributes[title]):
+            headed, plain = False, plain and bool(results.said(word)[0])
         if plain or (headed and held.share(winners.knows) >= 0.5):
             pairs = zip(texts, larger, strict=True)
             agrees = [winners.winner(text) == won for text, won in pairs if text and won]
@@ -138,6 +136,12 @@ def _result(election: Election, winners: Winners) -> str | None:
             f"does, use {spelt('result_column', maybe[0])}{words * (not winners.knows(common[0][0]))}"
         )
     return None
+
+
+def _status_of_a_download(texts: Sequence[str | None]) -> str | None:
+    """The one word that all rounds have, if it is like the `"status": "ok"` around a whole document."""
+    word = texts[0] if len(texts) > 1 and len(set(texts)) == 1 else None
+    return word if word and vocabulary.has("fetched", word) else None
 
 
 def totals(election: Election) -> list[dict[str, int]]:
@@ -199,8 +203,9 @@ def check_totals(election: Election) -> None:
     if election.sides is None or not headers.sides(list(attributes)):
         return
     counts = [t for t in attributes if 2 * Contents.among(attributes[t][:GLANCE]).share(str.isdecimal) > 1]
+    read = totals(election)
     for side, name in zip(SIDES, election.sides, strict=True):
-        ours = [own.get(name or "", 0) for own in totals(election)]
+        ours = [own.get(name or "", 0) for own in read]
         titled = [title for title in counts if headers.side(title) == side]
         stated: dict[str, Sequence[str | None]] = {title: attributes[title] for title in titled}
         last = [word for title in titled for word in headers.words_of(title)[-1:] if headers.side(word)]

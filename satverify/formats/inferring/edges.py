@@ -60,9 +60,10 @@ def rows_are_rounds(body: Table, block: Block, margins: Mapping[str, Codes]) -> 
     # A member's empty cells come in runs, since she holds her seat for a time. That settles only a tie.
     by_row, by_column = (np.count_nonzero(np.diff(rows[:, block.columns] == 0, axis=axis)) for axis in (0, 1))
     runs = by_column > thresholds.FAR_AHEAD * (by_row + SEVERAL)
+    balance = down - leaning(across)
     if any(hint(title).is_("round", "title") and held.roundness > 0 for title, held in across):
-        down = min(down, leaning(across))  # a row gives each column a motion, so the two axes are at odds
-    return down - leaning(across) + thresholds.ORDER_OF_ROWS * runs
+        balance = min(balance, 0)  # a row gives each column a motion, so the two axes are at odds
+    return balance + thresholds.ORDER_OF_ROWS * runs
 
 
 def odd_rows(body: Table, block: Block, voting: Bools) -> tuple[list[int], list[int], list[int]]:

@@ -141,9 +141,10 @@ class Sample:
         if not (again := Words.of_votes(self._pooled(block.columns), self._options)):
             return None
         sided = {code for code in seed if again.is_cast(texts[code])}
-        beside = tally(self.grid[np.isin(self.grid[:, block.columns], list(sided)).any(axis=1)])
-        for code in set(self._recurring).difference(beside) if again.coded else ():  # as in a row of topics
-            block.known[code] = bool(again.of_cell(texts[code]) or contents.NUMBER.fullmatch(texts[code]))
+        if again.coded:  # a text that never stands beside a vote, as in a row of topics, is no code
+            beside = tally(self.grid[np.isin(self.grid[:, block.columns], list(sided)).any(axis=1)])
+            for code in set(self._recurring).difference(beside):
+                block.known[code] = bool(again.of_cell(texts[code]) or contents.NUMBER.fullmatch(texts[code]))
         near = range(max(block.columns[0] - 1, 0), min(block.columns[-1] + 2, self.grid.shape[1]))
         rows = self.grid[block.holds_votes(self.grid[:, block.columns])]
 

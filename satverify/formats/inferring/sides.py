@@ -33,7 +33,7 @@ _COMMA = re.compile(
     r",(?! ?(?:Jr|Sr|II|III)\b)(?:(?<![a-z][a-z],)|(?! ?[A-Z](?:\.(?: ?[A-Z]\.)*)?(?:,|$| and )))"
 )
 _IN_BRACKETS = re.compile(r"\([^(),]{0,200},[^()]{0,200}\)")
-_and = partial(vocabulary.pattern, "and", r"(?-i:(?:^|\s)%s\s)")
+_and = partial(vocabulary.pattern, "and", r"(?:^|\s)%s\s")
 
 
 def _is_a_mark(text: str) -> bool:

@@ -41,10 +41,11 @@ def save(election: Election, path: files.PathLike, format: str | None = None) ->
     """
     if (format := format_of(path, format)) == "json":
         with files.replacing(suffixes.INSTANCE.checked(path)) as stream:
-            return stream.writelines(instance.lines(election))
+            stream.writelines(instance.lines(election))
+        return
     with located(files.label(path)):
         _check_names(election, format)
-    save_table(path, _rows(election, format))
+    save_table(path, (_wide_rows if format == "wide" else _long_rows)(election))
     if lost := _not_held(election):
         notes.warning("a table cannot hold %s; JSON can", listing(lost))
     if _reads_as_yes_and_no(election):
@@ -119,15 +120,27 @@ def _not_held(election: Election) -> list[str]:
     return [what for what, gone in lost.items() if gone]
 
 
-def _rows(election: Election, format: str) -> Iterator[list[str]]:
-    """The table, header first. In a long one the first voter names every round, which keeps their order."""
-    who = 2 if election.size > len(election.voters) else 1  # the columns that are hers
-    yield ["voter", "count"][:who] + (list(election.rounds) if format == "wide" else ["round", "candidate"])
+def _wide_rows(election: Election) -> Iterator[list[str]]:
+    """The table, header first."""
+    counted = election.size > len(election.voters)
+    yield ["voter", "count", *election.rounds] if counted else ["voter", *election.rounds]
+    for voter, count, ballot in zip(
+        election.voters, election.counts.tolist(), election.ballots(), strict=True
+    ):
+        who = [voter, str(count)] if counted else [voter]
+        yield [*who, *map("|".join, ballot)]
+
+
+def _long_rows(election: Election) -> Iterator[list[str]]:
+    """The table, header first. The first voter names every round, which keeps the rounds in order."""
+    counted = election.size > len(election.voters)
+    yield ["voter", "count", "round", "candidate"] if counted else ["voter", "round", "candidate"]
     everybody = zip(election.voters, election.counts.tolist(), election.ballots(), strict=True)
     for entry, (voter, count, ballot) in enumerate(everybody):
-        own = [voter, str(count)][:who]
-        if format == "wide":
-            yield [*own, *map("|".join, ballot)]
-        for t, approved in enumerate(ballot if format == "long" else ()):
+        who = [voter, str(count)] if counted else [voter]
+        for t, approved in enumerate(ballot):
             needs_a_row = entry == 0 or (t == 0 and not any(ballot))
-            yield from ([*own, election.rounds[t], name] for name in approved or [""] * needs_a_row)
+            if needs_a_row and not approved:
+                yield [*who, election.rounds[t], ""]
+            for candidate in approved:
+                yield [*who, election.rounds[t], candidate]

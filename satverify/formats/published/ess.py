@@ -131,7 +131,7 @@ def _is_sign_of_votes(text: str) -> bool:
 
 
 def _names_a_place(title: str) -> bool:
-    return bool(pattern("place", r"\b%s$").search(title))
+    return bool(pattern("place", r"(?i)\b%s$").search(title))
 
 
 def _identifiers(body: Table, columns: list[int], number: int | None) -> set[int]:
@@ -143,8 +143,8 @@ def _identifiers(body: Table, columns: list[int], number: int | None) -> set[int
         title, texts = body.header[column], [text for text in body.factorize(column)[0] if text]
         if column not in found and not any(_is_sign_of_votes(text) or "(CND" in text for text in texts):
             answered = any(is_exactly("answer", text) for text in texts)
-            flag = pattern("remade", "%s").search(title)
-            headed = len(title) < BRIEF and pattern("of_a_ballot", r"(?:%s|[\W_])*").fullmatch(title)
+            flag = pattern("remade", "(?i)%s").search(title)
+            headed = len(title) < BRIEF and pattern("of_a_ballot", r"(?i)(?:%s|[\W_])*").fullmatch(title)
             numbered = all(re.search(r"\d", text) and not _QUANTITY.fullmatch(text) for text in texts)
             coded = leading or _names_a_place(title) or not any(re.search("[a-z] ", text) for text in texts)
             own = len(texts) == len(body) >= 2 * SEVERAL

@@ -118,7 +118,8 @@ def text_of(value: object) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, list | tuple | set | frozenset | np.ndarray):
-        return "|".join((sorted if isinstance(value, set | frozenset) else list)(map(text_of, value)))
+        texts = map(text_of, value)
+        return "|".join(sorted(texts) if isinstance(value, set | frozenset) else texts)
     if isinstance(value, float | np.floating) and float(value).is_integer() and abs(float(value)) <= 2**53:
         return str(int(value))
     return "" if value is None or str(value) in ("nan", "<NA>", "NaT") else str(value)

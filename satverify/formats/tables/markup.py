@@ -153,14 +153,17 @@ class _Cells:
     def start(self, tag: str, attributes: Attributes) -> None:
         name, marks = _local(tag), self._marks
         if name == "c":
-            self.finish_formula()
-            letters = (address := attributes.get("r", "")).rstrip("0123456789")
-            self._column = _column_number(letters) if address else self._column + 1
-            self._row, self._cell = int(address[len(letters) :] or self._row), attributes
+            if self._result is not None:
+                self.finish_formula()
+            self._move(attributes.get("r"))
+            self._cell = attributes
             if attributes.get("t") == "e":
                 marks.valueless = marks.valueless or self._address()
         elif name in ("v", "is"):
-            marks.rows, marks.columns = max(marks.rows, self._row), max(marks.columns, self._column)
+            if self._row > marks.rows:
+                marks.rows = self._row
+            if self._column > marks.columns:
+                marks.columns = self._column
             if self._result is not None:
                 self.parser.CharacterDataHandler = self._result.append
                 self.parser.EndElementHandler = self._end_of_result
@@ -176,6 +179,13 @@ class _Cells:
             left, right = map(_column_number, corners.group(1, 3))
             top, bottom = map(int, corners.group(2, 4))
             marks.merged.append((top - 1, left - 1, bottom - 1, right - 1))
+
+    def _move(self, address: str | None) -> None:
+        if address is None:
+            self._column += 1
+        else:
+            letters = address.rstrip("0123456789")
+            self._column, self._row = _column_number(letters), int(address[len(letters) :] or self._row)
 
     def _end_of_result(self, tag: str) -> None:
         self.parser.CharacterDataHandler = self.parser.EndElementHandler = None

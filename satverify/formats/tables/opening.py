@@ -68,7 +68,8 @@ def delimiter_of(data: bytes, options: ReadOptions, known: Recognise, votes_in: 
     even = {mark: delimited.evenness(head) for mark, head in heads.items()}
     if votes_in is not None:
         # A bar may as well stand between the candidates of a ballot, and a space within a name.
-        for mark in ("|" if even[best] else "| ") if others else "":
+        unusual = ["|"] if even[best] else ["|", " "]
+        for mark in unusual if others else ():
             head = delimited.head(data, mark)
             if delimited.evenness(head) > max(even[best], thresholds.MOST * len(head)):
                 heads[mark] = head

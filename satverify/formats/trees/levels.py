@@ -189,6 +189,15 @@ class Level:
         for key in rest:
             self._add((*title, key) if key else title, [one.get(key) for one in objects], depth + (not key))
 
+    def _name_rows(self, title: Title, names: list[str], width: int, above: "Level") -> None:
+        """A second list beside a matrix names its rows."""
+        self.fields.setdefault(KEY, self.coded(names))
+        if len(names) == width and _COLUMNS not in (other[-1:] for other in above._naming):
+            doubt(
+                f"the matrix is square, and {quote('.'.join(title))} is read as naming its rows. "
+                "If it names the columns, change its key to 'columns'"
+            )
+
     def _name_by_position(self, title: Title, values: list[Any], depth: int) -> None:
         """A row of plain values, or a list of votes, gets its names from a list of the same length."""
         rows = [place for place, value in enumerate(values) if isinstance(value, list) and value]
@@ -205,12 +214,7 @@ class Level:
                 if free and (names := keys.by_position(held, which, values, rows)):
                     level.fields = {t: codes for t, codes in level.fields.items() if t[: len(other)] != other}
                 elif alone and level is self.above and len(own := keys.names(held[0])) == len(self):
-                    self.fields.setdefault(KEY, self.coded(own))  # a second list names a matrix's rows
-                    if len(own) == len(values[rows[0]]) and _COLUMNS not in (t[-1:] for t in level._naming):
-                        doubt(
-                            f"the matrix is square, and {quote('.'.join(other))} is read as naming its rows. "
-                            "If it names the columns, change its key to 'columns'"
-                        )
+                    self._name_rows(other, own, len(values[rows[0]]), level)
         if not names and title:
             return
         places = [f"column {place + 1}" for place in range(max(len(values[row]) for row in rows))]

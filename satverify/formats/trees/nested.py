@@ -74,7 +74,7 @@ def opened(table: Table, others: Parts) -> Table:
         cells = list(map(body.row, range(len(body))))
     else:
         return table
-    records: list[Any] = [None] * int(body.lines[-1])  # so that each row keeps its line
+    records = []
     for place, row in enumerate(cells):
         held = [_value(text, options) if c in nested else text for c, text in enumerate(row)]
         for c, text in enumerate(row):
@@ -83,8 +83,8 @@ def opened(table: Table, others: Parts) -> Table:
                 cause = "the cell seems to hold names with their votes, in a form that cannot be read"
                 remedy = f"Write them as in 'Ash: yes; Fir: no'; if they are no votes, use {remedy}"
                 raise body.error(place, c if body.header else None, f"{cause}. {remedy}")
-        records[body.lines[place] - 1] = dict(zip(titles, held, strict=False))
-    if not nested or (found := rows.table({"": records}, [], others)) is None:
+        records.append(dict(zip(titles, held, strict=False)))
+    if not nested or (found := _as_a_tree(body, records, others)) is None:
         return table
     notes.info("cells that hold names with their votes are read as a row for each vote")
     return found
@@ -97,15 +97,22 @@ def _slots(titles: list[str]) -> list[int]:
 
 
 def _of_slots(body: Table, others: Parts) -> Table | None:
-    records: list[Any] = [None] * int(body.lines[-1])
-    slots = _slots(body.header)
+    records, slots = [], _slots(body.header)
     facts = body.others(slots, (column + 1 for column in slots))
-    for row, line in enumerate(body.lines.tolist()):
+    for row in range(len(body)):
         cells = body.padded(row, len(body.header))
         roll = [{"member": cells[c], "vote": cells[c + 1]} for c in slots if cells[c] or cells[c + 1]]
-        records[line - 1] = {body.title(column): cells[column] for column in facts} | {"roll": roll}
+        records.append({body.title(column): cells[column] for column in facts} | {"roll": roll})
     notes.info("columns of names, each with its votes at its right, are read as a row for each vote")
-    return rows.table({"": records}, [], others)
+    return _as_a_tree(body, records, others)
+
+
+def _as_a_tree(body: Table, records: list[dict[str, Any]], others: Parts) -> Table | None:
+    """Each record keeps the line of its row."""
+    by_line: list[Any] = [None] * int(body.lines[-1])
+    for line, record in zip(body.lines.tolist(), records, strict=True):
+        by_line[line - 1] = record
+    return rows.table({"": by_line}, [], others)
 
 
 def _mentions(text: str, words: Words) -> bool:

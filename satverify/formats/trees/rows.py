@@ -59,8 +59,8 @@ class _Tree:
 
     def _counted(self, level: Level) -> dict[str, dict[str, int]]:
         """A level's fields. If it lies under the sides and names anybody, each of its items is a vote."""
-        fields = {title: frequent(self._texts, codes, COMMONEST) for title, codes in level.columns.items()}
-        fields = {title: counts for title, counts in fields.items() if title != level.side}
+        columns = {title: codes for title, codes in level.columns.items() if title != level.side}
+        fields = {title: frequent(self._texts, codes, COMMONEST) for title, codes in columns.items()}
         named = any(counts and (level.listed or not Contents(counts).numbers) for counts in fields.values())
         if named and level.sides is not None:
             fields[SIDE[0]] = frequent(self._texts, level.sides)

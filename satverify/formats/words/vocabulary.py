@@ -100,8 +100,8 @@ def has(key: str, text: str) -> bool:
 
 @cache
 def pattern(key: str, around: str) -> re.Pattern[str]:
-    """An expression in which each `%s` stands for any word under a key, in either case."""
-    return re.compile(around.replace("%s", f"(?:{'|'.join(map(fold, words_for(key)))})"), re.IGNORECASE)
+    """An expression in which each `%s` stands for any word under a key, in lower case."""
+    return re.compile(around.replace("%s", f"(?:{'|'.join(map(fold, words_for(key)))})"))
 
 
 @cache
