@@ -206,7 +206,7 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
         found = None
     format, header_row = found or (options.get("format"), None)
     if format not in ("wide", "long", "transposed") and (format or not records.is_laid_out(options)):
-        foreign.refuse_table(table)
+        foreign.refuse_table(table, votes_in)
     if format in _TEXTS:
         raise InputError(f"this is a table, not the format {format}")
     if format in _PUBLISHED:

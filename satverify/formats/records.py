@@ -1,6 +1,9 @@
 """Which reader a table gets that is in no published format, by its header, the options and its cells."""
 
+import re
 from dataclasses import replace
+
+import numpy as np
 
 from satverify.formats.applying import values
 from satverify.formats.applying.given import Given
@@ -103,7 +106,8 @@ def _interpret(table: Table, given: Given, presumed: str | None, ours: bool) -> 
 def _as_matrix(sample: Sample, given: Given, presumed: str | None, ours: bool) -> tuple[Frame, Recipe]:
     table, options = sample.table, given.options
     said = is_laid_out(options) and not options.keys() & {"yea", "nay"}
-    if block := _yes_and_no(sample, given, wary=ours or said, only=ours or presumed == "wide"):
+    roll = None if ours or given.layout == "transposed" else _roll(sample, given)
+    if block := roll or _yes_and_no(sample, given, wary=ours or said, only=ours or presumed == "wide"):
         if ours:
             return plain.of_yes_and_no(table, block, given)
         return matrix.around(table, block, plain.with_rounds_kept(table, block, given) if said else given)
@@ -136,7 +140,8 @@ def _names_each_row(table: Table, given: Given, presumed: str | None) -> bool:
         return False
     titles = list(map(cells.key, table.row(given.header_row)))
     wanted = cells.key(str(given.options.get("voter_column", "voter")))
-    if wanted not in titles or "round" in titles:
+    roles = {hint(t).role for t in table.row(given.header_row) if hint(t).sure and not re.search(r"\d", t)}
+    if wanted not in titles or "round" in titles or roles >= {"round", "vote"}:
         return False
     codes = table.codes[given.header_row + 1 :, titles.index(wanted)]
     return distinct(codes) > MOST * len(codes)
@@ -173,15 +178,34 @@ def _yes_and_no(sample: Sample, given: Given, *, wary: bool, only: bool = False)
             return wider if only or len(wider.columns) < SEVERAL else block
     if block.words.given:
         return block
-    if size == 1 and not wary:  # the roll of one vote
+    if size == 1 and not wary:  # the roll of one vote, under any header
         columns = (Contents.of(sample.table.texts, cells[1:]) for cells in sample.grid.T[:COMMONEST])
         names = [held for held in columns if held.distinct]
-        headed = hint(titles[block.columns[0]]).is_("vote")
-        if any(headed or (held.roundness < PEOPLE and not sample.any_values()) for held in names):
+        people = (hint(t).is_("voter", "last_name") for c, t in enumerate(titles) if c not in block.columns)
+        if names and (any(people) or any(h.roundness < PEOPLE for h in names)) and not sample.any_values():
             return block
     coded = sample.any_values()
     enough = size > FEW * len(coded.columns) if coded else size > 1
     return block if enough and not (wary and (only or size < SEVERAL - 1)) else None
+
+
+def _roll(sample: Sample, given: Given) -> Block | None:
+    """The roll of one vote: a column is headed so, and others of yes and no are facts or say it again."""
+    if (block := sample.column_of_votes(headed=True)) is None:
+        return None
+    row = header.above(sample.table, block)[0] if given.header_row is None else given.header_row
+    titles, (column,) = sample.table.padded(row or 0, sample.grid.shape[1]), block.columns
+    rows = sample.grid[block.holds_votes(sample.grid[:, block.columns])]
+
+    def is_a_round(other: int) -> bool:
+        votes, others = rows[:, column], rows[:, other]
+        copied = distinct(votes, others) == max(distinct(votes), distinct(others))
+        fact = hint(titles[other]).role in ("about_voter", "about_round", "result", "total")
+        fact = fact or (copied and hint(titles[other]).is_("vote", "title") and len(rows) > 2 * SEVERAL)
+        return not fact and bool(block.known[others].any())
+
+    named = any(Contents.of(sample.table.texts, cells).distinct for cells in np.delete(rows, column, 1).T)
+    return block if named and not any(map(is_a_round, sample.worded.keys() - {column})) else None
 
 
 def _only_labels_beside(sample: Sample, block: Block) -> bool:

@@ -27,7 +27,7 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
     for code, text in zip(lines, map(body.texts.__getitem__, lines), strict=True):
         evident[code] = words.is_evidence(text) or text.casefold() in words.kept
         strange[code] = not evident[code] and not words.of_cell(text)
-    if recipe.layout != "long":
+    if recipe.layout != "long" and not (words.given and len(recipe.votes) == 1):
         people = {word for name in election.voters[:GLANCE] for word in fold(name).split()}
         odd_columns = []
         for column in sorted(set(recipe.votes) - Given(options).kept(body)):

@@ -157,11 +157,16 @@ class _Books:
         return 2 * held.share(lambda text: text in self.cells or bool(self.words.of_cell(text))) > 1
 
     def _is_titled(self, title: str, codes: Codes) -> bool:
-        """Whether a line of a matrix says that it is no voter and no round, or spells its own yes and no."""
+        """Whether a line of a matrix is titled as no voter and no round, or spells its own yes and no.
+
+        Beside the roll of one vote, a column such as `text` may say the same again.
+        """
         of_a_round = hint(title).role == "result" or results.said(title)[1] or has("flag", title)
         round = self.recipe.layout == "wide" and hint(title).role in ("round", "vote", "title")
         apart = bool(self.cast) and not np.isin(codes, self.cast).any()
-        return of_a_round or (describes(title) and not round) or apart
+        only = self.body.codes[:, self.recipe.votes[0]] if len(self.recipe.votes) == 1 else codes[:0]
+        copy = len(only) == len(codes) and distinct(codes, only) == distinct(codes) > 1
+        return of_a_round or (describes(title) and (copy or not round)) or apart
 
     def _is_a_fact(self, column: int) -> bool:
         """Whether a column of a long table goes with the vote, the voter, the round, or her party in it."""

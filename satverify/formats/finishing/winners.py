@@ -113,7 +113,8 @@ def _result(election: Election, winners: Winners) -> str | None:
         headed = hint(title).role == "result" or passed
         headed &= not (winners.sides and held.numbers and len(held.counts) >= SEVERAL)
         plain = held.share(lambda text: bool(winners.side(text, plainly=True))) >= MOST
-        plain &= not any(map(vocabulary.side_anywhere, headers.words_of(title)[1:][-1:]))  # `meaning of yes`
+        of_a_side = any(map(vocabulary.side_anywhere, headers.words_of(title)[1:][-1:]))  # `meaning of yes`
+        plain &= not of_a_side
         if word := _status_of_a_download(election.round_attributes[title]):
             headed, plain = False, plain and bool(results.said(word)[0])
         if plain or (headed and held.share(winners.knows) >= 0.5):
@@ -124,6 +125,7 @@ def _result(election: Election, winners: Winners) -> str | None:
                 fits[title] = sum(agrees)
                 continue
         worded = held.share(lambda text: len(text) < BRIEF and bool(results.said(text)[0])) >= NEARLY_ALL
+        worded &= not of_a_side
         if winners.sides and held.counts and (headed or worded) and hint(title).role != "title":
             maybe.append(title)
     if fits:

@@ -26,7 +26,16 @@ FOOTNOTE = re.compile(r"[*†(\[].*|.*[:=].*|.{25,}\.|(?:\S+\s+){5,}.*", re.DOTA
 
 def label(table: Table, row: int, block: Block) -> str:
     """What the cells at the left call a row: a known header, a person's name, or else the nearest."""
-    texts = [text for text in table.padded(row, block.columns[0]) if text]
+    voting = block.holds_votes(table.codes[row, block.columns])
+
+    def is_a_fact(column: int, text: str) -> bool:
+        """A voter's state may be `NE` and her party `Con`, and one roll may have its result in every row."""
+        worded = voting and (headers.side(text) in SIDES or results.said(text)[1])
+        again = len(block.columns) == 1 and table.tally(column)[table.codes[row, column]] > 1
+        return bool(worded) and (len(text) < thresholds.MARK or again)
+
+    cells = {column: text for column, text in enumerate(table.padded(row, block.columns[0])) if text}
+    texts = [text for column, text in cells.items() if not is_a_fact(column, text)] or list(cells.values())
     known = [text for text in texts if hint(text).sure or headers.side(text)]
     people = [text for text in texts if " " in text and contents.is_a_person(text)]
     return (known or people or ["", *texts][-1:])[0]
@@ -56,7 +65,9 @@ def rows_are_rounds(body: Table, block: Block, margins: Mapping[str, Codes]) -> 
     beside = beside[(rows[:, beside] != (rows[0, beside] if len(rows) > SEVERAL else 0)).any(axis=0)]
     down = leaning((body.header[c], Contents.of(body.texts, rows[:, c])) for c in beside)
     titles = Contents.among(body.header[column] for column in block.columns)
-    across = [("", titles)] + [(t, Contents.of(body.texts, row[block.columns])) for t, row in margins.items()]
+    alone = len(block.columns) == 1 and headers.heads_a_roll(body.header[block.columns[0]])
+    across = [(body.header[block.columns[0]] if alone else "", titles)]
+    across += [(title, Contents.of(body.texts, row[block.columns])) for title, row in margins.items()]
     # A member's empty cells come in runs, since she holds her seat for a time. That settles only a tie.
     by_row, by_column = (np.count_nonzero(np.diff(rows[:, block.columns] == 0, axis=axis)) for axis in (0, 1))
     runs = by_column > thresholds.FAR_AHEAD * (by_row + SEVERAL)
@@ -92,7 +103,7 @@ def odd_rows(body: Table, block: Block, voting: Bools) -> tuple[list[int], list[
             sure.append(row)
         elif not complete:
             (scraps if 2 * np.count_nonzero(cells) < len(cells) else sure).append(row)
-        elif edge and not block.known[cells].any():
+        elif edge and len(cells) > 1 and not block.known[cells].any():
             maybe.append(row)
     return sure, maybe, scraps
 

@@ -68,7 +68,8 @@ def above(table: Table, block: Block) -> tuple[int | None, list[int]]:
         known = (np.count_nonzero(side[row]) / 2 + titled[row]) / max(side.shape[1], 1)
         dated = Contents.of(table.texts, cells[row]).dates
         differing = 2 * distinct[row] / cells.shape[1]
-        return filled[row] >= thresholds.NEARLY_ALL * usual, differing + known - dated / 2 - again
+        unnamed = single and not head[row, 0]  # pandas and R give no header to the numbers of the rows
+        return filled[row] + unnamed >= thresholds.NEARLY_ALL * usual, differing + known - dated / 2 - again
 
     header = max(zone, key=merit, default=None)
     return header, sorted(row for row in zone if header and row < header and not single)

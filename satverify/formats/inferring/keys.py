@@ -18,7 +18,7 @@ from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import BRIEF, FEW, MERITS, MOST, NEARLY_ALL, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import hint, rank, side
+from satverify.formats.words.headers import OF_A_ROUND, hint, rank, side
 from satverify.formats.words.vocabulary import has
 from satverify.support.logs import doubt
 
@@ -61,7 +61,7 @@ class _Sample:
         role, held = hint(self.header[column]), self.held[column]
         if role.is_("total", "weight", "result", "remarks", "vote") or side(self.header[column]):
             return MERITS["figures"]
-        if role.role in ("voter", "name", "last_name") or held.roundness < PEOPLE:
+        if role.role in _PEOPLE or held.roundness < PEOPLE:
             return MERITS["people"]
         if role.role in ("round", "title"):
             return MERITS["rounds"]
@@ -105,6 +105,30 @@ def find(body: Table, excluded: Collection[int], voter: Columns = (), round: Col
     free = [c for c in columns if not sample.follows(c, who) and not sample.follows(c, when)]
     voter = voter or _voter(body, sample, who, when, usable)
     return Keys(voter, round or _round(body, sample, when, usable), abs(evidence), fill, free)
+
+
+def has_a_row_for_each_person(body: Table) -> bool:
+    """Whether nearly all rows name another person, as in the roll of one vote."""
+    rows, titles = body.codes[contents.sample(body)], dict(enumerate(body.header[: thresholds.COMMONEST]))
+
+    def names_people(column: int) -> bool:
+        role, leaning = hint(titles[column]), Contents.at(body, column).roundness
+        named = leaning < (0 if role.is_(*_PEOPLE) else PEOPLE)
+        return role.is_("voter") or (named and role.role not in OF_A_ROUND)
+
+    names = [*((column, column) for column in titles if names_people(column)), contents.name_parts(titles)]
+    most = max((distinct(*rows.T[list(pair)]) for pair in names if pair), default=0)
+    return most > max(NEARLY_ALL * len(rows), SEVERAL)
+
+
+def of_one_round(body: Table, excluded: Collection[int], voter: Columns) -> Keys | None:
+    """The keys of a table with a row for each person, if a column that is the same in all names the round."""
+    columns = body.others(excluded)
+    same = [column for column in columns if list(body.tally(column).values()) == [len(body)]]
+    if not same or not (voter := voter or of_rows(body, columns, "voter", first=False)):
+        return None
+    round = max(same, key=lambda column: rank(hint(body.header[column]).role, "round", "title", "id date"))
+    return Keys(voter, (round,), np.inf, 1, [])
 
 
 def _alike(sample: _Sample, key: int, usable: list[int], slack: float) -> list[int]:

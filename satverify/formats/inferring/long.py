@@ -1,5 +1,6 @@
 """The recipe of a table with a row for each vote."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -73,7 +74,12 @@ def _roles(
             body = _filled_down(body, taken)
     else:
         found = keys.find(body, {*taken, *likely}, voter, round)
-        sparse = not found or found.fill < FEW**2
+        title = body.header[found.round[0]] if found else ""
+        headed = hint(title).role in ("round", "title", "date") and not re.search(r"\d", title)
+        # In the roll of one vote, the best pair is one such as the party and the state.
+        if roll := not (round or headed) and keys.has_a_row_for_each_person(body):
+            found = keys.of_one_round(body, taken, voter) if vote else None
+        sparse = not roll and (not found or found.fill < FEW**2)
         if sparse and (filled := _filled_down(body, {*taken, *likely})) is not body:
             body, found = filled, keys.find(filled, {*taken, *likely}, voter, round)
     vote = vote or (_vote(body, found, likely, worded, given.layout == "long") if found else ())
@@ -173,14 +179,15 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
         whose = numbered(together(rows[:, key[0]], rows[:, key[-1]]))[1]
         return distinct(whose, rows[:, column]) > distinct(whose)
 
-    def merit(column: int) -> tuple[bool, bool, int, bool, int, float]:
+    def merit(column: int) -> tuple[float, ...]:
         words, held = worded.get(column), Contents.at(body, column)
         senses = {words.of_cell(text) for text in held.counts} if words else set()
         headed = hint(body.header[column])
         other = headed.is_("result", "about_round", "about_voter")
         fit = 2 * (headed.is_("vote") - other) + ("vote" in headed.kinds)
         mixed = -held.share(lambda text: held.counts[text] / sum(held.counts.values()))  # unlike a flag
-        return column in worded, varies(column), fit, Meaning.NEITHER in senses, len(senses), mixed
+        divides = differs(column, found.round)
+        return column in worded, varies(column), divides, fit, Meaning.NEITHER in senses, len(senses), mixed
 
     free = [c for c in found.free if not hint(body.header[c]).is_("weight", "date", "remarks", "id", "round")]
     small = len(rows) < 2 * ALPHABET
@@ -199,13 +206,27 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
     names = Contents.of(body.texts, rows[:, found.voter[-1]])
     roll = found.fill >= MOST and len(names.counts) >= SEVERAL and names.roundness < PEOPLE
     matrix = rivals and not roll and not (person and (headed or (voted[0] > 1 and motion)))
+    matrix = matrix or _has_peers(body, best, likely, roll or person)
     unlikely = not person and ((found.fill < FEW and not headed) or (best not in worded and not motion))
-    if not said and (loose or matrix or unlikely):
+    if not said and (loose or matrix or unlikely or (best not in worded and len(worded) > 1)):
         return ()
     if (rivals and not headed) or not likely:
         remedy = f"{body.option('candidate_column', best)} confirms that, or names another"
         doubt(f"the votes are read from column {body.titles([best])}. {remedy}")
     return (best,)
+
+
+def _has_peers(body: Table, column: int, likely: list[int], keyed: bool) -> bool:
+    """Whether others of its values are headed alike: as `Vote 2` is, or for want of keys by any name."""
+
+    def kind(place: int) -> str | None:
+        if re.search(r"\d", title := body.header[place]) and not title.startswith("column "):
+            return None if keyed and not hint(title).sure else re.sub(r"\d+", "0", title) * keyed
+        return None if keyed or not title or hint(title).sure else ""
+
+    own = body.tally(column).keys()
+    peers = [c for c in likely if c != column and kind(c) == kind(column) and own & body.tally(c).keys()]
+    return kind(column) is not None and len(peers) > (not keyed)
 
 
 def _filled_down(body: Table, taken: Collection[int]) -> Table:

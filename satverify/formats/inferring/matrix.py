@@ -19,7 +19,7 @@ from satverify.formats.inferring.edges import Line
 from satverify.formats.inferring.sample import Block
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, carried_on, tally
 from satverify.formats.words.contents import Contents, describes, is_a_person, is_nobody, roundness
-from satverify.formats.words.headers import hint
+from satverify.formats.words.headers import heads_a_roll, hint
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, listing, quote
 from satverify.support.logs import doubt, notes
@@ -57,8 +57,19 @@ def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
         notes.info("rows about the %s: %s; --keep-row LINE reads one as votes", about, titles)
     header.without_scraps(body, set(scraps) - {*sure, *results}, given.options)
     describing = _describing(final.body, block, layout, given)
-    final = _titled(final, given.claimed(final.body, layout) | describing, layout)
+    others = given.claimed(final.body, layout) | describing
+    if layout == "wide" and len(remaining(final.body, others)) == 1:
+        final = _with_shared_facts(final, others - given.ignored(final.body))
+    final = _titled(final, others, layout)
     return of_frame(final, layout, describing, block.words, given, guess=True)
+
+
+def _with_shared_facts(frame: Frame, columns: set[int]) -> Frame:
+    """In the roll of one vote, what is the same for everybody describes the round: its result, or a total."""
+    body = frame.body
+    shared = (c for c in sorted(columns) if list(body.tally(c).values()) == [len(body)] and len(body) > 1)
+    facts = {body.title(column): np.full(len(body.header), body.codes[0, column]) for column in shared}
+    return replace(frame, margins={**facts, **frame.margins})
 
 
 def _sideless(body: Table, block: Block) -> list[int]:
@@ -160,12 +171,18 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
                 idle.add(column)
     block = replace(block, columns=[c for c in block.columns if c not in idle] or block.columns)
     rest = set(body.others(block.columns, given.claimed(body)))
-    for column in list(rest):
+    roll = wide and len(block.columns) == 1 and heads_a_roll(body.header[block.columns[0]])
+    for column in [] if roll else list(rest):
         title, inside = body.header[column], block.columns[0] < column < block.columns[-1]
+        named = people and " " in title and is_a_person(title) and hint(title).role in ("", "voter")
         if body.codes[:, column].any():
-            rest -= {column} if wide and edges.could_be_a_round(body, column, block) else set()
-        elif not describes(title) and (inside or abs(roundness(title) - titles.roundness) < thresholds.MOST):
-            rest.remove(column)  # a member who never voted, or a round without votes
+            belongs = edges.could_be_a_round(body, column, block) if wide else inside and named
+        else:  # a member who never voted, or a round without votes
+            alike = abs(roundness(title) - titles.roundness) < thresholds.MOST
+            alike &= named or hint(title).role in ("", *(hint(text).role for text in titles.counts))
+            belongs = not describes(title) and (inside or alike)
+        if belongs:
+            rest.remove(column)
     if wide:
         leading = takewhile(lambda column: hint(body.header[column]).is_("about_voter"), block.columns[:-2])
         return rest.union(leading) - kept

@@ -136,7 +136,7 @@ def _told_apart(
         if distinct(vote, codes) == distinct(vote) or role in ("weight", "remarks", "vote"):
             continue
         merit = gain, rank(role, "round", "id", "date voter", "title")
-        if merit > best[0] and _splits(clashes, clashes.round, codes):
+        if merit > best[0] and _splits(clashes, clashes.round, codes, role in ("round", "title")):
             alone = not given.key(body, "round") and distinct(codes) == distinct(clashes.round, codes)
             best = merit, replace(recipe, round=(column,) if alone else (*recipe.round, column))
         elif merit > best[0] and recipe.namesake is None and _splits(clashes, clashes.voter, codes):
@@ -148,14 +148,18 @@ def _told_apart(
     return better
 
 
-def _splits(clashes: _Clashes, key: Ints, codes: Codes) -> bool:
-    """Whether a column cuts the rounds or voters with repeats into pieces of the usual size."""
+def _splits(clashes: _Clashes, key: Ints, codes: Codes, headed: bool = False) -> bool:
+    """Whether a column cuts the rounds or voters with repeats into pieces of the usual size.
+
+    If it is `headed` as one that names rounds, a piece may be far smaller.
+    """
     first, piece = numbered(together(key, codes))
     pieces, troubled = np.bincount(key[first]), np.bincount(key, clashes.again) > 0
     usual = np.bincount(key, ~clashes.again)[key[first]]
     cut = (pieces > 1)[key[first]] & troubled[key[first]]
     sizes = np.bincount(piece)[cut]
-    large = (sizes > 1) & (sizes > FEW * np.minimum(usual[cut], np.median(usual)))
+    least = FEW * np.minimum(usual[cut], np.median(usual))
+    large = (sizes > 1) & (sizes > (np.minimum(least, SEVERAL) if headed else least))
     others = (pieces[~troubled] > 1).sum() <= (1 - MOST) * (~troubled).sum()
     return bool(others and large.sum() >= (1 - FEW) * len(sizes) > 0)
 

@@ -15,6 +15,7 @@ from satverify.formats.tables.cells import key, whole_number
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
 from satverify.formats.thresholds import ALPHABET, SEVERAL
 from satverify.formats.words import contents
+from satverify.formats.words.headers import heads_a_roll
 from satverify.support.bits import Bools
 
 
@@ -47,7 +48,7 @@ class Sample:
     """Some rows of a table, and the votes that they seem to hold."""
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table, self._options = table, options
+        self.table, self._options, self._said = table, options, Words(None, options)
         self.grid = table.codes[contents.sample(table)]
         for title in (*options.get("ignore_columns", ()), *options.get("attribute_columns", ())):
             row = table.find_header(title) if options.get("header", True) else None
@@ -58,11 +59,14 @@ class Sample:
         self._tally = cache(lambda column: tally(self.grid[:, column]))
         self._counts = cache(self._counted)
 
+    def _may_be_a_vote(self, text: str) -> bool:
+        return contents.may_be_a_vote(text) or self._said.is_said(text)
+
     def _counted(self, column: int) -> dict[str, int]:
         """A column's commonest texts. A word that the table has only once may be a header or a title."""
         texts, listed = self.table.texts, Counter(self._tally(column)).most_common(thresholds.COMMONEST)
         once = [code for code, _ in listed if self._overall[code] == 1 and len(texts[code]) > 2]
-        spared = [code for code in once if not contents.may_be_a_vote(texts[code])][: SEVERAL - 1]
+        spared = [code for code in once if not self._may_be_a_vote(texts[code])][: SEVERAL - 1]
         return {texts[code]: times for code, times in listed if code not in spared}
 
     def _spread(self, columns: Collection[int]) -> list[int]:
@@ -117,11 +121,19 @@ class Sample:
             block.known[[code for code, _ in others if (inner == code).any(axis=0).sum() > 1]] = True
         return replace(block, columns=np.flatnonzero(block.holds_votes(self.grid[rows].T)).tolist())
 
-    def column_of_votes(self) -> Block | None:
-        """The fullest column that says yes and no. Where votes are codes, any that recurs there is a vote."""
-        if not self.worded:
+    def column_of_votes(self, *, headed: bool = False) -> Block | None:
+        """The fullest column that says yes and no. Where votes are codes, any that recurs there is a vote.
+
+        With `headed`, only those count that have a header such as `Vote`.
+        """
+
+        def has_header(column: int) -> bool:
+            return any(heads_a_roll(self.table.texts[code]) for code in tally(self.grid[:HEAD_ROWS, column]))
+
+        columns = list(filter(has_header, self.worded) if headed else self.worded)
+        if not columns:
             return None
-        column = max(self.worded, key=lambda column: np.count_nonzero(self.grid[:, column]))
+        column = max(columns, key=lambda column: np.count_nonzero(self.grid[:, column]))
         words, known = self.worded[column], np.zeros(len(self.table.texts), np.bool_)
         for code, times in self.table.tally(column).items():
             known[code] = bool(words.of_cell(self.table.texts[code])) or (words.coded and times > 1)
@@ -151,7 +163,7 @@ class Sample:
         def seldom_votes(column: int) -> bool:
             """A chair may have a word or two of her own in most rounds, and a vote in a few."""
             held = tally(rows[:, column]).keys()
-            return not again.coded and bool(held & sided) and sum(not block.known[code] for code in held) <= 2
+            return bool(held & sided) and sum(not block.known[code] for code in held) <= 2
 
         inside = set(block.columns)
         return Block([c for c in near if c in inside or seldom_votes(c)], block.known, again)

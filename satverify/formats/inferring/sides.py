@@ -74,7 +74,8 @@ def _below(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     grid = grid[np.count_nonzero(grid, axis=1) > 1]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
     marks = {text for column in sides for text in held[column].counts if _is_a_mark(text)}
-    if 0 < len(marks) <= 2 and max(map(len, marks)) <= thresholds.MARK and given.layout != "lists":
+    short = all(len(mark) <= thresholds.MARK and (cells.whole_number(mark) or 1) == 1 for mark in marks)
+    if 0 < len(marks) <= 2 and short and given.layout != "lists":  # a larger number is a total
         marked = np.array([len(text) <= thresholds.MARK and _is_a_mark(text) for text in table.texts])
         single = marked[grid[:, [column for column, sense in sides.items() if sense in SIDES]]].sum(axis=1)
         fits = single.max() == 1 and 2 * single.sum() > len(grid)

@@ -1,9 +1,10 @@
 """Files that people may well try, but that hold no election which satverify reads. Each is named."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
-from satverify.formats.tables.table import Table
+from satverify.formats.tables.table import HEAD_ROWS, Table
 from satverify.support.errors import InputError
 
 _YAML = r"(?:#.*\n)*(?:%YAML|---\s*\n|(?:(?:[\w-]+:(?: .*)?|\s*- .*|\s+[\w-]+:(?: .*)?)\n){2})"
@@ -58,11 +59,13 @@ def first_lines(data: bytes) -> list[str]:
     return [line for line in data[:100_000].decode(errors="ignore").split("\n") if line.strip()][:20]
 
 
-def refuse_table(table: Table) -> None:
-    """Name a table that is published beside the votes."""
+def refuse_table(table: Table, votes_in: Callable[[Table], int]) -> None:
+    """Name a table that is published beside the votes, unless they were joined to it."""
     for headers, what in _TABLES:
         row = table.find_header(*headers)
-        if row is not None and row not in (table.find_header("cast_code"), table.find_header("voter-id")):
+        if row in (None, table.find_header("cast_code"), table.find_header("voter-id")):
+            continue
+        if 2 * votes_in(head := table.rows(slice(HEAD_ROWS))) < len(head):
             raise InputError(f"this table holds {what}")
 
 

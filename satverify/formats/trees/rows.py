@@ -148,7 +148,8 @@ class _Tree:
     def _joined(self, level: Level, columns: Columns) -> Columns:
         """The fields of a list of members or of rounds, if a column names its entries."""
         alone = len(level) > 1 and len(level.above or ()) == 1 and level.sides is None
-        keys = dict(level.columns) if alone and len(level.fields) > 1 else {}
+        voting = len(self.votes[level]) > max(2, len(level.fields) // 2)  # a second matrix describes nothing
+        keys = dict(level.columns) if alone and len(level.fields) > 1 and not voting else {}
         if keys and hint(level.name).role == "voter":  # a member may be given by her place in the list
             keys[""] = level.coded(list(range(len(level))))
         for key, codes in keys.items():

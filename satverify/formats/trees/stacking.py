@@ -145,6 +145,7 @@ def _family(pieces: list[_Piece], options: ReadOptions) -> list[_Piece]:
     found: set[_Piece] = set()
     for titles, group in groups.items():
         akin = len(main) != 1 and set(best) & set(titles) and bool(votes[titles]) == bool(main)
+        akin = akin and not any(map(headers.heads_a_roll, votes[titles]))
         if akin or main & set(titles):
             found.update(group)
         elif not main and len(titles) > 1 and not re.match("(?i)readme|licen[cs]e", group[0].name):

@@ -122,6 +122,11 @@ def rank(role: str, *order: str) -> int:
     return next((len(order) - place for place, roles in enumerate(order) if role in roles.split()), 0)
 
 
+def heads_a_roll(header: str) -> bool:
+    """Whether a header is such as `Vote`, and not such as `Vote 2`, which is one of several."""
+    return hint(header).is_("vote") and not re.search(r"\d", header)
+
+
 def headed_as_votes(header: str) -> int:
     """2 for a header such as `Vote`, 1 for one that only has such a word, and otherwise 0."""
     return hint(header).is_("vote") + ("vote" in hint(header).kinds)

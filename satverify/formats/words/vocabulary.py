@@ -18,7 +18,7 @@ from satverify.formats.thresholds import ABBREVIATION, MOST
 LONGEST = 70  # no longer text is looked up as a vote
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "ı": "i"})
 _WORD = re.compile(r"[^\W_]+")
-_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]|^\W*\d+\W+|\W+\d+\W*$")
+_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]|^\W*\d+\W+|(?<=\S\S)\W+\d+\W*$")  # `C-36` is a bill
 _BESIDE = "^%s | %s$"
 
 
