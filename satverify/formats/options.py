@@ -52,7 +52,9 @@ class ReadOptions(TypedDict, total=False):
     drop_absent: A[bool, "", ANY, "Leave out those who then approve nothing."]
 
     transpose: A[bool, "", "transposed", "Each row is a round, and each column a voter."]
-    voter_column: A[str, "COLUMN", f"wide forms {KEYED}", "The column that names the voter. A+B joins two."]
+    voter_column: A[
+        str, "COLUMN", f"wide forms lists {KEYED}", "The column that names the voter. A+B joins two."
+    ]
     round_column: A[str, "COLUMN", f"transposed lists {KEYED}", "The column that names the round."]
     candidate_column: A[str, "COLUMN", "long", "The column of votes, if each row is one vote."]
     attribute_columns: A[Texts, "COLUMN", RECORDS, "This column holds a fact such as a party, and no votes."]

@@ -15,11 +15,11 @@ from satverify.formats.own import forms, plain
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
-from satverify.formats.words import contents
+from satverify.formats.words import contents, headers
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import hint
 from satverify.support.errors import InputError, quote, unknown
-from satverify.support.logs import notes, tentatively
+from satverify.support.logs import doubt, notes, tentatively
 
 LAYOUTS = ("long", "transposed", "forms", "wide", "lists", "marks")
 _ROLES = {"long": ("voter", "round", "candidate"), "transposed": ("round",), "wide": ("voter",)}
@@ -69,6 +69,10 @@ def interpret(table: Table, found: tuple[str, int] | None, options: ReadOptions)
             if frame.guessed and "as_is" not in options:
                 notes.info("no words for yes and no were found, so each value is a candidate")
             strays.warn_of_abstentions(candidates)
+        worded = frame.guessed and "as_is" not in options and not Contents(recipe.values.counts).numbers
+        if worded and (both := headers.sides(list(recipe.titles))):
+            titles = frame.body.titles(recipe.votes[place] for place in both)
+            doubt(f"{titles} are not read as sides. If they are, use --format lists; if not, use --as-is")
         if "separator" not in options:
             strays.warn_of_lists(candidates)
     return frame, recipe

@@ -1,6 +1,7 @@
 """The ledger's other side: every voter and every round must rest on a yes, a no or a word for absence."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Recipe, joined, voters_of
 from satverify.formats.applying.values import Words, counted
 from satverify.formats.options import ReadOptions, spelt
-from satverify.formats.tables.table import Table
-from satverify.formats.thresholds import FEW, GLANCE, RARE, SEVERAL
+from satverify.formats.tables.table import Codes, Table
+from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, RARE, SEVERAL
 from satverify.formats.words.contents import Contents, describes, is_a_person, roundness
 from satverify.formats.words.headers import OF_A_ROUND, hint
 from satverify.formats.words.vocabulary import fold
@@ -19,9 +20,11 @@ from satverify.support.logs import doubt
 
 
 def check(body: Table, recipe: Recipe, words: Words, election: Election, options: ReadOptions) -> None:
-    """Point out one that rests on something else. Empty cells are no such thing."""
+    """Point out one that rests on something else. Empty cells are no such thing, but for headings."""
     if words.open:
         return
+    if recipe.layout != "long" and recipe.unfolded is None:
+        _doubt_headings(body, recipe, options)
     lines = Counter(code for column in recipe.votes for code in body.tally(column))
     evident, strange = np.zeros((2, len(body.texts)), np.bool_)
     for code, text in zip(lines, map(body.texts.__getitem__, lines), strict=True):
@@ -57,6 +60,42 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
             remedy = f"{spelt('no_vote', value)} says that this is an absence"
         who = f"the {'round' if turned else 'voter'} on {body.place(row)}"
         doubt(f"{who} has no yes, no or absence, but {quote(value)}. {remedy}")
+
+
+def headings(cells: Codes, *, sure: bool) -> list[int]:
+    """The empty rows, if they stand as headings do: one at the start, and each before a row of votes.
+
+    A member may also have never voted. So one is `sure` only of several, where no other cell is empty.
+    """
+    empty = np.flatnonzero(~(filled := np.count_nonzero(cells, axis=1) > 0))
+    if filled[0] or not filled[-1] or not filled[empty + 1].all():
+        return []
+    return empty.tolist() if (all if sure else any)((len(empty) > 1, cells[filled].all())) else []
+
+
+def heading_columns(body: Table, votes: Sequence[int], *, sure: bool) -> list[int]:
+    """The same for the columns of votes. The first heading may stand before them."""
+    before = [c for c in (votes[0] - 1,) if c >= 0 and body.header[c] and not body.tally(c)]
+    columns = [*before, *(c for c in range(votes[0], votes[-1] + 1) if c in votes or not body.tally(c))]
+    return [columns[place] for place in headings(body.codes[:, columns].T, sure=sure)]
+
+
+def _doubt_headings(body: Table, recipe: Recipe, options: ReadOptions) -> None:
+    rows = body.lines[headings(body.codes[:, list(recipe.votes)], sure=False)].tolist()
+    columns = [c for c in heading_columns(body, recipe.votes, sure=False) if c in recipe.votes]
+    kinds = ("round", "voter") if recipe.layout == "transposed" else ("voter", "round")
+    if rows and rows[0] not in options.get("keep_rows", ()):
+        _doubt_empty("rows", list(map(str, rows)), kinds[0])
+    if columns and columns[0] not in Given(options).kept(body):
+        _doubt_empty("columns", list(map(body.name, columns)), kinds[1])
+
+
+def _doubt_empty(lines: str, names: list[str], kind: str) -> None:
+    remedy = " ".join(spelt(f"ignore_{lines}", name) for name in names[:COMMONEST])
+    doubt(
+        f"{lines} without any vote are read as {kind}s, but stand as headings do. If they are headings, use "
+        f"{remedy}; {spelt(f'keep_{lines}', names[0])} confirms this reading"
+    )
 
 
 def _doubt_columns(body: Table, columns: list[int], kind: str) -> None:

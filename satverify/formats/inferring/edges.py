@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satverify.formats import thresholds
+from satverify.formats.applying.evidence import headings
 from satverify.formats.inferring.header import follows
 from satverify.formats.inferring.sample import Block
 from satverify.formats.tables.table import Codes, Table, distinct, tally
@@ -99,12 +100,16 @@ def odd_rows(body: Table, block: Block, voting: Bools) -> tuple[list[int], list[
             if apart or hint(title).is_("total") or not complete:
                 scraps.append(row)
                 below = row > last
+        elif held.numbers and hint(title).role == "total" and not hint(title).sure and not edge:
+            scraps.append(row)  # that of one party
         elif describes(title, held) or (held.numbers and edge and not block.known[cells].any()):
             sure.append(row)
         elif not complete:
             (scraps if 2 * np.count_nonzero(cells) < len(cells) else sure).append(row)
         elif edge and len(cells) > 1 and not block.known[cells].any():
             maybe.append(row)
+    rest = np.delete(np.arange(len(body)), sure + maybe + scraps)
+    scraps += rest[headings(body.codes[rest][:, block.columns], sure=True)].tolist()
     return sure, maybe, scraps
 
 

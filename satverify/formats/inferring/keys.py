@@ -18,11 +18,12 @@ from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import BRIEF, FEW, MERITS, MOST, NEARLY_ALL, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import OF_A_ROUND, hint, rank, side
+from satverify.formats.words.headers import OF_A_ROUND, OF_A_VOTER, hint, rank, side
 from satverify.formats.words.vocabulary import has
 from satverify.support.logs import doubt
 
 _PEOPLE = "voter", "name", "last_name"
+OUR_TITLES = "file", "sheet", "heading"  # of the columns that the reader adds, whatever they hold
 
 
 class Keys(NamedTuple):
@@ -101,6 +102,10 @@ def find(body: Table, excluded: Collection[int], voter: Columns = (), round: Col
         changes = [np.count_nonzero(np.diff(sample.codes[key])) for key in (one, other)]
         evidence += thresholds.ORDER_OF_ROWS * (1 if changes[1] < changes[0] else -1)
     who, when = (one, other) if evidence > 0 else (other, one)
+    titles = body.header[who], body.header[when]
+    headed = all(hint(title).role in OF_A_ROUND | OF_A_VOTER and title not in OUR_TITLES for title in titles)
+    if not given and not headed and sample.held[who].roundness > max(MOST, sample.held[when].roundness):
+        evidence = 0  # one header says what the labels deny
     fill = sample.together(one, other) / (sample.sizes[one] * sample.sizes[other])
     free = [c for c in columns if not sample.follows(c, who) and not sample.follows(c, when)]
     voter = voter or _voter(body, sample, who, when, usable)
@@ -213,5 +218,6 @@ def of_rows(body: Table, columns: list[int], kind: str, *, first: bool) -> Colum
 
     nearly = [c for c in full if distinct(body.codes[:, c]) >= MOST * len(body) and merit(c) >= 1.5]
     people = [c for c in full if kind == "voter" and hints[c].is_("voter", "name") and held[c].roundness < 0]
+    people += [c for c in full if kind == "voter" and not body.header[c] and held[c].roundness < PEOPLE]
     usable = list(filter(may_name, apart)) or nearly or people
     return (max(usable, key=merit),) if usable else ()

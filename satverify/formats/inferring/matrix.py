@@ -11,10 +11,11 @@ import numpy as np
 
 from satverify.formats import thresholds
 from satverify.formats.applying import values
+from satverify.formats.applying.evidence import heading_columns
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe, told_apart
 from satverify.formats.applying.values import Split, Words
-from satverify.formats.inferring import edges, header, keys, repeats, strays
+from satverify.formats.inferring import edges, header, keys, repeats, sections, strays
 from satverify.formats.inferring.edges import Line
 from satverify.formats.inferring.sample import Block
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, carried_on, tally
@@ -28,7 +29,11 @@ from satverify.support.logs import doubt, notes
 def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
     """For a table in which a block of votes was found. All that stands around the block describes it."""
     header_row, above = header.found(table, block, given)
-    body = header.loose_body(table, header_row, block.rows(table))
+    voting = block.rows(table)
+    if header_row is not None and (joined := sections.aligned(table, header_row, block, voting)):
+        table, block = joined
+        voting = block.rows(table)
+    body = header.loose_body(table, header_row, voting)
     block, kept = _within(body, block, given), set(given.options.get("keep_rows", ()))
     voting, results = block.rows(body), given.result_rows(body)
     voting[results] = False
@@ -183,6 +188,9 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
             belongs = not describes(title) and (inside or alike)
         if belongs:
             rest.remove(column)
+    if headings := set(heading_columns(body, block.columns, sure=True)) - kept:
+        notes.info("left out as headings: %s; --keep-column brings one back", body.titles(headings))
+        rest |= headings
     if wide:
         leading = takewhile(lambda column: hint(body.header[column]).is_("about_voter"), block.columns[:-2])
         return rest.union(leading) - kept

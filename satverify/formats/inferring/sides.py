@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cache, partial
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from satverify.formats import thresholds
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe
 from satverify.formats.applying.values import Words
-from satverify.formats.inferring import header, long, matrix
+from satverify.formats.inferring import header, keys, long, matrix
 from satverify.formats.inferring.sample import Sample
 from satverify.formats.options import ReadOptions, Remembered
 from satverify.formats.tables import cells
@@ -119,7 +119,10 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     body = header.loose_body(table, row, np.count_nonzero(table.codes[:, list(sides)], axis=1) > 0)
     body, columns = header.without_scraps(body, _lone(body), given.options), sorted(sides)
     lists = [body.texts[code] for code in body.codes[:, columns].ravel().tolist()]
-    names = names_in(set(lists), given.options)
+    names, of_members = names_in(set(lists), given.options), "voter_column" in given.options
+    if of_members or (not given.key(body, "round") and _lists_motions(body, columns, names)):
+        of_members, mark = True, _mark(names, given.options)
+        names = {text: list(filter(None, map(cells.clean, text.split(mark)))) for text in names}
     voters = dict.fromkeys(chain.from_iterable(map(names.__getitem__, lists)))
     index = {name: place for place, name in enumerate(voters)}
     limits.at_most(len(body) * len(index), limits.SHEET_CELLS, "rounds × names")
@@ -127,7 +130,8 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     for place, text in enumerate(lists):
         listed[place // len(columns), list(map(index.__getitem__, names[text]))] |= 1 << place % len(columns)
     cast = sum(1 << bit for bit, column in enumerate(columns) if sides[column] in SIDES)
-    _doubt_odd_names(body, list(index), listed, cast)
+    if not of_members:
+        _doubt_odd_names(body, list(index), listed, cast)
     kinds = np.array(sorted(tally(listed)), np.int32)
     texts = ["|".join(body.header[c] for bit, c in enumerate(columns) if kind >> bit & 1) for kind in kinds]
     votes = np.where(listed, len(body.texts) + np.searchsorted(kinds, listed), 0)
@@ -136,17 +140,44 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     options: ReadOptions = {**_with_sides(body.header, sides, given.options), "separator": "|"}
     titles = [*("" if c in sides else title for c, title in enumerate(body.header)), *index]
     body = Table(body.texts + texts, codes, body.lines, body.widths + len(index), titles, body.parts)
-    given, frame = Given(options, "transposed", row), Frame(body, int(table.lines[row]), source=body)
+    layout = "wide" if of_members else "transposed"
+    given, frame = Given(options, layout, row), Frame(body, int(table.lines[row]), source=body)
     describing = set(range(width)) - given.claimed(body)
-    frame, recipe = matrix.of_frame(frame, "transposed", describing, Words(None, options), given, guess=True)
+    frame, recipe = matrix.of_frame(frame, layout, describing, Words(None, options), given, guess=True)
     return frame, replace(recipe, unfolded="lists", seats=False)
 
 
-def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]:
-    """The names in each cell. A comma parts them only if nothing else does, since it may follow a surname."""
+def _lists_motions(body: Table, sides: list[int], names: Mapping[str, list[str]]) -> bool:
+    """Whether each row is a member, with the motions that she voted for and against."""
+    listed = Contents.among(chain.from_iterable(islice(names.values(), thresholds.COMMONEST)))
+    beside = body.others(sides)
+    hints = {c: headers.hint(body.header[c]) for c in beside if body.header[c] not in keys.OUR_TITLES}
+    key = keys.of_rows(body, beside, "voter", first=False) or keys.of_rows(body, beside, "voter", first=True)
+    if not key or any(hint.is_("round", "title", "result") for hint in hints.values()):
+        return False
+    own, motions = Contents.at(body, key[-1]), listed.share(lambda text: contents.roundness(text) == 1)
+    if not own.counts.keys().isdisjoint(chain.from_iterable(names.values())):  # those who moved them
+        return False
+    if any(hint.is_("voter", "last_name") or "party" in hint.kinds for hint in hints.values()):
+        return True
+    if motions > thresholds.FEW and thresholds.PEOPLE <= own.roundness < 1:
+        same, turned = (
+            f"--format lists {body.option(f'{kind}_column', *key)}" for kind in ("round", "voter")
+        )
+        doubt(f"each row is read as a round, which {same} confirms. If it is a voter, use {turned}")
+    return motions > thresholds.FEW and own.roundness < thresholds.PEOPLE
+
+
+def _mark(texts: Collection[str], options: ReadOptions) -> str:
+    """What parts the names. A comma does so only if nothing else does, since it may follow a surname."""
     commas = thresholds.FEW * sum("," in text for text in texts)
     marks = (mark for mark in ";|\n" if sum(mark in text for text in texts) > commas)
-    mark = options.get("separator") or next(marks, ",")
+    return options.get("separator") or next(marks, ",")
+
+
+def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]:
+    """The names in each cell."""
+    mark = _mark(texts, options)
     silent = {"", "0", *(text.casefold() for text in options.get("no_vote", ()))}
 
     @cache
@@ -182,8 +213,9 @@ def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
         names = names_in(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
         times, sizes = Counter(chain.from_iterable(names.values())), list(map(len, names.values()))
         several = 2 * sum(size > 1 for size in sizes) > len(sizes) and max(sizes) > 2
-        several &= times.total() > 2 * len(times)
-        if several and Contents.among(times).share(contents.is_a_person) > thresholds.NEARLY_ALL:
+        people = Contents.among(times).share(contents.is_a_person) > thresholds.NEARLY_ALL
+        headed = headers.hint(table.cell(0, column)).is_("voter") and _mark(names, options) != ","
+        if several and ((headed and len(names) > 1) or (people and times.total() > 2 * len(times))):
             names = names_in(table.factorize(column)[0], options)
             notes.info("column %d is read as lists of voters", column + 1)
             rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))

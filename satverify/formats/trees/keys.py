@@ -105,6 +105,13 @@ def is_plain(values: Iterable[Any]) -> bool:
     return not any(isinstance(value, dict | list) for value in values)
 
 
+def _fields(value: Any) -> set[str]:
+    """The keys of an object. A round may lack the list of any side, so those are all alike."""
+    if not isinstance(value, dict):
+        return {""}
+    return {"side" if isinstance(held, list) and side_word(key)[0] else key for key, held in value.items()}
+
+
 def entries(inner: dict[str, Any], words: Words, *, under_a_key: bool) -> list[str]:
     """The keys that are values: what they hold is alike, and they do not look like the names of fields.
 
@@ -114,7 +121,7 @@ def entries(inner: dict[str, Any], words: Words, *, under_a_key: bool) -> list[s
     if not under_a_key and not has_votes(chain.from_iterable(plain.values()), words):
         inner = {key: value for key, value in inner.items() if key not in plain}  # such as candidates
     first = {key: as_list(value)[0] for key, value in inner.items()}
-    fields = {key: set(value) if isinstance(value, dict) else {""} for key, value in first.items()}
+    fields = {key: _fields(value) for key, value in first.items()}
     unknown = [key for key in inner if not hint(key).role or re.search(r"\d", key)]
     names = [key for key in unknown if not re.fullmatch(r"[a-z_@$][A-Za-z_-]*", key)]
     listed = {key: value for key, value in first.items() if value is not inner[key]}

@@ -10,10 +10,11 @@ import numpy as np
 from satverify.formats.applying.recipe import numbered, told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import Builder, text_of
-from satverify.formats.tables.table import Codes, distinct, tally
+from satverify.formats.tables.table import Codes, distinct
 from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE, SAMPLE_ROWS
 from satverify.formats.trees import keys
-from satverify.formats.words.contents import may_be_a_vote
+from satverify.formats.words import vocabulary
+from satverify.formats.words.contents import frequent, may_be_a_vote
 from satverify.formats.words.headers import side_word
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support import limits
@@ -59,7 +60,11 @@ class Level:
         texts = list(self.builder.code)
         for title, codes in self.columns.items():
             if distinct(codes) <= ALPHABET and distinct(self.parent, codes) == len(self):
-                senses = {self.words.sense(texts[code]) or side_word(texts[code])[0] for code in tally(codes)}
+                held = frequent(texts, codes)
+                letters = vocabulary.choose(held)
+                senses = {
+                    self.words.sense(t) or side_word(t)[0] or vocabulary.sense(t, letters) for t in held
+                }
                 if senses >= set(SIDES):
                     return title
         return None

@@ -17,7 +17,7 @@ from satverify.formats.inferring.sides import names_in
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import BRIEF, COMMONEST, FAR_AHEAD, RUNS, SEVERAL
-from satverify.formats.trees import rows
+from satverify.formats.trees import columns, rows
 from satverify.formats.trees.parts import Parts
 from satverify.formats.words import headers
 from satverify.formats.words.vocabulary import SIDES
@@ -33,6 +33,9 @@ _PIECE = re.compile(r"""[^][(){}'",;:=|\n–-]+""")
 
 def opened(table: Table, others: Parts) -> Table:
     """A row for each vote if cells hold far more votes than are cells themselves, and else the same table."""
+    if "as_is" not in others.options and (listed := columns.rounds(table)):
+        notes.info("each name under a side is read as a vote, and the lists run down their columns")
+        return _as_a_tree(listed, others) or table
     options, top = others.options, header.stated(table, others.options)
     top, width = header.first(table) if top is None else top, table.codes.shape[1]
     head = [table.padded(row, width) for row in range(top, min(len(table), top + 1 + RUNS))]
@@ -74,7 +77,7 @@ def opened(table: Table, others: Parts) -> Table:
         cells = list(map(body.row, range(len(body))))
     else:
         return table
-    records = []
+    records = {}
     for place, row in enumerate(cells):
         held = [_value(text, options) if c in nested else text for c, text in enumerate(row)]
         for c, text in enumerate(row):
@@ -83,8 +86,8 @@ def opened(table: Table, others: Parts) -> Table:
                 cause = "the cell seems to hold names with their votes, in a form that cannot be read"
                 remedy = f"Write them as in 'Ash: yes; Fir: no'; if they are no votes, use {remedy}"
                 raise body.error(place, c if body.header else None, f"{cause}. {remedy}")
-        records.append(dict(zip(titles, held, strict=False)))
-    if not nested or (found := _as_a_tree(body, records, others)) is None:
+        records[int(body.lines[place])] = dict(zip(titles, held, strict=False))
+    if not nested or (found := _as_a_tree(records, others)) is None:
         return table
     notes.info("cells that hold names with their votes are read as a row for each vote")
     return found
@@ -97,22 +100,21 @@ def _slots(titles: list[str]) -> list[int]:
 
 
 def _of_slots(body: Table, others: Parts) -> Table | None:
-    records, slots = [], _slots(body.header)
+    records, slots = {}, _slots(body.header)
     facts = body.others(slots, (column + 1 for column in slots))
     for row in range(len(body)):
         cells = body.padded(row, len(body.header))
         roll = [{"member": cells[c], "vote": cells[c + 1]} for c in slots if cells[c] or cells[c + 1]]
-        records.append({body.title(column): cells[column] for column in facts} | {"roll": roll})
+        records[int(body.lines[row])] = {body.title(column): cells[column] for column in facts} | {
+            "roll": roll
+        }
     notes.info("columns of names, each with its votes at its right, are read as a row for each vote")
-    return _as_a_tree(body, records, others)
+    return _as_a_tree(records, others)
 
 
-def _as_a_tree(body: Table, records: list[dict[str, Any]], others: Parts) -> Table | None:
-    """Each record keeps the line of its row."""
-    by_line: list[Any] = [None] * int(body.lines[-1])
-    for line, record in zip(body.lines.tolist(), records, strict=True):
-        by_line[line - 1] = record
-    return rows.table({"": by_line}, [], others)
+def _as_a_tree(records: dict[int, dict[str, Any]], others: Parts) -> Table | None:
+    """Each record keeps its line."""
+    return rows.table({"": list(map(records.get, range(1, max(records) + 1)))}, [], others)
 
 
 def _mentions(text: str, words: Words) -> bool:

@@ -106,7 +106,9 @@ class _Tree:
                 if KEY[0] in columns and self._lists_voters(level, chosen):
                     columns = {"motion" if title == KEY[0] else title: c for title, c in columns.items()}
                 entry = "unexplained" if level in self.votes else "left_out"
-                self._others.add("/".join(level.path), self._fields[level], entry)
+                alone = level.name in self._fields[chosen].get(SIDE[0], ())  # a round may have only one side
+                fields = {SIDE[0]: {level.name: len(level)}} if alone else self._fields[level]
+                self._others.add("/".join(level.path), fields, entry)
                 if level in self.votes and _stands_beside(level, chosen):
                     doubt(
                         f"{quote(level.name)} lists {plural(len(level), 'name')} as the sides do, but is "

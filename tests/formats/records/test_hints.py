@@ -40,6 +40,10 @@ DOUBTFUL = [
     turned("Date", "2024-03-01", "2024-01-01", "2024-02-01", "2024-04-01"),
     turned("Class", "quiet pass", "loud pass", "loud fail", "quiet pass"),
     'Motion,Ayes,Noes\nMend it,"Ash, Fir",Oak\nSell it,Unanimous,\nClose it,"Ash, Oak",Fir\n',
+    "Member,Roof,Road\nGreen,,\nAnn Ash,Yes,\nBo Fir,No,Yes\nGold,,\nCy Oak,No,No\n",
+    "Motion,Green,Ann Ash,Bo Fir,Gold,Cy Oak\nMend it,,Yes,No,,No\nSell it,,,Yes,,No\n",
+    "Key,For,Against\nk1,Mend it;Sell it,Close it\nk2,Sell it;Close it,Mend it\n",
+    "Member,For,Against\nAnn Ash,Roof,\nBo Fir,,Roof\nCy Oak,Roof,\nDi Elm,,Roof\n",
 ]
 # What an option may change, beside the approvals.
 LAYOUT = {"transpose", "format", "voter_column", "round_column", "candidate_column", "as_is"}
@@ -98,7 +102,8 @@ def test_every_suggested_option_ends_its_doubt_and_changes_only_what_it_names(he
                     for one, other in [(before.voters, after.voters), (before.rounds, after.rounds)]
                 )
                 assert describe(name, **now)["format"] == format, case
-                assert keys & MANY_LINES or moved <= bool(keys & ONE_LINE) * (1 + (format == "lists")), case
+                lines = sum(key in ONE_LINE for key, _ in run)
+                assert keys & MANY_LINES or moved <= lines * (1 + (format == "lists")), case
     assert pasted.keys() >= {
         *LAYOUT,
         *ONE_LINE - {"attribute_columns"},

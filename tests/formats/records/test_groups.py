@@ -1,0 +1,196 @@
+"""One record, grouped in the ways of a printed page: under headings, in sections, and side by side."""
+
+import csv
+import json
+from itertools import zip_longest
+from pathlib import Path
+
+import pytest
+
+from satverify import load, save_recipe
+
+NAMES = ["Ann Ash", "Bo Fir", "Cy Oak", "Di Elm", "Ed Yew", "Flo Pine"]
+PARTIES = ["Green"] * 3 + ["Gold"] * 3
+MOTIONS = ["Parks and trails plan", "Budget - 2025", "Mend the roof", "Sell the depot"]
+ROLLS = [
+    ["Yes", "No", "Yes", "Yes", "No", "Absent"],
+    ["No", "No", "No", "No", "No", "No"],
+    ["Yes", "Yes", "Absent", "No", "Yes", "Yes"],
+    ["No", "Yes", "Yes", "Yes", "Yes", "No"],
+]
+VOTES = {m: dict(zip(NAMES, roll, strict=True)) for m, roll in zip(MOTIONS, ROLLS, strict=True)}
+SIDES = ("Yes", "No")
+
+
+def saved(value, name="votes"):
+    if isinstance(value, str):
+        Path(f"{name}.xml").write_text(f"<votes>{value}</votes>")
+        return f"{name}.xml"
+    if isinstance(value, dict):
+        Path(f"{name}.json").write_text(json.dumps(value))
+        return f"{name}.json"
+    with open(f"{name}.csv", "w", newline="") as stream:
+        csv.writer(stream).writerows(value)
+    return f"{name}.csv"
+
+
+def who(motion, side):
+    return [name for name in NAMES if VOTES[motion][name] == side]
+
+
+def what(name, side):
+    return [motion for motion in MOTIONS if VOTES[motion][name] == side]
+
+
+def by_member(names, motions=MOTIONS):
+    return [[name, *(VOTES[motion][name] for motion in motions)] for name in names]
+
+
+def by_motion(motions, names=NAMES):
+    return [[motion, *(VOTES[motion][name] for name in names)] for motion in motions]
+
+
+def down(motion):
+    return list(zip_longest(who(motion, "Yes"), who(motion, "No"), fillvalue=""))
+
+
+def sided(motion):
+    return {key: who(motion, side) for key, side in (("ayes", "Yes"), ("noes", "No")) if who(motion, side)}
+
+
+def lettered(motion):
+    sides = {s: "".join(f'<mp id="p{NAMES.index(n)}">{n}</mp>' for n in who(motion, s)) for s in SIDES}
+    return "".join(f'<list vote="{side[0]}">{names}</list>' for side, names in sides.items())
+
+
+BY_PARTY = [["Member", *MOTIONS], ["Green", *[""] * 4], *by_member(NAMES[:3]), ["Gold", *[""] * 4]]
+BY_PARTY += by_member(NAMES[3:])
+OTHERS = ["Flo Pine", "Ed Yew", "Di Elm", "Bo Fir", "Ann Ash"]  # Cy Oak was away
+RECORDS = {
+    "parties above their members": BY_PARTY,
+    "parties beside their members": list(zip(["Motion", *MOTIONS], *BY_PARTY[1:], strict=True)),
+    "meetings above their motions": [
+        ["Motion", *NAMES],
+        ["Spring meeting"],
+        *by_motion(MOTIONS[:2]),
+        ["Autumn meeting"],
+        *by_motion(MOTIONS[2:]),
+    ],
+    "a total for each party": [
+        ["Member", *MOTIONS],
+        *by_member(NAMES[:3]),
+        ["Green total", 2, 0, 2, 2],
+        *by_member(NAMES[3:]),
+    ],
+    "other members in each table": [
+        ["Motion", *NAMES],
+        *by_motion(MOTIONS[:2]),
+        [],
+        ["Motion", *OTHERS],
+        *by_motion(MOTIONS[2:3], OTHERS),
+        ["Motion", *NAMES[::-1]],
+        *by_motion(MOTIONS[3:], NAMES[::-1]),
+    ],
+    "a date in each corner, and more members later": [
+        ["1 March 2024", *NAMES[:5]],
+        *by_motion(MOTIONS[:1], NAMES[:5]),
+        ["8 March 2024", *NAMES[::-1]],
+        *by_motion(MOTIONS[1:], NAMES[::-1]),
+    ],
+    "other motions in each table": [
+        ["", *MOTIONS[:2]],
+        *by_member(NAMES, MOTIONS[:2]),
+        [],
+        ["", *MOTIONS[2:]],
+        *by_member(NAMES[::-1], MOTIONS[2:]),
+    ],
+    "names down the sides": [["Motion", "Ayes", "Noes"], *([m, *row] for m in MOTIONS for row in down(m))],
+    "names down the sides, with the motion once": [
+        ["#", "Motion", "Ayes", "Noes"],
+        *([i + 1, m * (not i), *row] for m in MOTIONS for i, row in enumerate(down(m))),
+    ],
+    "names down the sides, in sections with totals": [
+        row for m in MOTIONS for row in ([m], ["Ayes", "Noes"], *down(m), [len(who(m, s)) for s in SIDES], [])
+    ],
+    "members with their motions": [
+        ["Member", "Voted for", "Voted against"],
+        *([n, *("; ".join(what(n, s)) for s in SIDES)] for n in NAMES),
+    ],
+    "members with their motions, in a document": {
+        "people": [{"name": n, "for": what(n, "Yes"), "against": what(n, "No")} for n in NAMES]
+    },
+    "a round that lacks a side": {motion: sided(motion) for motion in MOTIONS},
+    "letters for the sides": "".join(f'<division title="{m}">{lettered(m)}</division>' for m in MOTIONS),
+    "a row for each side": [
+        ["Motion", "Vote", "Members"],
+        *([m, s, "; ".join(who(m, s))] for m in MOTIONS for s in SIDES if who(m, s)),
+    ],
+}
+
+
+def cast(election):
+    sides = dict(zip(election.sides, SIDES, strict=True))
+    ballots = dict(zip(election.voters, election.ballots(), strict=True))
+    return [
+        {name: sides[c] for name in ballots for c in ballots[name][t]} for t in range(len(election.rounds))
+    ]
+
+
+CAST = [{name: vote for name, vote in roll.items() if vote in SIDES} for roll in VOTES.values()]
+
+
+@pytest.mark.parametrize("kind", RECORDS)
+def test_each_vote_goes_to_her_who_cast_it(here, kind):
+    election = load(path := saved(RECORDS[kind]))
+    assert sorted(election.voters) == NAMES and not election.doubts
+    assert dict(zip(election.rounds, cast(election), strict=True)) == dict(zip(MOTIONS, CAST, strict=True))
+    save_recipe(path, "recipe.toml")
+    assert load(path, recipe="recipe.toml") == election
+
+
+@pytest.mark.parametrize("rounds", [1, 4])
+def test_each_file_may_have_names_down_its_sides(here, rounds):
+    Path("votes").mkdir()
+    for t, motion in enumerate(MOTIONS[:rounds]):
+        saved([["Ayes", "Noes"], *down(motion)], f"votes/vote-{t}")
+    save_recipe("votes", "recipe.toml")
+    for election in load("votes"), load("votes", recipe="recipe.toml"):
+        assert cast(election) == CAST[:rounds] and not election.doubts
+
+
+def test_a_header_that_changes_holds_only_for_its_own_file(here):
+    Path("votes").mkdir()
+    saved(
+        [
+            ["Motion", *NAMES],
+            *by_motion(MOTIONS[:1]),
+            ["Motion", *NAMES[::-1]],
+            *by_motion(MOTIONS[1:2], NAMES[::-1]),
+        ],
+        "votes/a",
+    )
+    saved([["Motion", *NAMES], *by_motion(MOTIONS[2:])], "votes/b")
+    assert cast(load("votes")) == CAST
+
+
+def test_members_who_never_voted_are_no_headings(here):
+    rows = [["Member", *MOTIONS], *by_member(NAMES[:3]), ["Gus Bay", *[""] * 4], *by_member(NAMES[3:])]
+    election = load(saved(rows))
+    assert "Gus Bay" in election.voters and not election.doubts
+    assert "Green" in load(saved(BY_PARTY), keep_rows=[2]).voters
+
+
+def test_those_who_moved_the_motions_do_not_make_the_rows_members(here):
+    rows = ([NAMES[t], *("; ".join(who(m, side)) for side in SIDES)] for t, m in enumerate(MOTIONS))
+    assert cast(load(saved([["Councillor", "For", "Against"], *rows]))) == CAST
+
+
+def test_the_ledger_counts_a_side_that_stands_alone(here):
+    (doubt,) = load(saved({"roof": sided(MOTIONS[0]), "road": {"ayes": NAMES[:2]}})).doubts
+    assert "do not include 2 words for yes or no" in doubt and "road/ayes" in doubt
+
+
+def test_voters_who_look_like_motions_are_doubted(here):
+    rows = [row for v, n in enumerate(NAMES) for row in ([f"M{v}"], *([m, VOTES[m][n]] for m in MOTIONS))]
+    (doubt,) = load(saved(rows)).doubts
+    assert "--voter-column heading --round-column 1" in doubt
