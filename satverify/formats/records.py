@@ -17,7 +17,7 @@ from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents, headers
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import hint
+from satverify.formats.words.headers import heads_a_roll, hint, words_of
 from satverify.support.errors import InputError, quote, unknown
 from satverify.support.logs import doubt, notes, tentatively
 
@@ -206,6 +206,11 @@ def _roll(sample: Sample, given: Given) -> Block | None:
         copied = distinct(votes, others) == max(distinct(votes), distinct(others))
         fact = hint(titles[other]).role in ("about_voter", "about_round", "result", "total")
         fact = fact or (copied and hint(titles[other]).is_("vote", "title") and len(rows) > 2 * SEVERAL)
+        fact = fact or (
+            heads_a_roll(titles[other])
+            and len(words_of(titles[other])) == 1
+            and titles[other] != titles[column]
+        )
         return not fact and bool(block.known[others].any())
 
     named = any(Contents.of(sample.table.texts, cells).distinct for cells in np.delete(rows, column, 1).T)

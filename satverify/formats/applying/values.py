@@ -221,7 +221,13 @@ def _other_rounds(
             rolls.add(t)
     # A value that is at home in the other rounds is an unknown way of voting there, and not a name.
     usual = {text for t, held in enumerate(rounds) if t not in named for text in held}
-    return {t for t in named if any(not senses.get(v, True) and v not in usual for v in rounds[t])}, rolls
+    names = {text for text in senses.keys() - usual if not senses[text] and not _begins_with_a_side(text)}
+    return {t for t in named if not names.isdisjoint(rounds[t])}, rolls
+
+
+def _begins_with_a_side(text: str) -> bool:
+    """As `In favour, under protest` does."""
+    return bool(vocabulary.side_anywhere(re.split(r"[,;:]| - ", text)[0]))
 
 
 def counted(counts: Iterable[tuple[str, int]], limit: int = ALPHABET) -> str:

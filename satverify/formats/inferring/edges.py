@@ -30,9 +30,9 @@ def label(table: Table, row: int, block: Block) -> str:
     voting = block.holds_votes(table.codes[row, block.columns])
 
     def is_a_fact(column: int, text: str) -> bool:
-        """A voter's state may be `NE` and her party `Con`, and one roll may have its result in every row."""
+        """A voter's state may be `NE` and her party `Con`, and a flag or a result comes in many rows."""
         worded = voting and (headers.side(text) in SIDES or results.said(text)[1])
-        again = len(block.columns) == 1 and table.tally(column)[table.codes[row, column]] > 1
+        again = table.tally(column)[table.codes[row, column]] > 1
         return bool(worded) and (len(text) < thresholds.MARK or again)
 
     cells = {column: text for column, text in enumerate(table.padded(row, block.columns[0])) if text}
@@ -126,7 +126,13 @@ def could_be_a_round(body: Table, column: int, block: Block) -> bool:
     words = block.words
     absent = words is not None and Meaning.NEITHER in map(words.sense, filter(words.is_evidence, held.counts))
     inside = block.columns[0] < column < block.columns[-1]
-    return (absent or inside) and not held.numbers and not holds_facts(body, column)
+    spoken = (
+        vocabulary.choose(held.counts)
+        if held.votes and contents.roundness(body.header[column]) == 0
+        else None
+    )
+    flags = spoken is not None and "result" not in spoken.words  # true and false, under the name of a field
+    return (absent or (inside and not flags)) and not held.numbers and not holds_facts(body, column)
 
 
 class Line(NamedTuple):

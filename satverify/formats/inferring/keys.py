@@ -81,6 +81,9 @@ class _Sample:
         own = [c for c in self.codes if c != key and self.sizes[c] > 1 and self.follows(c, key)]
         own = [column for column in own if not self.follows(column, other)]
         lines = [(self.header[c], Contents(dict.fromkeys(self.held[c].counts, 1))) for c in (key, *own)]
+        denied = self.held[key].roundness < 0 and self.held[other].roundness > MOST
+        if denied and self.header[key] in OUR_TITLES:
+            lines[0] = "", lines[0][1]
         return edges.leaning(lines)
 
 

@@ -15,7 +15,7 @@ from satverify.formats.tables.cells import key, whole_number
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
 from satverify.formats.thresholds import ALPHABET, SEVERAL
 from satverify.formats.words import contents
-from satverify.formats.words.headers import heads_a_roll
+from satverify.formats.words.headers import heads_a_roll, hint
 from satverify.support.bits import Bools
 
 
@@ -130,13 +130,23 @@ class Sample:
         def has_header(column: int) -> bool:
             return any(heads_a_roll(self.table.texts[code]) for code in tally(self.grid[:HEAD_ROWS, column]))
 
+        def cast(column: int) -> int:
+            return sum(
+                times for text, times in self._counts(column).items() if self.worded[column].is_cast(text)
+            )
+
         columns = list(filter(has_header, self.worded) if headed else self.worded)
         if not columns:
             return None
-        column = max(columns, key=lambda column: np.count_nonzero(self.grid[:, column]))
+        column = max(columns, key=lambda c: (np.count_nonzero(self.grid[:, c]), headed and cast(c)))
         words, known = self.worded[column], np.zeros(len(self.table.texts), np.bool_)
         for code, times in self.table.tally(column).items():
             known[code] = bool(words.of_cell(self.table.texts[code])) or (words.coded and times > 1)
+        for code, _ in Counter(self._tally(column)).most_common(ALPHABET):
+            # An unknown way of voting comes again beside other texts, and a header only as a whole.
+            if not known[code] and not hint(self.table.texts[code]).role:
+                rows = self.grid[self.grid[:, column] == code]
+                known[code] = (rows != rows[0]).any()
         return Block([column], known, words)
 
     def yes_and_no(self) -> Block | None:

@@ -213,6 +213,7 @@ def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
         names = names_in(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
         times, sizes = Counter(chain.from_iterable(names.values())), list(map(len, names.values()))
         several = 2 * sum(size > 1 for size in sizes) > len(sizes) and max(sizes) > 2
+        several = several and _goes_with_the_side(sample, column)
         people = Contents.among(times).share(contents.is_a_person) > thresholds.NEARLY_ALL
         headed = headers.hint(table.cell(0, column)).is_("voter") and _mark(names, options) != ","
         if several and ((headed and len(names) > 1) or (people and times.total() > 2 * len(times))):
@@ -222,6 +223,14 @@ def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
             longer = ((n, [*r[:column], one, *r[column + 1 :]]) for n, r in rows for one in names[r[column]])
             return Sample(from_lines(longer), options)
     return sample
+
+
+def _goes_with_the_side(sample: Sample, column: int) -> bool:
+    """Unlike a list of those present or of the sponsors, which stands beside each member's own vote."""
+    turns = np.diff(sample.grid[:, min(sample.worded)]) != 0
+    others = (title for c, title in enumerate(sample.table.row(0)) if c != column)
+    changes = 2 * np.count_nonzero(np.diff(sample.grid[:, column])[turns]) > turns.sum()
+    return bool(changes) and not any(headers.hint(title).is_("voter") for title in others)
 
 
 def _doubt_odd_names(body: Table, names: list[str], listed: Codes, sides: int) -> None:

@@ -1,7 +1,7 @@
 """From documents to a table: a row for each item at the path with the most votes, with what is above it."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import compress
 from typing import Any
 
@@ -16,7 +16,7 @@ from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD
 from satverify.formats.trees import parts
 from satverify.formats.trees.keys import as_list, is_plain
 from satverify.formats.trees.levels import KEY, SIDE, Level
-from satverify.formats.words.contents import Contents, frequent
+from satverify.formats.words.contents import Contents, describes, frequent
 from satverify.formats.words.headers import hint, side
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support.errors import listing, plural, quote
@@ -90,6 +90,8 @@ class _Tree:
         read, columns, apart = dict(chosen.upwards()), Columns(), None
         for level, which in reversed(read.items()):
             own = self._own(level, read)
+            for title in self._beside_the_roll(level) if level is chosen else ():
+                del own[title]
             if level is not chosen and level.sides is None:  # rounds that look alike are still several
                 apart = level.parent if apart is None else apart[level.parent]
                 for codes in own.values():
@@ -116,6 +118,26 @@ class _Tree:
                         f"{spelt('ignore_parts', '/'.join(level.path))} confirms that it is none"
                     )
         return columns
+
+    def _beside_the_roll(self, level: Level) -> Iterator[str]:
+        """If the votes stand together under a key, a field beside it is no vote, whatever it says."""
+        paths, fields = dict(zip(level.columns, level.fields, strict=True)), self._fields[level]
+        voting = [title for title in self.votes[level] if title in paths]
+        outside = [title for title in voting if len(paths[title]) == 1]
+        words = {text for title in voting if title not in outside for text in fields[title]}
+        for title in outside if FAR_AHEAD * len(outside) <= len(voting) - len(outside) else ():
+            kept = title in self._others.options.get("keep_columns", ())
+            if words >= fields[title].keys() and not kept and not describes(title):
+                path = "/".join((*level.path, title))
+                ignored = self._others.is_ignored(path)
+                self._others.add(path, {title: fields[title]}, "left_out" if ignored else "other")
+                if not ignored:
+                    keep, ignore = spelt("keep_columns", title), spelt("ignore_parts", path)
+                    doubt(
+                        f"{quote(title)} says yes or no, but stands outside the roll, and is not read. "
+                        f"{keep} reads it, and {ignore} confirms this reading"
+                    )
+                yield title
 
     def _lists_voters(self, level: Level, chosen: Level) -> bool:
         """Whether a list of members has the keys under which the votes stand. Each row is then a round."""

@@ -1,41 +1,12 @@
 """One record, grouped in the ways of a printed page: under headings, in sections, and side by side."""
 
-import csv
-import json
 from itertools import zip_longest
 from pathlib import Path
 
 import pytest
+from council import CAST, MOTIONS, NAMES, SIDES, VOTES, cast, saved, who
 
 from satverify import load, save_recipe
-
-NAMES = ["Ann Ash", "Bo Fir", "Cy Oak", "Di Elm", "Ed Yew", "Flo Pine"]
-PARTIES = ["Green"] * 3 + ["Gold"] * 3
-MOTIONS = ["Parks and trails plan", "Budget - 2025", "Mend the roof", "Sell the depot"]
-ROLLS = [
-    ["Yes", "No", "Yes", "Yes", "No", "Absent"],
-    ["No", "No", "No", "No", "No", "No"],
-    ["Yes", "Yes", "Absent", "No", "Yes", "Yes"],
-    ["No", "Yes", "Yes", "Yes", "Yes", "No"],
-]
-VOTES = {m: dict(zip(NAMES, roll, strict=True)) for m, roll in zip(MOTIONS, ROLLS, strict=True)}
-SIDES = ("Yes", "No")
-
-
-def saved(value, name="votes"):
-    if isinstance(value, str):
-        Path(f"{name}.xml").write_text(f"<votes>{value}</votes>")
-        return f"{name}.xml"
-    if isinstance(value, dict):
-        Path(f"{name}.json").write_text(json.dumps(value))
-        return f"{name}.json"
-    with open(f"{name}.csv", "w", newline="") as stream:
-        csv.writer(stream).writerows(value)
-    return f"{name}.csv"
-
-
-def who(motion, side):
-    return [name for name in NAMES if VOTES[motion][name] == side]
 
 
 def what(name, side):
@@ -126,17 +97,6 @@ RECORDS = {
         *([m, s, "; ".join(who(m, s))] for m in MOTIONS for s in SIDES if who(m, s)),
     ],
 }
-
-
-def cast(election):
-    sides = dict(zip(election.sides, SIDES, strict=True))
-    ballots = dict(zip(election.voters, election.ballots(), strict=True))
-    return [
-        {name: sides[c] for name in ballots for c in ballots[name][t]} for t in range(len(election.rounds))
-    ]
-
-
-CAST = [{name: vote for name, vote in roll.items() if vote in SIDES} for roll in VOTES.values()]
 
 
 @pytest.mark.parametrize("kind", RECORDS)
