@@ -17,7 +17,7 @@ from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents, headers
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import heads_a_roll, hint, words_of
+from satverify.formats.words.headers import heads_a_roll, hint, is_a_field, words_of
 from satverify.support.errors import InputError, quote, unknown
 from satverify.support.logs import doubt, notes, tentatively
 
@@ -88,9 +88,9 @@ def _interpret(table: Table, given: Given, presumed: str | None, ours: bool) -> 
     afresh = given if layout else Given(options, None, header.stated(table, options))
     open_ = layout is None and not _names_each_row(table, given, presumed)
     may_have_sides = (open_ or layout in ("lists", "marks")) and "as_is" not in options
-    if may_have_sides and (found := sides.infer(table, afresh)):
-        return found
     sample = Sample(table, options)
+    if may_have_sides and (found := sides.infer(sample, afresh)):
+        return found
     if not ours and layout in (None, "long"):
         sample = sides.one_name_a_row(sample, options)
     if layout == "long" and (found := long.infer(sample, given, ours=ours)):
@@ -205,6 +205,7 @@ def _roll(sample: Sample, given: Given) -> Block | None:
         votes, others = rows[:, column], rows[:, other]
         copied = distinct(votes, others) == max(distinct(votes), distinct(others))
         fact = hint(titles[other]).role in ("about_voter", "about_round", "result", "total")
+        fact = fact or distinct(others) == 1 < distinct(votes) or is_a_field(titles[other])
         fact = fact or (copied and hint(titles[other]).is_("vote", "title") and len(rows) > 2 * SEVERAL)
         fact = fact or (
             heads_a_roll(titles[other])

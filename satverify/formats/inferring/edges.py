@@ -126,12 +126,7 @@ def could_be_a_round(body: Table, column: int, block: Block) -> bool:
     words = block.words
     absent = words is not None and Meaning.NEITHER in map(words.sense, filter(words.is_evidence, held.counts))
     inside = block.columns[0] < column < block.columns[-1]
-    spoken = (
-        vocabulary.choose(held.counts)
-        if held.votes and contents.roundness(body.header[column]) == 0
-        else None
-    )
-    flags = spoken is not None and "result" not in spoken.words  # true and false, under the name of a field
+    flags = contents.is_a_flag(held.counts) and contents.roundness(body.header[column]) == 0
     return (absent or (inside and not flags)) and not held.numbers and not holds_facts(body, column)
 
 
@@ -196,7 +191,7 @@ def impostors(
             if titled or follows:
                 instead = f"If it does, use {as_result}; {keep} confirms that it is a voter"
                 doubt(f"{taken}, though it may say what won. {instead}")
-        elif other and (len(title.split()) > 1 or vocabulary.has("flag", title)):
+        elif other and (len(headers.words_of(title)) > 1 or vocabulary.has("flag", title)):
             return True
         elif titled:
             doubt(f"{taken}. {keep} confirms that, and {ignore} leaves it out")
@@ -216,9 +211,9 @@ def _doubt_titles(lines: Sequence[Line]) -> None:
     """Point out a line at either end that is titled in plain words, where nearly all others have names."""
     names = Contents.among(line.title for line in lines[2:-2] or lines)
     ends = (*lines[:2], *lines[2:][-2:])
-    for title, _, remedies, kept in ends if names.roundness < thresholds.PEOPLE else ():
-        worded = len(words := title.split()) > 1 and all(word.islower() for word in words[1:])
-        if worded and not kept and not contents.is_a_person(title):
+    for title, _, remedies, kept in ends if names.share(contents.is_a_person) > thresholds.MOST else ():
+        worded = all(word.islower() for word in title.split()[title[:1].isupper() :])
+        if worded and title and not kept and not contents.is_a_person(title):
             doubt(
                 f"{quote(title)} is read as a voter, but is no name as the others are. {remedies()[2]} "
                 f"leaves it out, and {remedies()[0]} confirms this reading"

@@ -20,7 +20,7 @@ from satverify.formats.inferring.edges import Line
 from satverify.formats.inferring.sample import Block
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, carried_on, tally
 from satverify.formats.words.contents import Contents, describes, is_a_person, is_nobody, roundness
-from satverify.formats.words.headers import heads_a_roll, hint
+from satverify.formats.words.headers import heads_a_roll, hint, is_a_field
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, listing, quote
 from satverify.support.logs import doubt, notes
@@ -175,6 +175,7 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
             if strange or describes(title) or (people and not is_a_person(title)):
                 idle.add(column)
     block = replace(block, columns=[c for c in block.columns if c not in idle] or block.columns)
+    block = _without_fields(body, block, kept)
     rest = set(body.others(block.columns, given.claimed(body)))
     roll = wide and len(block.columns) == 1 and heads_a_roll(body.header[block.columns[0]])
     for column in [] if roll else list(rest):
@@ -192,7 +193,7 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
         notes.info("left out as headings: %s; --keep-column brings one back", body.titles(headings))
         rest |= headings
     if wide:
-        leading = takewhile(lambda column: hint(body.header[column]).is_("about_voter"), block.columns[:-2])
+        leading = takewhile(lambda column: hint(body.header[column]).is_("about_voter"), block.columns[:-1])
         return rest.union(leading) - kept
 
     def remedies(column: int) -> list[str]:
@@ -201,6 +202,16 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
     lines = [Line(body.header[c], body.codes[:, c], partial(remedies, c), c in kept) for c in block.columns]
     others = edges.impostors(lines, body.texts, block, lambda: body.codes[:, block.columns].T)
     return (rest | {block.columns[place] for place in others}) - kept
+
+
+def _without_fields(body: Table, block: Block, kept: set[int]) -> Block:
+    """A few columns at either end may be headed as fields are. The ledger points out their yes and no."""
+    fields = {c for c in block.columns if is_a_field(body.header[c]) and c not in kept}
+    ends = {
+        c for columns in (block.columns, block.columns[::-1]) for c in takewhile(fields.__contains__, columns)
+    }
+    few = ends == fields and 2 * len(ends) <= len(block.columns)
+    return replace(block, columns=[c for c in block.columns if c not in ends]) if few else block
 
 
 def _titled(frame: Frame, others: Collection[int], layout: str) -> Frame:

@@ -15,16 +15,16 @@ from satverify.formats.applying.recipe import Frame, Recipe
 from satverify.formats.applying.values import Words
 from satverify.formats.inferring import header, keys, long, matrix
 from satverify.formats.inferring.sample import Sample
-from satverify.formats.options import ReadOptions, Remembered
+from satverify.formats.options import ReadOptions, Remembered, spelt
 from satverify.formats.tables import cells
 from satverify.formats.tables.building import from_lines
-from satverify.formats.tables.table import Codes, Table, tally
+from satverify.formats.tables.table import Codes, Table, distinct, tally
 from satverify.formats.words import contents, headers, vocabulary
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.vocabulary import SIDES, Meaning, is_exactly
 from satverify.support import limits
 from satverify.support.bits import Bools
-from satverify.support.errors import InputError, quote
+from satverify.support.errors import InputError, listing, quote
 from satverify.support.logs import doubt, notes
 
 _COUNT = re.compile(r"^\(?\d+\)?\s*[-–:]\s*|(?<!\s)\s*[-–:]\s*\d+\.?$|(?<!\s)\s*\(\d+\)\.?$|^\(\d+\)\s*")
@@ -44,19 +44,23 @@ def _is_a_list(text: str) -> bool:
     return bool(re.search(r"[,;|\n]", text) or _and().search(text))
 
 
-def infer(table: Table, given: Given) -> tuple[Frame, Recipe] | None:
+def infer(sample: Sample, given: Given) -> tuple[Frame, Recipe] | None:
     """The recipe, if a header names both sides and the cells under it are names or marks."""
     said = dict.fromkeys(given.options.get("yea", ()), Meaning.YES)
     said |= dict.fromkeys(given.options.get("nay", ()), Meaning.NO)
+    table, options = sample.table, given.options
+    unread = set(map(cells.key, (*options.get("ignore_columns", ()), *options.get("attribute_columns", ()))))
     for row, texts in table.head():
-        first = enumerate(texts[: thresholds.COMMONEST])
+        first = [
+            pair for pair in enumerate(texts[: thresholds.COMMONEST]) if cells.key(pair[1]) not in unread
+        ]
         sides = {c: sense for c, text in first if (sense := said.get(text) or headers.side(text))}
-        distinct = len({texts[column] for column in sides}) == len(sides) and given.header_row in (None, row)
+        apart = len({texts[column] for column in sides}) == len(sides) and given.header_row in (None, row)
         headed = row + 1 < len(table) or contents.describes(texts[0])
-        if set(SIDES) <= set(sides.values()) and distinct and headed:
+        if set(SIDES) <= set(sides.values()) and apart and headed:
             if len(table) == 1:
                 raise InputError("the table has a header but no rows")
-            if (found := _below(table, row, sides, given)) is not None:
+            if (found := _below(sample, row, sides, given)) is not None:
                 return found
             break
     if given.layout is not None:
@@ -69,7 +73,8 @@ def _lone(table: Table) -> list[int]:
     return list(np.flatnonzero(np.count_nonzero(table.codes, axis=1) == 1).tolist())
 
 
-def _below(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> tuple[Frame, Recipe] | None:
+def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) -> tuple[Frame, Recipe] | None:
+    table = sample.table
     grid = table.codes[row + 1 :][: thresholds.GLANCE]
     grid = grid[np.count_nonzero(grid, axis=1) > 1]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
@@ -79,13 +84,36 @@ def _below(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
         marked = np.array([len(text) <= thresholds.MARK and _is_a_mark(text) for text in table.texts])
         single = marked[grid[:, [column for column, sense in sides.items() if sense in SIDES]]].sum(axis=1)
         fits = single.max() == 1 and 2 * single.sum() > len(grid)
-        return _marks(table, row, sides, marked, given) if fits else None
+        ballot = row > header.first(table) and any(table.cell(row, c) in marks for c in sides)
+        return _marks(table, row, sides, marked, given) if fits and not ballot else None
     listed = {c: sense for c, sense in sides.items() if not held[c].numbers}
-    yes = Contents.among(text for c in listed if listed[c] == Meaning.YES for text in held[c].counts)
-    several = yes.share(lambda text: _is_a_list(text) and not contents.may_be_a_vote(text))
-    if (2 * several >= 1 or given.layout == "lists") and set(SIDES) <= set(listed.values()):
+    if not set(SIDES) <= set(listed.values()):
+        return None
+    cast = (
+        Contents.among(text for c in listed if listed[c] == side for text in held[c].counts) for side in SIDES
+    )
+    several = max(one.share(lambda t: _is_a_list(t) and not contents.may_be_a_vote(t)) for one in cast)
+    if given.layout == "lists" or (2 * several >= 1 and not _outnumbered(sample, row, listed, given.options)):
         return _lists(table, row, listed, given)
     return None
+
+
+def _outnumbered(sample: Sample, row: int, sides: Collection[int], options: ReadOptions) -> bool:
+    """Whether the votes are in other columns, and the lists are facts such as who lobbied for and against."""
+    table, titles = sample.table, sample.table.padded(row, sample.grid.shape[1])
+    worded = [column for column in sample.worded if column not in sides]
+    named = any(headers.hint(title).is_("voter", "name") for title in titles)
+    if not (named and any(headers.heads_a_roll(titles[column]) for column in worded)):
+        lists = contents.frequent(table.texts, sample.grid[:, list(sides)], thresholds.SAMPLE_ROWS)
+        names = worded and sum(lists[text] * len(some) for text, some in names_in(lists, options).items())
+        if not worded or np.count_nonzero(sample.grid[:, worded]) <= names:
+            return False
+    facts = " ".join(spelt("attribute_columns", titles[column]) for column in sides)
+    doubt(
+        f"the names under {listing(quote(titles[column]) for column in sides)} are not read as votes, since "
+        f"other columns hold those. --format lists reads the names, and {facts} confirms this reading"
+    )
+    return True
 
 
 def _with_sides(titles: list[str], sides: dict[int, Meaning], options: ReadOptions) -> ReadOptions:
@@ -132,6 +160,7 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     cast = sum(1 << bit for bit, column in enumerate(columns) if sides[column] in SIDES)
     if not of_members:
         _doubt_odd_names(body, list(index), listed, cast)
+        _doubt_second_pair(body, {c: sides[c] for c in columns}, listed)
     kinds = np.array(sorted(tally(listed)), np.int32)
     texts = ["|".join(body.header[c] for bit, c in enumerate(columns) if kind >> bit & 1) for kind in kinds]
     votes = np.where(listed, len(body.texts) + np.searchsorted(kinds, listed), 0)
@@ -213,10 +242,10 @@ def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
         names = names_in(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
         times, sizes = Counter(chain.from_iterable(names.values())), list(map(len, names.values()))
         several = 2 * sum(size > 1 for size in sizes) > len(sizes) and max(sizes) > 2
-        several = several and _goes_with_the_side(sample, column)
         people = Contents.among(times).share(contents.is_a_person) > thresholds.NEARLY_ALL
         headed = headers.hint(table.cell(0, column)).is_("voter") and _mark(names, options) != ","
-        if several and ((headed and len(names) > 1) or (people and times.total() > 2 * len(times))):
+        likely = (headed and len(names) > 1) or (people and times.total() > 2 * len(times))
+        if several and likely and _once_in_each_round(sample, column, options):
             names = names_in(table.factorize(column)[0], options)
             notes.info("column %d is read as lists of voters", column + 1)
             rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))
@@ -225,12 +254,33 @@ def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
     return sample
 
 
-def _goes_with_the_side(sample: Sample, column: int) -> bool:
-    """Unlike a list of those present or of the sponsors, which stands beside each member's own vote."""
-    turns = np.diff(sample.grid[:, min(sample.worded)]) != 0
-    others = (title for c, title in enumerate(sample.table.row(0)) if c != column)
-    changes = 2 * np.count_nonzero(np.diff(sample.grid[:, column])[turns]) > turns.sum()
-    return bool(changes) and not any(headers.hint(title).is_("voter") for title in others)
+def _once_in_each_round(sample: Sample, column: int, options: ReadOptions) -> bool:
+    """Whether some column names rounds that list a name only once. Sponsors come again beside each vote."""
+    table, grid = sample.table, sample.grid[1 : thresholds.GLANCE]
+    lists = list(map(table.texts.__getitem__, grid[:, column].tolist()))
+    rolls = list(map(names_in(set(lists), options).__getitem__, lists))
+    for other, title in enumerate(table.padded(0, grid.shape[1])[: thresholds.COMMONEST]):
+        held, role = Contents.of(table.texts, codes := grid[:, other]), headers.hint(title).role
+        own = role not in ("round", "title") and (held.roundness < 0 or distinct(codes) == len(codes))
+        pairs = {(key, name) for key, roll in zip(codes.tolist(), rolls, strict=True) for name in roll}
+        if other != column and not own and len(pairs) > thresholds.MOST * sum(map(len, rolls)):
+            return True
+    return False
+
+
+def _doubt_second_pair(body: Table, sides: dict[int, Meaning], listed: Codes) -> None:
+    """Further columns of the sides may list tellers, who are members too, or else quite other people."""
+    named = {column: (listed >> bit & 1).astype(np.bool_) for bit, column in enumerate(sides)}
+    main = [max((c for c in sides if sides[c] == side), key=lambda c: named[c].sum()) for side in SIDES]
+    members = (named[main[0]] | named[main[1]]).any(axis=0)
+    rest = (c for c in sides if sides[c] in SIDES and c not in main and named[c].any())
+    rest = (c for c in rest if not any(vocabulary.has("manner", w) for w in headers.words_of(body.header[c])))
+    if odd := [column for column in rest if not named[column][:, members].any()]:
+        remedy = " ".join(body.option("ignore_columns", column) for column in odd)
+        doubt(
+            f"nobody under {body.titles(odd)} is ever under {body.titles(main)}, but all are read as voters. "
+            f"If those are no members, use {remedy}"
+        )
 
 
 def _doubt_odd_names(body: Table, names: list[str], listed: Codes, sides: int) -> None:

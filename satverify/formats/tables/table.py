@@ -129,7 +129,8 @@ class Table:
         if header:
             ragged |= body.codes[:, len(header) :].any(axis=1)
         if ragged.any():
-            found = int(body.widths[row := int(ragged.argmax())])
+            row = int(ragged.argmax())
+            found = int(max(body.widths[row], np.flatnonzero(body.codes[row]).max(initial=0) + 1))
             expected = len(header) if found == width else width
             raise body.error(row, None, f"the row has {plural(found, 'cell')}, expected {expected}")
         body = replace(body, codes=body.codes[:, :width], header=(header + [""] * width)[:width])

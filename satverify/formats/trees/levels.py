@@ -34,6 +34,7 @@ class Level:
         self.title, self.above, self.parent, self.builder, self.words = title, above, parent, builder, words
         self.fields, self.lists, self.below = dict[Title, Codes](), dict[Title, list[Any]](), list[Level]()
         self.listed = True  # whether its items were in lists, and not one under each side
+        self.joined = 0  # how many names under the sides were joined into fields
         self._naming: dict[Title, list[Any]] = {}
         self._maps: list[tuple[Title, list[dict[str, Any]], dict[str, str], Title]] = []
 
@@ -179,6 +180,7 @@ class Level:
         if len(self) > 1 and rounds and "*" not in self.path and keys.are_names(lists):  # the layout `lists`
             joined = {(*title, key): [";".join(one.get(key) or ()) for one in objects] for key in sides}
             self.fields |= {side: self.coded(texts) for side, texts in joined.items()}
+            self.joined += sum(map(len, lists))
         elif sides:
             self._maps.append((title, objects, sides, SIDE))
         whole = not sides and (len(self) == 1 or self.above is None)  # each object is a document's

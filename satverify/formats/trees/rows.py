@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import compress
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,12 @@ from satverify.formats.applying.values import Words
 from satverify.formats.options import spelt
 from satverify.formats.tables.building import Builder, from_rows, text_of
 from satverify.formats.tables.table import Codes, Table, distinct, tally, together
-from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD
+from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD, SEVERAL
 from satverify.formats.trees import parts
 from satverify.formats.trees.keys import as_list, is_plain
 from satverify.formats.trees.levels import KEY, SIDE, Level
-from satverify.formats.words.contents import Contents, describes, frequent
-from satverify.formats.words.headers import hint, side
+from satverify.formats.words.contents import Contents, describes, frequent, is_a_flag
+from satverify.formats.words.headers import headed_as_votes, heads_a_roll, hint, side
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support.errors import listing, plural, quote
 from satverify.support.logs import doubt, notes
@@ -76,14 +76,27 @@ class _Tree:
         """The level with the most votes or, if no word is known, with the most records."""
 
         def merit(level: Level) -> tuple[float, int, int]:
-            votes = self.votes[level].total() / (FAR_AHEAD if parts.total_in(self._fields[level]) else 1)
-            return votes, len(level) * (level.width > 1), len(level.path)
+            fields, votes = self._fields[level], max(self.votes[level].total(), level.joined)
+            flags = all(
+                is_a_flag(fields[t]) and not headed_as_votes(t) for t in self.votes[level] if t in fields
+            )
+            weak = parts.total_in(fields) or flags
+            return votes / (FAR_AHEAD if weak else 1), len(level) * (level.width > 1), len(level.path)
 
-        best = max(self.votes, key=merit, default=None)
+        best = max((one for one in self.votes if not self._is_below_a_vote(one)), key=merit, default=None)
         if best is None or sum(level.width for level, _ in best.upwards()) < 2:
             return None
         records = best.width > 1 and (len(best) > 1 or best.above is not None)
         return best if records or self.votes[best].total() > 1 else None
+
+    def _is_below_a_vote(self, level: Level) -> bool:
+        """In the record of a member, what stands below her vote describes it, as the parties' votes do."""
+        for one, member in pairwise(one for one, _ in level.upwards() if one is not level):
+            names = (Contents(c) for t, c in self._fields[member].items() if hint(t).is_("voter", "name"))
+            voting = one.sides is None and any(map(heads_a_roll, self.votes.get(one, ())))
+            if voting and len(member) >= SEVERAL and any(held.roundness < 0 for held in names):
+                return True
+        return False
 
     def columns(self, chosen: Level) -> Columns:
         """The fields of a level and of those above it, and of the members or rounds that they name."""
@@ -107,7 +120,8 @@ class _Tree:
             else:
                 if KEY[0] in columns and self._lists_voters(level, chosen):
                     columns = {"motion" if title == KEY[0] else title: c for title, c in columns.items()}
-                entry = "unexplained" if level in self.votes else "left_out"
+                entry = "other" if self._is_below_a_vote(level) else "unexplained"
+                entry = entry if level in self.votes else "left_out"
                 alone = level.name in self._fields[chosen].get(SIDE[0], ())  # a round may have only one side
                 fields = {SIDE[0]: {level.name: len(level)}} if alone else self._fields[level]
                 self._others.add("/".join(level.path), fields, entry)
@@ -121,23 +135,32 @@ class _Tree:
 
     def _beside_the_roll(self, level: Level) -> Iterator[str]:
         """If the votes stand together under a key, a field beside it is no vote, whatever it says."""
-        paths, fields = dict(zip(level.columns, level.fields, strict=True)), self._fields[level]
-        voting = [title for title in self.votes[level] if title in paths]
-        outside = [title for title in voting if len(paths[title]) == 1]
-        words = {text for title in voting if title not in outside for text in fields[title]}
-        for title in outside if FAR_AHEAD * len(outside) <= len(voting) - len(outside) else ():
-            kept = title in self._others.options.get("keep_columns", ())
-            if words >= fields[title].keys() and not kept and not describes(title):
-                path = "/".join((*level.path, title))
-                ignored = self._others.is_ignored(path)
-                self._others.add(path, {title: fields[title]}, "left_out" if ignored else "other")
+        fields, groups = self._fields[level], dict[tuple[str, ...], list[str]]()
+        for title, path in zip(level.columns, level.fields, strict=True):
+            if title in self.votes[level] and not describes(title):
+                groups.setdefault(path[:-1] or path, []).append(title)
+        key = max(groups, key=lambda key: len(groups[key]), default=())
+        roll, others = groups.pop(key, []), self._others
+        words = {text for title in roll for text in fields[title]}
+        headed = len(roll) > 1 and hint(key[-1]).is_(
+            "vote", "total"
+        )  # else the others may be further parties
+        for path, titles in groups.items():
+            few = FAR_AHEAD * len(groups) <= len(roll) and len(titles) == 1
+            kept = any(title in others.options.get("keep_columns", ()) for title in titles)
+            alike = all(words >= fields[title].keys() for title in titles)
+            if alike and not kept and (few or (headed and not hint(path[-1]).is_("vote", "total"))):
+                ignored = others.is_ignored(name := "/".join((*level.path, *path)))
+                others.add(
+                    name, {title: fields[title] for title in titles}, "left_out" if ignored else "other"
+                )
                 if not ignored:
-                    keep, ignore = spelt("keep_columns", title), spelt("ignore_parts", path)
+                    kept_all = " ".join(spelt("keep_columns", title) for title in titles[:COMMONEST])
                     doubt(
-                        f"{quote(title)} says yes or no, but stands outside the roll, and is not read. "
-                        f"{keep} reads it, and {ignore} confirms this reading"
+                        f"{quote(path[-1])} says yes or no, but stands outside the roll, and is not read. "
+                        f"{kept_all} reads it, and {spelt('ignore_parts', name)} confirms this reading"
                     )
-                yield title
+                yield from titles
 
     def _lists_voters(self, level: Level, chosen: Level) -> bool:
         """Whether a list of members has the keys under which the votes stand. Each row is then a round."""

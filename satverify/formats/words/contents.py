@@ -39,6 +39,12 @@ def may_be_a_vote(text: str) -> bool:
     return any(vocabulary.meanings(text))
 
 
+def is_a_flag(counts: Mapping[str, int]) -> bool:
+    """Whether some cells say true and false, which any fact may, and no word of a ballot."""
+    spoken = vocabulary.choose(counts)
+    return spoken is not None and spoken.name == "truth values"
+
+
 def is_a_person(text: str) -> bool:
     """Whether a text is shaped like a name: a few words with capitals, and no digit outside brackets."""
     if len(text) > 2 * thresholds.BRIEF:

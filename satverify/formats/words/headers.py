@@ -127,6 +127,11 @@ def heads_a_roll(header: str) -> bool:
     return hint(header).is_("vote") and not re.search(r"\d", header)
 
 
+def is_a_field(header: str) -> bool:
+    """Whether a header is spelt as programs name their fields: `runs_again`, but not `vote_2`."""
+    return bool(re.fullmatch(r"[a-z]{2,}(?:_[A-Za-z]+)+", header))
+
+
 def headed_as_votes(header: str) -> int:
     """2 for a header such as `Vote`, 1 for one that only has such a word, and otherwise 0."""
     return hint(header).is_("vote") + ("vote" in hint(header).kinds)

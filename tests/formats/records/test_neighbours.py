@@ -1,9 +1,11 @@
 """What stands beside the votes, and looks like them, changes nothing in how they are read."""
 
-import pytest
-from council import CAST, MOTIONS, NAMES, VOTES, cast, saved, who
+from itertools import product
 
-from satverify import load, save_recipe
+import pytest
+from council import CAST, MOTIONS, NAMES, SIDES, VOTES, cast, saved, who
+
+from satverify import InputError, load, save_recipe
 
 
 def motions(more=lambda motion: {}):
@@ -21,11 +23,104 @@ def test_a_field_beside_the_roll_is_no_voter(here):
     assert not kept.doubts and not ignored.doubts
 
 
-@pytest.mark.parametrize("by_member", [False, True])
-def test_a_list_of_people_beside_each_vote_is_no_roll(here, by_member):
-    rows = [[m, "; ".join(NAMES[t : t + 3]), n, VOTES[m][n]] for t, m in enumerate(MOTIONS) for n in NAMES]
-    rows.sort(key=lambda row: row[2] * by_member)
-    assert cast(load(saved([["Motion", "Sponsors", "Member", "Vote"], *rows]))) == CAST
+def flat(facts):
+    return {key: "; ".join(value) if isinstance(value, list) else value for key, value in facts.items()}
+
+
+def table(records):
+    return [list(records[0]), *(record.values() for record in records)]
+
+
+def each(facts, roll):
+    return {"motions": [{"title": m, **facts(t), **roll(m)} for t, m in enumerate(MOTIONS)]}
+
+
+def long(facts):
+    pairs = ((t, m, n) for t, m in enumerate(MOTIONS) for n in NAMES)
+    return table([{"Motion": m, **flat(facts(t)), "Name": n, "Vote": VOTES[m][n]} for t, m, n in pairs])
+
+
+def by_member(facts):
+    def record(name):
+        return [{"title": m, **facts(t), "vote": VOTES[m][name]} for t, m in enumerate(MOTIONS)]
+
+    return {"members": [{"name": name, "record": record(name)} for name in NAMES]}
+
+
+TABLES = {
+    "long": long,
+    "turned": lambda facts: table(
+        [{"Motion": m, **flat(facts(t)), **VOTES[m]} for t, m in enumerate(MOTIONS)]
+    ),
+}
+TREES = {
+    "records": lambda facts: each(
+        facts, lambda m: {"votes": [{"name": n, "vote": VOTES[m][n]} for n in NAMES]}
+    ),
+    "a map": lambda facts: each(facts, lambda m: {"votes": VOTES[m]}),
+    "sides": lambda facts: each(facts, lambda m: {"ayes": who(m, "Yes"), "noes": who(m, "No")}),
+    "by member": by_member,
+}
+PLAIN = {
+    "sponsors": lambda t: {"sponsors": NAMES[t : t + 3]},
+    "topics": lambda t: {"topics": ["Public Health", "Roads", "Open Government", "Housing"][t % 2 :][:3]},
+    "the government": lambda t: {"government_position": SIDES[t % 2]},
+    "a field of its own": lambda t: {"our_line": SIDES[t % 2]},
+    "lobbies": lambda t: {"support": ["Tax League", "Farm Bureau"], "oppose": ["Road Users", "Cycle Club"]},
+}
+NESTED = {
+    "attendance": lambda t: {"attendance": [{"name": n, "attended": v != t} for v, n in enumerate(NAMES)]},
+    "parties": lambda t: {"parties": {"Green": SIDES[t % 2], "Gold": "No", "Blue": "Yes"}},
+    "groups": lambda t: {
+        "groups": [{"group": g, "position": SIDES[t % 2]} for g in ("Green", "Gold", "Blue")]
+    },
+}
+
+
+@pytest.mark.parametrize(("shape", "fact"), [*product(TABLES | TREES, PLAIN), *product(TREES, NESTED)])
+def test_the_facts_of_a_round_add_no_voter_and_no_vote(here, shape, fact):
+    path = saved((TABLES | TREES)[shape]((PLAIN | NESTED)[fact]))
+    election = load(path)
+    if (shape, fact) == ("sides", "lobbies"):  # only the names say which of the lists are the roll
+        assert "--ignore-column support --ignore-column oppose" in election.doubts[0]
+        election = load(path, ignore_columns=["support", "oppose"])
+    assert sorted(election.voters) == NAMES and cast(election) == CAST
+
+
+def test_lists_that_are_not_read_as_votes_are_pointed_out(here):
+    path = saved(long(PLAIN["lobbies"]))
+    (doubt,) = load(path).doubts
+    assert "--attribute-column support --attribute-column oppose" in doubt
+    election = load(path, attribute_columns=["support", "oppose"])
+    assert cast(election) == CAST and not election.doubts
+
+
+@pytest.mark.parametrize("title", ["Incumbent", "runs_again", "party_vote"])
+@pytest.mark.parametrize("rounds", [1, 4])
+def test_the_facts_of_a_member_add_no_round(here, title, rounds):
+    rows = [
+        {"Name": n, title: SIDES[v % 2], **{m: VOTES[m][n] for m in MOTIONS[-rounds:]}}
+        for v, n in enumerate(NAMES)
+    ]
+    assert cast(load(saved(table(rows)))) == CAST[-rounds:]
+
+
+def test_a_first_row_with_a_yes_and_a_no_is_no_header_of_marks(here):
+    rows = ([name, SIDES[not v], SIDES[bool(v)]] for v, name in enumerate(NAMES))
+    assert cast(load(saved([["Name", "with_party", "Vote"], *rows]))) == [
+        {name: SIDES[bool(v)] for v, name in enumerate(NAMES)}
+    ]
+
+
+def test_one_name_for_and_many_against_are_lists(here):
+    election = load(saved([["Motion", "Ayes", "Noes"], ["Mend the roof", NAMES[0], "; ".join(NAMES[1:])]]))
+    assert list(election.voters) == NAMES and not election.doubts
+
+
+def test_a_row_that_is_too_long_is_counted_as_it_stands(here):
+    rows = [["Motion", "Ayes", "Noes"], ["Mend it", "Ash; Fir", "Oak"], ["Sell it", "", "", "Ash; Fir"]]
+    with pytest.raises(InputError, match="line 3: the row has 4 cells, expected 3"):
+        load(saved(rows))
 
 
 def test_those_who_attended_did_not_cast_each_vote(here):
