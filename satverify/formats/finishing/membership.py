@@ -1,5 +1,6 @@
 """Whether the rounds are those of one body, in their order. Shares are taken of n, so n must be its size."""
 
+import re
 import statistics
 
 import numpy as np
@@ -10,7 +11,7 @@ from satverify.formats.options import spelt
 from satverify.formats.tables import cells
 from satverify.formats.thresholds import FAR_AHEAD, FEW, GLANCE, MOST
 from satverify.formats.words.headers import hint
-from satverify.formats.words.vocabulary import fold
+from satverify.formats.words.vocabulary import fold, has
 from satverify.support import bits, names
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, plural, quote, unknown
@@ -70,13 +71,14 @@ def doubt_size(election: Election) -> None:
 
 
 def doubt_spellings(election: Election) -> None:
-    """Point out two voters who never vote together, and whose names have the same words but for a title."""
+    """Point out two voters who never vote together, and whose names differ only by a title or a party."""
     if "seated" not in election.round_details.origin or len(election.voters) > GLANCE:
         return
     first: dict[frozenset[str], int] = {}
     for entry, name in enumerate(election.voters):
-        words = frozenset(word for word in fold(name).split() if not hint(word).is_("voter"))
-        if len(words) > 1 and (other := first.setdefault(words, entry)) != entry:
+        bare = re.sub(r"\(\D*\)", "", name)  # a party, and no number by which namesakes are told apart
+        words = frozenset(word for word in fold(bare).split() if not _is_a_title(word))
+        if len(words) > (bare != name) and (other := first.setdefault(words, entry)) != entry:
             both = bits.select(election.turnout(), len(election.voters), np.array([other, entry]))
             if names.fold(name) != names.fold(election.voters[other]) and (np.bitwise_count(both) < 2).all():
                 doubt(
@@ -84,6 +86,10 @@ def doubt_spellings(election: Election) -> None:
                     "one, spell them alike, or name a column of identifiers with --voter-column"
                 )
                 return
+
+
+def _is_a_title(word: str) -> bool:
+    return hint(word).is_("voter") or has("office", word)
 
 
 def _doubt_parts(election: Election) -> bool:

@@ -19,10 +19,10 @@ from satverify.formats.options import spelt
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table, carried_on, distinct, tally, together
 from satverify.formats.thresholds import ALPHABET, FEW, MOST, PEOPLE, SEVERAL
-from satverify.formats.words import contents
+from satverify.formats.words import contents, results
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import headed_as_votes, hint
-from satverify.formats.words.vocabulary import Meaning
+from satverify.formats.words.vocabulary import Meaning, has, is_exactly
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, quote, unknown
 from satverify.support.logs import doubt, notes
@@ -160,8 +160,11 @@ def _likely_votes(body: Table, worded: dict[int, Words], taken: Collection[int])
         size, headed = distinct(rows[:, column]), hint(body.header[column])
         # Codes of votes are few, and unlike the numbers of rounds they come mixed and unevenly often.
         times, runs = tally(rows[:, column]).values(), np.count_nonzero(np.diff(rows[:, column]))
-        orderly = runs < 2 * size or min(times, default=0) >= MOST * max(times, default=0)
-        numbering = size > ALPHABET or headed.is_("voter", "id") or (headed.is_("round") and orderly)
+        even = min(times, default=0) >= MOST * max(times, default=0) and (
+            len(times) > 2 or headed.is_("round")
+        )
+        numbering = size > (SEVERAL if headed.is_("id") else ALPHABET) or headed.is_("voter")
+        numbering |= headed.is_("round", "id") and (even or int(runs) < 2 * size)
         sided = column in worded and not (worded[column].coded and numbering)
         return size <= thresholds.COMMONEST and (sided or headed.is_("vote"))
 
@@ -204,7 +207,11 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
     headed, motion = voted[0] > max(voted[1:], default=0), hint(body.header[found.round[-1]]).is_("round")
     loose = len(found.free) > max(SEVERAL - 1, len(body.header) // 2) and not (person and headed)
     names = Contents.of(body.texts, rows[:, found.voter[-1]])
-    roll = found.fill >= MOST and len(names.counts) >= SEVERAL and names.roundness < PEOPLE
+    roll = (
+        found.fill >= MOST
+        and len(names.counts) >= SEVERAL
+        and (names.roundness < PEOPLE or (person and motion))
+    )
     matrix = rivals and not roll and not (person and (headed or (voted[0] > 1 and motion)))
     matrix = matrix or _has_peers(body, best, likely, roll or person)
     unlikely = not person and ((found.fill < FEW and not headed) or (best not in worded and not motion))
@@ -246,9 +253,13 @@ def _named_rows(body: Table, voter: Columns, round: Columns, vote: int, words: W
     unnamed = (body.codes[:, voter[0]] == 0) | (body.codes[:, round[-1]] == 0)
     cast = body.such(body.codes[:, vote], words.is_cast)
     for code in body.tally(voter[-1]):
-        if contents.is_nobody(body.texts[code]):
+        name = body.texts[code]
+        summing = has("sum", name) or (is_exactly("result", name) and not has("surname", name))
+        if (summing := summing and results.is_in_the_language(name, words.language)) or contents.is_nobody(
+            name
+        ):
             rows = body.codes[:, voter[-1]] == code
-            unnamed |= rows & ~cast[rows].any()
+            unnamed |= rows & (summing or ~cast[rows].any())
     if not 0 < 2 * unnamed.sum() < len(body):
         return body
     lines = header.lines_of(body, np.flatnonzero(unnamed).tolist())

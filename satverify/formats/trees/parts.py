@@ -11,7 +11,7 @@ from satverify.formats.applying.values import Words
 from satverify.formats.options import ReadOptions
 from satverify.formats.words.contents import Contents, describes
 from satverify.formats.words.headers import hint, side, sides
-from satverify.formats.words.vocabulary import SIDES, has
+from satverify.formats.words.vocabulary import SIDES, Meaning, has
 
 Fields = Mapping[str, Mapping[str, int]]  # by title, the commonest texts of each column
 
@@ -22,6 +22,8 @@ def votes(fields: Fields, options: ReadOptions) -> Counter[str]:
     sided = {titles[place] for place, sense in sides(titles).items() if sense in SIDES}
     for title, counts in fields.items():
         words = Words.of_votes(counts, options)
+        if words is not None and side(title) in (Meaning.PRESENT, Meaning.NEITHER):
+            continue  # yes and no say who attended
         if words is not None and not (words.coded and len(counts) > thresholds.ALPHABET):
             found[title] = sum(times for text, times in counts.items() if words.is_cast(text))
         elif title in sided and not Contents(counts).numbers:

@@ -54,6 +54,7 @@ def stacked(
     """The record, and the names of the tables in it. A column headed `kind` holds their `labels`."""
     pieces = _pieces({name: table for name, table in tables.items() if len(table)}, others.options)
     read = {piece.name: piece for piece in _family(pieces, others.options)}
+    _doubt_copies(read.values())
     homes = Counter(map(dirname, read))
     alone = {dirname(name): piece for name, piece in read.items() if homes[dirname(name)] == 1 < len(read)}
     for piece in (piece for piece in pieces if piece.name not in read):
@@ -146,12 +147,32 @@ def _family(pieces: list[_Piece], options: ReadOptions) -> list[_Piece]:
     for titles, group in groups.items():
         akin = len(main) != 1 and set(best) & set(titles) and bool(votes[titles]) == bool(main)
         akin = akin and not any(map(headers.heads_a_roll, votes[titles]))
-        if akin or main & set(titles):
+        if akin or (main & set(titles) and _is_of_parties(titles) == _is_of_parties(best)):
             found.update(group)
         elif not main and len(titles) > 1 and not re.match("(?i)readme|licen[cs]e", group[0].name):
             other = quote(groups[best][0].name)
             raise InputError(f"{group[0].name} shares no header with {other}, {_NO_RECORD}")
     return [piece for piece in pieces if piece in found]
+
+
+def _is_of_parties(titles: Iterable[str]) -> bool:
+    """The parties' votes may have the same header as the members', but no person stands beside them."""
+    kinds = set[str]().union(*(headers.hint(title).kinds for title in titles))
+    return "party" in kinds and kinds.isdisjoint(("voter", "name", "last_name"))
+
+
+def _doubt_copies(pieces: Iterable[_Piece]) -> None:
+    """Two votes may have the same roll, but two tables that name their rounds are alike only as copies."""
+    first: dict[object, _Piece] = {}
+    for piece in pieces:
+        if any(headers.hint(title).is_("round", "title") for title in piece.titles):
+            table = piece.table
+            other = first.setdefault((len(table), *table.row(-1), *table.row(len(table) // 2)), piece)
+            if other is not piece and all(table.row(r) == other.table.row(r) for r in range(len(table))):
+                remedy = spelt("ignore_parts", piece.name)
+                found = f"{quote(piece.name)} is a copy of {quote(other.name)}, and both are read"
+                return doubt(f"{found}; {remedy} leaves it out")
+    return None
 
 
 def _votes(group: list[_Piece], options: ReadOptions) -> Counter[str]:

@@ -1,6 +1,7 @@
 """What stands beside the votes, and looks like them, changes nothing in how they are read."""
 
 from itertools import product
+from pathlib import Path
 
 import pytest
 from council import CAST, MOTIONS, NAMES, SIDES, VOTES, cast, saved, who
@@ -166,3 +167,68 @@ def test_an_unknown_way_of_voting_is_no_header_and_no_candidate(here):
     rows = [["Motion", *NAMES], *([m, *VOTES[m].values()] for m in MOTIONS)]
     election = load(saved([*rows, ["Break the tie", "Yes, under protest", *[""] * 5]]))
     assert len(election.candidates) == 2 and "is not known as a vote" in election.doubts[0]
+
+
+def rolls(name=lambda t, n: n, more=lambda motion: []):
+    rows = [["Motion", "Member", "Vote"]]
+    for t, m in enumerate(MOTIONS):
+        rows += [*([m, name(t, n), VOTES[m][n]] for n in NAMES), *more(m)]
+    return rows
+
+
+def folder(**tables):
+    Path("votes").mkdir()
+    for name, rows in tables.items():
+        saved(rows, f"votes/{name}")
+    return "votes"
+
+
+@pytest.mark.parametrize("words", [("Yes", "No"), ("True", "False")])
+def test_a_longer_roll_of_attendance_is_not_the_record(here, words):
+    rows = ([day, name, words[day == v]] for day in range(9) for v, name in enumerate(NAMES))
+    election = load(folder(attendance=[["Meeting", "Member", "Present"], *rows], votes=rolls()))
+    assert cast(election) == CAST and not election.doubts
+
+
+def test_the_votes_of_the_parties_are_not_stacked_under_those_of_the_members(here):
+    parties = [
+        ["Motion", "Party", "Vote"],
+        *([m, party, "Yes"] for m in MOTIONS for party in ("Green", "Gold")),
+    ]
+    election = load(folder(parties=parties, votes=rolls()))
+    assert cast(election) == CAST and "8 in 'parties.csv'" in election.doubts[0]
+
+
+def test_a_copy_of_the_record_is_pointed_out(here):
+    assert "--ignore-part votes_old.csv" in load(folder(votes=rolls(), votes_old=rolls())).doubts[0]
+    election = load("votes", ignore_parts=["votes_old.csv"])
+    assert cast(election) == CAST and not election.doubts
+
+
+@pytest.mark.parametrize("row", [["Result", "Yes"], ["Total", "4"]])
+def test_a_result_or_a_total_under_each_roll_is_no_voter(here, row):
+    election = load(saved(rolls(more=lambda motion: [[motion, *row]])))
+    assert list(election.voters) == NAMES and not election.doubts
+
+
+@pytest.mark.parametrize(("before", "after"), [("{} (Green)", "{} (Gold)"), ("Councillor {}", "Mayor {}")])
+def test_a_member_whose_party_or_office_changes_is_pointed_out(here, before, after):
+    (doubt,) = load(
+        saved(rolls(lambda t, n: (after if t > 1 and n == NAMES[0] else before).format(n)))
+    ).doubts
+    assert f"'{before.format(NAMES[0])}' and '{after.format(NAMES[0])}' are read as two voters" in doubt
+
+
+@pytest.mark.parametrize("fact", ["gender", "rebel"])
+@pytest.mark.parametrize("name", [str, lambda name: name.split()[1]])
+def test_the_votes_may_be_headed_code(here, fact, name):
+    codes, pairs = {"Yes": 1, "No": 2, "Absent": 3}, product(enumerate(MOTIONS), enumerate(NAMES))
+    rows = (
+        [t + 1, name(n), codes[VOTES[m][n]], int(v + t * (fact == "rebel") == 3)] for (t, m), (v, n) in pairs
+    )
+    election = load(saved([["rollcall", "name", "code", fact], *rows]), yea=[1], nay=[2])
+    assert list(election.voters) == list(map(name, NAMES)) and len(election.rounds) == 4
+    if fact == "rebel":  # nothing says which of the two holds the votes
+        assert "--candidate-column" in election.doubts[0]
+    else:
+        assert list(map(len, cast(election))) == list(map(len, CAST)) and not election.doubts
