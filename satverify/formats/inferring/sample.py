@@ -197,8 +197,9 @@ class Sample:
         return block if len(block.columns) > 1 and enough else None
 
     def likeliest(self) -> tuple[int, dict[str, int]] | None:
-        """The column in which a few texts recur most evenly, as votes do, with those texts."""
+        """The column in which a few texts recur most evenly, or some are words for votes, with its texts."""
         found = [(c, self._counts(c)) for c in self._spread(range(self.grid.shape[1])) if self.repeats(c)]
         changes = np.count_nonzero(np.diff(self.grid, axis=0), axis=0)
         found = [(column, counts) for column, counts in found if 1 < len(counts) <= ALPHABET]
-        return max(found, key=lambda pair: changes[pair[0]] / len(pair[1]) ** 2, default=None)
+        worded = [pair for pair in found if sum(map(contents.may_be_a_vote, pair[1])) > 1]
+        return max(worded or found, key=lambda pair: changes[pair[0]] / len(pair[1]) ** 2, default=None)

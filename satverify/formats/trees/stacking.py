@@ -24,6 +24,7 @@ from satverify.support.bits import Ints
 from satverify.support.errors import InputError, listing, located, plural, quote
 from satverify.support.logs import doubt, notes
 
+Titles = tuple[str, ...]
 _NO_RECORD = "so they are not one record; choose with --sheet or --ignore-part, or use batch on files"
 
 
@@ -34,7 +35,7 @@ class _Piece:
     name: str
     table: Table
     row: int | None
-    titles: tuple[str, ...]
+    titles: Titles
     facts: dict[str, str] = field(default_factory=dict)
 
     def fields(self) -> dict[str, dict[str, int]]:
@@ -133,7 +134,7 @@ def _header(table: Table, options: ReadOptions) -> int | None:
 
 def _family(pieces: list[_Piece], options: ReadOptions) -> list[_Piece]:
     """Tables belong together if they share the header of their votes, or have several and share any other."""
-    groups: dict[tuple[str, ...], list[_Piece]] = {}
+    groups: dict[Titles, list[_Piece]] = {}
     for piece in pieces:
         groups.setdefault(tuple(map(cells.key, piece.titles)), []).append(piece)
     if not groups:
@@ -143,7 +144,7 @@ def _family(pieces: list[_Piece], options: ReadOptions) -> list[_Piece]:
     best = max(groups, key=lambda titles: (votes[titles].total(), len(titles) > 1, rows[titles]))
     most = max(votes[best].values(), default=0)
     main = {title for title, number in votes[best].items() if thresholds.FAR_AHEAD * number > most}
-    found: set[_Piece] = set()
+    found = _headed_alike(groups, votes, best)
     for titles, group in groups.items():
         akin = len(main) != 1 and set(best) & set(titles) and bool(votes[titles]) == bool(main)
         akin = akin and not any(map(headers.heads_a_roll, votes[titles]))
@@ -153,6 +154,22 @@ def _family(pieces: list[_Piece], options: ReadOptions) -> list[_Piece]:
             other = quote(groups[best][0].name)
             raise InputError(f"{group[0].name} shares no header with {other}, {_NO_RECORD}")
     return [piece for piece in pieces if piece in found]
+
+
+def _headed_alike(
+    groups: Mapping[Titles, list[_Piece]], votes: Mapping[Titles, Counter[str]], best: Titles
+) -> set[_Piece]:
+    """The tables that differ only in the header of their one column of votes. It becomes a fact of each."""
+    rest = {titles: [title for title in titles if title not in votes[titles]] for titles in groups}
+    places = {titles: titles.index(min(votes[titles])) for titles in groups if len(votes[titles]) == 1}
+    alike = [t for t in places if rest[t] == rest[best] and not headers.hint(t[places[t]]).is_("about_voter")]
+    if best not in alike or len(alike) < 2 or any(headers.heads_a_roll(t[places[t]]) for t in alike):
+        return set()
+    for titles in alike:
+        for piece, place in ((piece, places[titles]) for piece in groups[titles]):
+            piece.facts["heading"] = piece.titles[place]
+            piece.titles = (*piece.titles[:place], "vote", *piece.titles[place + 1 :])
+    return {piece for titles in alike for piece in groups[titles]}
 
 
 def _is_of_parties(titles: Iterable[str]) -> bool:

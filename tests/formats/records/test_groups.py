@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from council import CAST, MOTIONS, NAMES, SIDES, VOTES, cast, saved, who
 
-from satverify import load, save_recipe
+from satverify import InputError, load, save_recipe
 
 
 def what(name, side):
@@ -118,6 +118,16 @@ def test_each_file_may_have_names_down_its_sides(here, rounds):
         assert cast(election) == CAST[:rounds] and not election.doubts
 
 
+@pytest.mark.parametrize("of_members", [False, True])
+def test_each_file_may_head_its_votes_with_its_member_or_its_motion(here, of_members):
+    Path("votes").mkdir()
+    for place, title in enumerate(NAMES if of_members else MOTIONS):
+        rows = by_motion(MOTIONS, [title]) if of_members else by_member(NAMES, [title])
+        saved([["Motion" if of_members else "Member", title], *rows], f"votes/part-{place}")
+    election = load("votes")
+    assert cast(election) == CAST and not election.doubts
+
+
 def test_a_header_that_changes_holds_only_for_its_own_file(here):
     Path("votes").mkdir()
     saved(
@@ -154,3 +164,9 @@ def test_voters_who_look_like_motions_are_doubted(here):
     rows = [row for v, n in enumerate(NAMES) for row in ([f"M{v}"], *([m, VOTES[m][n]] for m in MOTIONS))]
     (doubt,) = load(saved(rows)).doubts
     assert "--voter-column heading --round-column 1" in doubt
+
+
+def test_a_refusal_shows_the_column_that_has_some_yes_and_no(here):
+    rows = [[f"k{v}", "DR"[v % 2], "YNUUUU"[v % 6]] for v in range(18)]
+    with pytest.raises(InputError, match="Column 3, 'yn', may hold them"):
+        load(saved([["key", "side", "yn"], *rows]))
