@@ -8,18 +8,18 @@ import numpy as np
 from satverify.formats.applying import values
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe
-from satverify.formats.inferring import header, long, matrix, sides, strays
+from satverify.formats.inferring import header, long, matrix, side_rows, sides, strays
 from satverify.formats.inferring.sample import Block, Sample
 from satverify.formats.options import ReadOptions
 from satverify.formats.own import forms, plain
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
-from satverify.formats.words import contents, headers
+from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import heads_a_roll, hint, is_a_field, words_of
 from satverify.support.errors import InputError, quote, unknown
-from satverify.support.logs import doubt, notes, tentatively
+from satverify.support.logs import notes, tentatively
 
 LAYOUTS = ("long", "transposed", "forms", "wide", "lists", "marks")
 _ROLES = {"long": ("voter", "round", "candidate"), "transposed": ("round",), "wide": ("voter",)}
@@ -69,10 +69,8 @@ def interpret(table: Table, found: tuple[str, int] | None, options: ReadOptions)
             if frame.guessed and "as_is" not in options:
                 notes.info("no words for yes and no were found, so each value is a candidate")
             strays.warn_of_abstentions(candidates)
-        worded = frame.guessed and "as_is" not in options and not Contents(recipe.values.counts).numbers
-        if worded and (both := headers.sides(list(recipe.titles))):
-            titles = frame.body.titles(recipe.votes[place] for place in both)
-            doubt(f"{titles} are not read as sides. If they are, use --format lists; if not, use --as-is")
+        if frame.guessed and "as_is" not in options:
+            sides.doubt_unread(frame.body, recipe)
         if "separator" not in options:
             strays.warn_of_lists(candidates)
     return frame, recipe
@@ -92,7 +90,7 @@ def _interpret(table: Table, given: Given, presumed: str | None, ours: bool) -> 
     if may_have_sides and (found := sides.infer(sample, afresh)):
         return found
     if not ours and layout in (None, "long"):
-        sample = sides.one_name_a_row(sample, options)
+        sample = side_rows.one_name_a_row(sample, options)
     if layout == "long" and (found := long.infer(sample, given, ours=ours)):
         return found
     if open_ and (found := _as_long(sample, afresh, presumed)):
@@ -203,16 +201,12 @@ def _roll(sample: Sample, given: Given) -> Block | None:
 
     def is_a_round(other: int) -> bool:
         votes, others = rows[:, column], rows[:, other]
-        copied = distinct(votes, others) == max(distinct(votes), distinct(others))
-        fact = hint(titles[other]).role in ("about_voter", "about_round", "result", "total")
-        fact = fact or distinct(others) == 1 < distinct(votes) or is_a_field(titles[other])
-        fact = fact or (copied and hint(titles[other]).is_("vote", "title") and len(rows) > 2 * SEVERAL)
-        fact = fact or (
-            heads_a_roll(titles[other])
-            and len(words_of(titles[other])) == 1
-            and titles[other] != titles[column]
-        )
-        return not fact and bool(block.known[others].any())
+        title, copied = titles[other], distinct(votes, others) == max(distinct(votes), distinct(others))
+        fact = hint(title).role in ("about_voter", "about_round", "result", "total") or is_a_field(title)
+        constant = distinct(others) == 1 < distinct(votes)
+        again = copied and hint(title).is_("vote", "title") and len(rows) > 2 * SEVERAL
+        stance = heads_a_roll(title) and len(words_of(title)) == 1 and title != titles[column]
+        return not (fact or constant or again or stance) and bool(block.known[others].any())
 
     named = any(Contents.of(sample.table.texts, cells).distinct for cells in np.delete(rows, column, 1).T)
     return block if named and not any(map(is_a_round, sample.worded.keys() - {column})) else None

@@ -76,7 +76,8 @@ def headings(cells: Codes, *, sure: bool) -> list[int]:
 def heading_columns(body: Table, votes: Sequence[int], *, sure: bool) -> list[int]:
     """The same for the columns of votes. The first heading may stand before them."""
     before = [c for c in (votes[0] - 1,) if c >= 0 and body.header[c] and not body.tally(c)]
-    columns = [*before, *(c for c in range(votes[0], votes[-1] + 1) if c in votes or not body.tally(c))]
+    between = set(range(votes[0], votes[-1])).difference(votes)
+    columns = sorted({*before, *votes, *(column for column in between if not body.tally(column))})
     return [columns[place] for place in headings(body.codes[:, columns].T, sure=sure)]
 
 

@@ -206,12 +206,11 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
 
 def _without_fields(body: Table, block: Block, kept: set[int]) -> Block:
     """A few columns at either end may be headed as fields are. The ledger points out their yes and no."""
-    fields = {c for c in block.columns if is_a_field(body.header[c]) and c not in kept}
-    ends = {
-        c for columns in (block.columns, block.columns[::-1]) for c in takewhile(fields.__contains__, columns)
-    }
-    few = ends == fields and 2 * len(ends) <= len(block.columns)
-    return replace(block, columns=[c for c in block.columns if c not in ends]) if few else block
+    flags = [is_a_field(body.header[column]) and column not in kept for column in block.columns]
+    places = [place for place, flag in enumerate(flags) if not flag]
+    rest = block.columns[places[0] : places[-1] + 1] if places else []
+    unlike = not any(re.fullmatch("[a-z_]+", body.header[column]) for column in rest)
+    return replace(block, columns=rest) if unlike and 2 * len(rest) >= len(flags) else block
 
 
 def _titled(frame: Frame, others: Collection[int], layout: str) -> Frame:

@@ -31,7 +31,7 @@ def aligned(table: Table, top: int, block: Block, voting: Bools) -> tuple[Table,
     codes, widths = np.zeros((len(table), len(places)), np.int32), table.widths.copy()
     for rows, row, columns in moves:
         codes[rows, columns] = table.codes[rows]
-        widths[rows] = np.maximum(widths[rows] + len(places) - table.widths[row], 1)
+        widths[rows] = np.clip(widths[rows] + len(places) - table.widths[row], 1, len(places))
         codes[top, columns] = np.where(codes[top, columns], codes[top, columns], table.codes[row])
     columns = np.flatnonzero(block.holds_votes(codes[voting].T)).tolist()
     return replace(table, codes=codes, widths=widths).without(again), replace(block, columns=columns)

@@ -1,10 +1,7 @@
 """Tables that have a column for each side: with lists of names under `Ayes` and `Noes`, or with a mark."""
 
-import re
-from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from functools import cache, partial
 from itertools import chain, islice
 
 import numpy as np
@@ -17,31 +14,19 @@ from satverify.formats.inferring import header, keys, long, matrix
 from satverify.formats.inferring.sample import Sample
 from satverify.formats.options import ReadOptions, Remembered, spelt
 from satverify.formats.tables import cells
-from satverify.formats.tables.building import from_lines
-from satverify.formats.tables.table import Codes, Table, distinct, tally
+from satverify.formats.tables.table import Codes, Table, tally
 from satverify.formats.words import contents, headers, vocabulary
 from satverify.formats.words.contents import Contents
+from satverify.formats.words.name_lists import is_a_list, names_in, separator_of
 from satverify.formats.words.vocabulary import SIDES, Meaning, is_exactly
 from satverify.support import limits
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, listing, quote
-from satverify.support.logs import doubt, notes
-
-_COUNT = re.compile(r"^\(?\d+\)?\s*[-–:]\s*|(?<!\s)\s*[-–:]\s*\d+\.?$|(?<!\s)\s*\(\d+\)\.?$|^\(\d+\)\s*")
-# No new name begins at a comma before `Jr`, or between a surname and its initials.
-_COMMA = re.compile(
-    r",(?! ?(?:Jr|Sr|II|III)\b)(?:(?<![a-z][a-z],)|(?! ?[A-Z](?:\.(?: ?[A-Z]\.)*)?(?:,|$| and )))"
-)
-_IN_BRACKETS = re.compile(r"\([^(),]{0,200},[^()]{0,200}\)")
-_and = partial(vocabulary.pattern, "and", r"(?:^|\s)%s\s")
+from satverify.support.logs import doubt
 
 
 def _is_a_mark(text: str) -> bool:
     return bool(text) and not is_exactly("unmarked", text)
-
-
-def _is_a_list(text: str) -> bool:
-    return bool(re.search(r"[,;|\n]", text) or _and().search(text))
 
 
 def infer(sample: Sample, given: Given) -> tuple[Frame, Recipe] | None:
@@ -51,9 +36,7 @@ def infer(sample: Sample, given: Given) -> tuple[Frame, Recipe] | None:
     table, options = sample.table, given.options
     unread = set(map(cells.key, (*options.get("ignore_columns", ()), *options.get("attribute_columns", ()))))
     for row, texts in table.head():
-        first = [
-            pair for pair in enumerate(texts[: thresholds.COMMONEST]) if cells.key(pair[1]) not in unread
-        ]
+        first = ((c, t) for c, t in enumerate(texts[: thresholds.COMMONEST]) if cells.key(t) not in unread)
         sides = {c: sense for c, text in first if (sense := said.get(text) or headers.side(text))}
         apart = len({texts[column] for column in sides}) == len(sides) and given.header_row in (None, row)
         headed = row + 1 < len(table) or contents.describes(texts[0])
@@ -67,6 +50,13 @@ def infer(sample: Sample, given: Given) -> tuple[Frame, Recipe] | None:
         remedy = "name the two with --yea and --nay"
         raise InputError(f"no header names both sides above {given.layout}; {remedy}")
     return None
+
+
+def doubt_unread(body: Table, recipe: Recipe) -> None:
+    """Point out the headers of both sides over texts that were taken for candidates."""
+    if (both := headers.sides(list(recipe.titles))) and not Contents(recipe.values.counts).numbers:
+        titles = body.titles(recipe.votes[place] for place in both)
+        doubt(f"{titles} are not read as sides. If they are, use --format lists; if not, use --as-is")
 
 
 def _lone(table: Table) -> list[int]:
@@ -84,15 +74,15 @@ def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) ->
         marked = np.array([len(text) <= thresholds.MARK and _is_a_mark(text) for text in table.texts])
         single = marked[grid[:, [column for column, sense in sides.items() if sense in SIDES]]].sum(axis=1)
         fits = single.max() == 1 and 2 * single.sum() > len(grid)
-        ballot = row > header.first(table) and any(table.cell(row, c) in marks for c in sides)
+        ballot = row > header.first(table) and any(
+            table.cell(row, c) in {*marks, *held[c].counts} for c in sides
+        )
         return _marks(table, row, sides, marked, given) if fits and not ballot else None
     listed = {c: sense for c, sense in sides.items() if not held[c].numbers}
     if not set(SIDES) <= set(listed.values()):
         return None
-    cast = (
-        Contents.among(text for c in listed if listed[c] == side for text in held[c].counts) for side in SIDES
-    )
-    several = max(one.share(lambda t: _is_a_list(t) and not contents.may_be_a_vote(t)) for one in cast)
+    cast = ([text for c in listed if listed[c] == side for text in held[c].counts] for side in SIDES)
+    several = max(Contents.among(texts).share(is_a_list) for texts in cast)
     if given.layout == "lists" or (2 * several >= 1 and not _outnumbered(sample, row, listed, given.options)):
         return _lists(table, row, listed, given)
     return None
@@ -103,11 +93,12 @@ def _outnumbered(sample: Sample, row: int, sides: Collection[int], options: Read
     table, titles = sample.table, sample.table.padded(row, sample.grid.shape[1])
     worded = [column for column in sample.worded if column not in sides]
     named = any(headers.hint(title).is_("voter", "name") for title in titles)
-    if not (named and any(headers.heads_a_roll(titles[column]) for column in worded)):
-        lists = contents.frequent(table.texts, sample.grid[:, list(sides)], thresholds.SAMPLE_ROWS)
-        names = worded and sum(lists[text] * len(some) for text, some in names_in(lists, options).items())
-        if not worded or np.count_nonzero(sample.grid[:, worded]) <= names:
-            return False
+    by_vote = named and any(headers.heads_a_roll(titles[column]) for column in worded)
+    listed = sample.grid[:, list(sides) if worded and not by_vote else []]
+    lists = contents.frequent(table.texts, listed, thresholds.SAMPLE_ROWS)
+    names = sum(lists[text] * len(some) for text, some in names_in(lists, options).items())
+    if np.count_nonzero(sample.grid[:, worded]) <= names:
+        return False
     facts = " ".join(spelt("attribute_columns", titles[column]) for column in sides)
     doubt(
         f"the names under {listing(quote(titles[column]) for column in sides)} are not read as votes, since "
@@ -148,11 +139,13 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     body, columns = header.without_scraps(body, _lone(body), given.options), sorted(sides)
     lists = [body.texts[code] for code in body.codes[:, columns].ravel().tolist()]
     names, of_members = names_in(set(lists), given.options), "voter_column" in given.options
-    if of_members or (not given.key(body, "round") and _lists_motions(body, columns, names)):
-        of_members, mark = True, _mark(names, given.options)
+    if of_members or ("round_column" not in given.options and _lists_motions(body, columns, names)):
+        of_members, mark = True, separator_of(names, given.options)
         names = {text: list(filter(None, map(cells.clean, text.split(mark)))) for text in names}
     voters = dict.fromkeys(chain.from_iterable(map(names.__getitem__, lists)))
     index = {name: place for place, name in enumerate(voters)}
+    if not index:
+        raise InputError(f"no name stands under {body.titles(columns)}")
     limits.at_most(len(body) * len(index), limits.SHEET_CELLS, "rounds × names")
     listed = np.zeros((len(body), len(index)), np.int32)  # a bit for each list that she is in
     for place, text in enumerate(lists):
@@ -182,89 +175,24 @@ def _lists_motions(body: Table, sides: list[int], names: Mapping[str, list[str]]
     beside = body.others(sides)
     hints = {c: headers.hint(body.header[c]) for c in beside if body.header[c] not in keys.OUR_TITLES}
     key = keys.of_rows(body, beside, "voter", first=False) or keys.of_rows(body, beside, "voter", first=True)
-    if not key or any(hint.is_("round", "title", "result") for hint in hints.values()):
+    if any(hint.is_("round", "title", "result") for hint in hints.values()):
         return False
-    own, motions = Contents.at(body, key[-1]), listed.share(lambda text: contents.roundness(text) == 1)
+    own, motions = (
+        Contents.at(body, key[-1]) if key else Contents({}),
+        listed.share(lambda t: contents.roundness(t) == 1) > thresholds.FEW,
+    )
     if not own.counts.keys().isdisjoint(chain.from_iterable(names.values())):  # those who moved them
         return False
-    if any(hint.is_("voter", "last_name") or "party" in hint.kinds for hint in hints.values()):
+    headed = any(hint.is_("voter", "last_name") for hint in hints.values())
+    people = headed or own.roundness < thresholds.PEOPLE or any("party" in h.kinds for h in hints.values())
+    if motions and people:
         return True
-    if motions > thresholds.FEW and thresholds.PEOPLE <= own.roundness < 1:
-        same, turned = (
-            f"--format lists {body.option(f'{kind}_column', *key)}" for kind in ("round", "voter")
+    if headed or (motions and own.roundness < 1):
+        same, turned = (body.option(option, *key) for option in ("round_column", "voter_column"))
+        doubt(
+            f"each row is read as a round, which --format lists {same} confirms. If it is a voter, use "
+            f"--format lists {turned}"
         )
-        doubt(f"each row is read as a round, which {same} confirms. If it is a voter, use {turned}")
-    return motions > thresholds.FEW and own.roundness < thresholds.PEOPLE
-
-
-def _mark(texts: Collection[str], options: ReadOptions) -> str:
-    """What parts the names. A comma does so only if nothing else does, since it may follow a surname."""
-    commas = thresholds.FEW * sum("," in text for text in texts)
-    marks = (mark for mark in ";|\n" if sum(mark in text for text in texts) > commas)
-    return options.get("separator") or next(marks, ",")
-
-
-def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]:
-    """The names in each cell."""
-    mark = _mark(texts, options)
-    silent = {"", "0", *(text.casefold() for text in options.get("no_vote", ()))}
-
-    @cache
-    def within(piece: str) -> list[str]:
-        found = (cells.clean(part) for part in _and().split(_COUNT.sub("", piece.replace("\0", ",").strip())))
-        found = (name.removesuffix(".") if re.search(r"\w{3}\.$", name) else name for name in found)
-        return [name for name in found if not contents.is_nobody(name) and name.casefold() not in silent]
-
-    def pieces(text: str) -> list[str]:
-        if mark != ",":
-            return text.split(mark)
-        return _COMMA.split(_IN_BRACKETS.sub(lambda found: found[0].replace(",", "\0"), text))
-
-    found = {text: list(chain.from_iterable(map(within, pieces(text)))) for text in texts}
-    bare = {name: _without_title(name) for name in set(chain.from_iterable(found.values()))}
-    # In `Councillors Ash, Fir and Oak` only the first has a title.
-    titled = sum(bare[name] != name for some in found.values() for name in some[1:2])
-    uneven = len(set(bare.values())) < len(bare) or not titled
-    spelling = bare.__getitem__ if uneven else str
-    return {text: list(dict.fromkeys(map(spelling, some))) for text, some in found.items()}
-
-
-def _without_title(name: str) -> str:
-    title, _, rest = name.partition(" ")
-    return rest if rest and headers.hint(title.replace("(s)", "")).is_("voter") else name
-
-
-def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
-    """A table with a row for each side of each round, as one with a row for each name in that side's list."""
-    table, width = sample.table, sample.grid.shape[1]
-    beside = sorted(set(range(min(width, thresholds.COMMONEST))) - sample.worded.keys())
-    for column in beside if len(sample.worded) == 1 else ():
-        names = names_in(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
-        times, sizes = Counter(chain.from_iterable(names.values())), list(map(len, names.values()))
-        several = 2 * sum(size > 1 for size in sizes) > len(sizes) and max(sizes) > 2
-        people = Contents.among(times).share(contents.is_a_person) > thresholds.NEARLY_ALL
-        headed = headers.hint(table.cell(0, column)).is_("voter") and _mark(names, options) != ","
-        likely = (headed and len(names) > 1) or (people and times.total() > 2 * len(times))
-        if several and likely and _once_in_each_round(sample, column, options):
-            names = names_in(table.factorize(column)[0], options)
-            notes.info("column %d is read as lists of voters", column + 1)
-            rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))
-            longer = ((n, [*r[:column], one, *r[column + 1 :]]) for n, r in rows for one in names[r[column]])
-            return Sample(from_lines(longer), options)
-    return sample
-
-
-def _once_in_each_round(sample: Sample, column: int, options: ReadOptions) -> bool:
-    """Whether some column names rounds that list a name only once. Sponsors come again beside each vote."""
-    table, grid = sample.table, sample.grid[1 : thresholds.GLANCE]
-    lists = list(map(table.texts.__getitem__, grid[:, column].tolist()))
-    rolls = list(map(names_in(set(lists), options).__getitem__, lists))
-    for other, title in enumerate(table.padded(0, grid.shape[1])[: thresholds.COMMONEST]):
-        held, role = Contents.of(table.texts, codes := grid[:, other]), headers.hint(title).role
-        own = role not in ("round", "title") and (held.roundness < 0 or distinct(codes) == len(codes))
-        pairs = {(key, name) for key, roll in zip(codes.tolist(), rolls, strict=True) for name in roll}
-        if other != column and not own and len(pairs) > thresholds.MOST * sum(map(len, rolls)):
-            return True
     return False
 
 

@@ -5,11 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from satverify.formats.inferring.edges import FOOTNOTE
+from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table, carried_on
 from satverify.formats.thresholds import COMMONEST, MOST
 from satverify.formats.words import headers
-from satverify.formats.words.contents import NUMBER, Contents
+from satverify.formats.words.contents import NUMBER, Contents, is_a_person
 from satverify.formats.words.headers import OF_A_VOTER, hint
+from satverify.support.errors import listing, quote
+from satverify.support.logs import notes
 
 
 def rounds(table: Table) -> dict[int, dict[str, Any]]:
@@ -17,31 +21,40 @@ def rounds(table: Table) -> dict[int, dict[str, Any]]:
     headed = ((row, headers.sides(texts[:COMMONEST])) for row, texts in table.head())
     top, sides = next((pair for pair in headed if pair[1]), (0, {}))
     body, titles = table.rows(slice(top + 1, None)), table.row(top)
-    listing = [column for column in sides if _holds_names(Contents.at(body, column))]
-    if not headers.sides([titles[column] for column in listing]):
+    named = [column for column in sides if _holds_names(Contents.at(body, column))]
+    if not len(body) or not headers.sides([titles[column] for column in named]):
         return {}
-    facts = [c for c, title in enumerate(titles) if c not in listing and hint(title).role not in OF_A_VOTER]
+    facts = [c for c, title in enumerate(titles) if c not in named and hint(title).role not in OF_A_VOTER]
     changing = [c for c in facts if 2 * np.count_nonzero(np.diff(carried_on(body.codes[:, c]))) > len(body)]
     if not all(Contents.at(body, column).numbers for column in changing):
         return {}
-    found, record = dict[int, dict[str, Any]](), dict[str, Any]()
+    header = list(map(cells.key, filter(None, titles)))
+    again = [list(map(cells.key, filter(None, body.row(row)))) == header for row in range(len(body))]
+    found, record, scraps = dict[int, dict[str, Any]](), dict[str, Any](), list[str]()
     heading = ", ".join(filter(None, table.row(top - 1))) if top else ""
-    for row in range(len(body)):
-        cells = body.padded(row, len(titles))
-        said = {titles[c]: cells[c] for c in facts if cells[c] and c not in changing}
-        if top and row + 1 < len(body) and body.row(row + 1) == titles:
-            heading = ", ".join(filter(None, cells))
-        elif cells == titles:
+    for row, titling in enumerate([*again[1:], False]):
+        texts = body.padded(row, len(titles))
+        said = {titles[c]: texts[c] for c in facts if texts[c] and c not in changing}
+        scraps += [texts[column] for column in named if _is_a_scrap(texts[column]) and not titling]
+        names = {titles[c]: texts[c] for c in named if texts[c] and not _is_a_scrap(texts[c])}
+        if again[row]:
             record = {}
-        else:
+        elif top and titling:
+            heading = ", ".join(filter(None, texts))
+        elif names:
             if not record or any(record.get(title) != text for title, text in said.items()):
-                record = {"heading": heading} | said | {titles[column]: [] for column in listing}
+                record = {"heading": heading} | said | {titles[column]: [] for column in named}
                 found[int(body.lines[row])] = record
-            for column in (c for c in listing if cells[c] and not _is_a_total(cells[c])):
-                record[titles[column]].append(cells[column])
-    rolls = [[name for column in listing for name in one[titles[column]]] for one in found.values()]
+            for title, name in names.items():
+                record[title].append(name)
+    rolls = [[name for column in named for name in one[titles[column]]] for one in found.values()]
     once = sum(len(set(roll)) for roll in rolls) > MOST * sum(map(len, rolls))
-    return found if once and 2 * len(found) <= len(body) else {}
+    if not once or 2 * len(found) > len(body):
+        return {}
+    notes.info("each name under a side is read as a vote, and the lists run down their columns")
+    if scraps:
+        notes.info("left out as totals or footnotes: %s", listing(map(quote, scraps)))
+    return found
 
 
 def _holds_names(held: Contents) -> bool:
@@ -50,5 +63,7 @@ def _holds_names(held: Contents) -> bool:
     return several < 1 - MOST and held.roundness < MOST and not held.numbers and not held.votes
 
 
-def _is_a_total(text: str) -> bool:
-    return bool(NUMBER.fullmatch(text)) or hint(text).is_("total")
+def _is_a_scrap(text: str) -> bool:
+    return bool(NUMBER.fullmatch(text) or (FOOTNOTE.fullmatch(text) and not is_a_person(text))) or hint(
+        text
+    ).is_("total")

@@ -13,13 +13,13 @@ from typing import Any
 
 from satverify.formats.applying.values import Words
 from satverify.formats.inferring import header
-from satverify.formats.inferring.sides import names_in
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import BRIEF, COMMONEST, FAR_AHEAD, RUNS, SEVERAL
 from satverify.formats.trees import columns, rows
 from satverify.formats.trees.parts import Parts
 from satverify.formats.words import headers
+from satverify.formats.words.name_lists import names_in
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support import files
 from satverify.support.errors import InputError
@@ -34,7 +34,6 @@ _PIECE = re.compile(r"""[^][(){}'",;:=|\n–-]+""")
 def opened(table: Table, others: Parts) -> Table:
     """A row for each vote if cells hold far more votes than are cells themselves, and else the same table."""
     if "as_is" not in others.options and (listed := columns.rounds(table)):
-        notes.info("each name under a side is read as a vote, and the lists run down their columns")
         return _as_a_tree(listed, others) or table
     options, top = others.options, header.stated(table, others.options)
     top, width = header.first(table) if top is None else top, table.codes.shape[1]

@@ -77,10 +77,8 @@ class _Tree:
 
         def merit(level: Level) -> tuple[float, int, int]:
             fields, votes = self._fields[level], max(self.votes[level].total(), level.joined)
-            flags = all(
-                is_a_flag(fields[t]) and not headed_as_votes(t) for t in self.votes[level] if t in fields
-            )
-            weak = parts.total_in(fields) or flags
+            flags = (is_a_flag(fields.get(t, {})) and not headed_as_votes(t) for t in self.votes[level])
+            weak = parts.total_in(fields) or all(flags)
             return votes / (FAR_AHEAD if weak else 1), len(level) * (level.width > 1), len(level.path)
 
         best = max((one for one in self.votes if not self._is_below_a_vote(one)), key=merit, default=None)
@@ -140,27 +138,27 @@ class _Tree:
             if title in self.votes[level] and not describes(title):
                 groups.setdefault(path[:-1] or path, []).append(title)
         key = max(groups, key=lambda key: len(groups[key]), default=())
-        roll, others = groups.pop(key, []), self._others
+        roll = groups.pop(key, [])
         words = {text for title in roll for text in fields[title]}
-        headed = len(roll) > 1 and hint(key[-1]).is_(
-            "vote", "total"
-        )  # else the others may be further parties
+        # Under any other key than `votes`, a roll may be that of one party among several.
+        headed = len(roll) > sum(map(len, groups.values())) and hint(".".join(key)).is_("vote", "total")
         for path, titles in groups.items():
             few = FAR_AHEAD * len(groups) <= len(roll) and len(titles) == 1
-            kept = any(title in others.options.get("keep_columns", ()) for title in titles)
-            alike = all(words >= fields[title].keys() for title in titles)
-            if alike and not kept and (few or (headed and not hint(path[-1]).is_("vote", "total"))):
-                ignored = others.is_ignored(name := "/".join((*level.path, *path)))
-                others.add(
-                    name, {title: fields[title] for title in titles}, "left_out" if ignored else "other"
-                )
-                if not ignored:
-                    kept_all = " ".join(spelt("keep_columns", title) for title in titles[:COMMONEST])
-                    doubt(
-                        f"{quote(path[-1])} says yes or no, but stands outside the roll, and is not read. "
-                        f"{kept_all} reads it, and {spelt('ignore_parts', name)} confirms this reading"
-                    )
+            other = few or (headed and not hint(".".join(path)).is_("vote", "total"))
+            kept = not set(titles).isdisjoint(self._others.options.get("keep_columns", ()))
+            if other and not kept and all(words >= fields[title].keys() for title in titles):
+                self._leave_out("/".join((*level.path, *path)), {title: fields[title] for title in titles})
                 yield from titles
+
+    def _leave_out(self, path: str, fields: parts.Fields) -> None:
+        ignored = self._others.is_ignored(path)
+        self._others.add(path, fields, "left_out" if ignored else "other")
+        if not ignored:
+            keep = " ".join(spelt("keep_columns", title) for title in list(fields)[:COMMONEST])
+            doubt(
+                f"{quote(path)} says yes or no, but stands outside the roll, and is not read. {keep} reads "
+                f"it, and {spelt('ignore_parts', path)} confirms this reading"
+            )
 
     def _lists_voters(self, level: Level, chosen: Level) -> bool:
         """Whether a list of members has the keys under which the votes stand. Each row is then a round."""

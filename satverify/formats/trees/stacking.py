@@ -179,10 +179,11 @@ def _is_of_parties(titles: Iterable[str]) -> bool:
 
 
 def _doubt_copies(pieces: Iterable[_Piece]) -> None:
-    """Two votes may have the same roll, but two tables that name their rounds are alike only as copies."""
+    """Two rounds or members may have equal votes, but tables that name both are alike only as copies."""
     first: dict[object, _Piece] = {}
     for piece in pieces:
-        if any(headers.hint(title).is_("round", "title") for title in piece.titles):
+        roles = {headers.hint(title).role for title in piece.titles}
+        if roles & {"round", "title"} and roles & {"voter", "name", "last_name"}:
             table = piece.table
             other = first.setdefault((len(table), *table.row(-1), *table.row(len(table) // 2)), piece)
             if other is not piece and all(table.row(r) == other.table.row(r) for r in range(len(table))):
@@ -223,7 +224,8 @@ def _joined(family: Iterable[_Piece], labels: Mapping[str, str], kind: str) -> T
         if id(body.texts) not in recoded:
             recoded[id(body.texts)] = np.array(list(map(builder.code.__getitem__, body.texts)), np.int32)
         codes = recoded[id(body.texts)][body.codes[:, : len(titles)]]
-        if piece.row is None and pages and _goes_on(np.vstack(pages), codes):
+        alike = piece.row is None and pages and pages[0].shape[1] == codes.shape[1]
+        if alike and _goes_on(np.vstack(pages), codes):
             pages.append(codes)
         else:
             title = f"{kind} name" if kind in titles else kind

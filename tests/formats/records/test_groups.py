@@ -170,3 +170,34 @@ def test_a_refusal_shows_the_column_that_has_some_yes_and_no(here):
     rows = [[f"k{v}", "DR"[v % 2], "YNUUUU"[v % 6]] for v in range(18)]
     with pytest.raises(InputError, match="Column 3, 'yn', may hold them"):
         load(saved([["key", "side", "yn"], *rows]))
+
+
+def test_rows_may_be_longer_than_the_header_of_their_section(here):
+    rows = [["Motion", *NAMES], *by_motion(MOTIONS[:1]), ["Motion", *NAMES[:0:-1]]]
+    election = load(saved([*rows, *by_motion(MOTIONS[1:], NAMES[::-1])]))
+    assert "has no header" in election.doubts[0]
+
+
+def test_lists_without_a_name_are_refused(here):
+    path = saved([["Member", "For", "Against"], ["Ann Ash", ";", ""], ["Bo Fir", "", ";"]])
+    with pytest.raises(InputError, match="no name stands under 'For', 'Against'"):
+        load(path, format="lists", voter_column="Member")
+
+
+def test_a_stray_file_of_another_width_is_no_further_page(here):
+    Path("votes").mkdir()
+    saved({"": ["Bill 1"]}, "votes/a")
+    saved({"for": ["Bill 1", "Bill 2"], "against": ["Bill 3", "No"]}, "votes/b")
+    for name, text in ("c", "true"), ("d", '"Yes"'):
+        Path(f"votes/{name}.json").write_text(text)
+    assert load("votes").doubts
+
+
+def test_a_footnote_under_names_that_run_down_is_no_round_and_no_voter(here):
+    sections = [
+        row
+        for m in MOTIONS
+        for row in ([m], ["AYES", "Noes"] if m != MOTIONS[0] else ["Ayes", "Noes"], *down(m))
+    ]
+    for rows in RECORDS["names down the sides"], sections:
+        assert cast(load(saved([*rows, ["Source: the minutes"]]))) == CAST

@@ -43,6 +43,7 @@ DOUBTFUL = [
     "Member,Roof,Road\nGreen,,\nAnn Ash,Yes,\nBo Fir,No,Yes\nGold,,\nCy Oak,No,No\n",
     "Motion,Green,Ann Ash,Bo Fir,Gold,Cy Oak\nMend it,,Yes,No,,No\nSell it,,,Yes,,No\n",
     "Key,For,Against\nk1,Mend it;Sell it,Close it\nk2,Sell it;Close it,Mend it\n",
+    "For,Against\nMend it;Sell it,Close it\nSell it;Close it,Mend it\n",
     "Member,For,Against\nAnn Ash,Roof,\nBo Fir,,Roof\nCy Oak,Roof,\nDi Elm,,Roof\n",
 ]
 # What an option may change, beside the approvals.

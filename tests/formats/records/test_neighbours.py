@@ -232,3 +232,21 @@ def test_the_votes_may_be_headed_code(here, fact, name):
         assert "--candidate-column" in election.doubts[0]
     else:
         assert list(map(len, cast(election))) == list(map(len, CAST)) and not election.doubts
+
+
+def test_members_may_be_spelt_as_fields_are(here):
+    names = ["france", "italy", "malta", "spain", "sweden", "united_kingdom"]
+    election = load(saved([["Motion", *names], *([m, *VOTES[m].values()] for m in MOTIONS)]))
+    assert list(election.voters) == names and not election.doubts
+
+
+def test_the_party_that_moved_a_motion_does_not_make_its_row_a_member(here):
+    rows = ([f"k{t}", "Green", *("; ".join(who(m, side)) for side in SIDES)] for t, m in enumerate(MOTIONS))
+    election = load(saved([["Key", "Party", "For", "Against"], *rows]))
+    assert cast(election) == CAST and not election.doubts
+
+
+def test_two_members_who_vote_alike_are_no_copies(here):
+    records = {n: [["Motion", "Vote"], *([m, VOTES[m][n]] for m in MOTIONS)] for n in NAMES}
+    election = load(folder(**records, **{"Gus Bay": records["Ann Ash"]}))
+    assert len(election.voters) == 7 and not election.doubts
