@@ -70,7 +70,8 @@ def headings(cells: Codes, *, sure: bool) -> list[int]:
     empty = np.flatnonzero(~(filled := np.count_nonzero(cells, axis=1) > 0))
     if filled[0] or not filled[-1] or not filled[empty + 1].all():
         return []
-    return empty.tolist() if (all if sure else any)((len(empty) > 1, cells[filled].all())) else []
+    several, full = len(empty) > 1, cells[filled].all()
+    return empty.tolist() if (several and full if sure else several or full) else []
 
 
 def heading_columns(body: Table, votes: Sequence[int], *, sure: bool) -> list[int]:
@@ -78,11 +79,16 @@ def heading_columns(body: Table, votes: Sequence[int], *, sure: bool) -> list[in
     before = [c for c in (votes[0] - 1,) if c >= 0 and body.header[c] and not body.tally(c)]
     between = set(range(votes[0], votes[-1])).difference(votes)
     columns = sorted({*before, *votes, *(column for column in between if not body.tally(column))})
+    if body.tally(columns[0]):
+        return []
     return [columns[place] for place in headings(body.codes[:, columns].T, sure=sure)]
 
 
 def _doubt_headings(body: Table, recipe: Recipe, options: ReadOptions) -> None:
-    rows = body.lines[headings(body.codes[:, list(recipe.votes)], sure=False)].tolist()
+    votes = list(recipe.votes)
+    rows = (
+        [] if body.codes[0, votes].any() else body.lines[headings(body.codes[:, votes], sure=False)].tolist()
+    )
     columns = [c for c in heading_columns(body, recipe.votes, sure=False) if c in recipe.votes]
     kinds = ("round", "voter") if recipe.layout == "transposed" else ("voter", "round")
     if rows and rows[0] not in options.get("keep_rows", ()):

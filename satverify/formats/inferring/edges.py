@@ -191,7 +191,7 @@ def impostors(
             if titled or follows:
                 instead = f"If it does, use {as_result}; {keep} confirms that it is a voter"
                 doubt(f"{taken}, though it may say what won. {instead}")
-        elif other and (len(headers.words_of(title)) > 1 or vocabulary.has("flag", title)):
+        elif other and (len(re.split(r"[\s_.]", title)) > 1 or vocabulary.has("flag", title)):
             return True
         elif titled:
             doubt(f"{taken}. {keep} confirms that, and {ignore} leaves it out")

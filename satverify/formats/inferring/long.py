@@ -160,9 +160,8 @@ def _likely_votes(body: Table, worded: dict[int, Words], taken: Collection[int])
         size, headed = distinct(rows[:, column]), hint(body.header[column])
         # Codes of votes are few, and unlike the numbers of rounds they come mixed and unevenly often.
         times, runs = tally(rows[:, column]).values(), np.count_nonzero(np.diff(rows[:, column]))
-        even = min(times, default=0) >= MOST * max(times, default=0) and (
-            len(times) > 2 or headed.is_("round")
-        )
+        even = min(times, default=0) >= MOST * max(times, default=0)
+        even &= len(times) > 2 or headed.is_("round")
         numbering = size > (SEVERAL if headed.is_("id") else ALPHABET) or headed.is_("voter")
         numbering |= headed.is_("round", "id") and (even or int(runs) < 2 * size)
         sided = column in worded and not (worded[column].coded and numbering)
@@ -207,11 +206,8 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
     headed, motion = voted[0] > max(voted[1:], default=0), hint(body.header[found.round[-1]]).is_("round")
     loose = len(found.free) > max(SEVERAL - 1, len(body.header) // 2) and not (person and headed)
     names = Contents.of(body.texts, rows[:, found.voter[-1]])
-    roll = (
-        found.fill >= MOST
-        and len(names.counts) >= SEVERAL
-        and (names.roundness < PEOPLE or (person and motion))
-    )
+    people = names.roundness < PEOPLE or (person and motion)
+    roll = found.fill >= MOST and len(names.counts) >= SEVERAL and people
     matrix = rivals and not roll and not (person and (headed or (voted[0] > 1 and motion)))
     matrix = matrix or _has_peers(body, best, likely, roll or person)
     unlikely = not person and ((found.fill < FEW and not headed) or (best not in worded and not motion))
@@ -253,13 +249,11 @@ def _named_rows(body: Table, voter: Columns, round: Columns, vote: int, words: W
     unnamed = (body.codes[:, voter[0]] == 0) | (body.codes[:, round[-1]] == 0)
     cast = body.such(body.codes[:, vote], words.is_cast)
     for code in body.tally(voter[-1]):
-        name = body.texts[code]
-        summing = has("sum", name) or (is_exactly("result", name) and not has("surname", name))
-        if (summing := summing and results.is_in_the_language(name, words.language)) or contents.is_nobody(
-            name
-        ):
+        result = is_exactly("result", name := body.texts[code]) and not has("surname", name)
+        result = result and results.is_in_the_language(name, words.language)
+        if result or has("sum", name) or contents.is_nobody(name):
             rows = body.codes[:, voter[-1]] == code
-            unnamed |= rows & (summing or ~cast[rows].any())
+            unnamed |= rows & (result or not cast[rows].any())
     if not 0 < 2 * unnamed.sum() < len(body):
         return body
     lines = header.lines_of(body, np.flatnonzero(unnamed).tolist())

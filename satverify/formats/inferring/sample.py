@@ -131,9 +131,7 @@ class Sample:
             return any(heads_a_roll(self.table.texts[code]) for code in tally(self.grid[:HEAD_ROWS, column]))
 
         def cast(column: int) -> int:
-            return sum(
-                times for text, times in self._counts(column).items() if self.worded[column].is_cast(text)
-            )
+            return sum(n for text, n in self._counts(column).items() if self.worded[column].is_cast(text))
 
         columns = list(filter(has_header, self.worded) if headed else self.worded)
         if not columns:

@@ -64,6 +64,5 @@ def _holds_names(held: Contents) -> bool:
 
 
 def _is_a_scrap(text: str) -> bool:
-    return bool(NUMBER.fullmatch(text) or (FOOTNOTE.fullmatch(text) and not is_a_person(text))) or hint(
-        text
-    ).is_("total")
+    footnote = FOOTNOTE.fullmatch(text) and not is_a_person(text)
+    return bool(footnote or NUMBER.fullmatch(text) or hint(text).is_("total"))

@@ -166,7 +166,8 @@ def _headed_alike(
     if best not in alike or len(alike) < 2 or any(headers.heads_a_roll(t[places[t]]) for t in alike):
         return set()
     for titles in alike:
-        for piece, place in ((piece, places[titles]) for piece in groups[titles]):
+        place = places[titles]
+        for piece in groups[titles]:
             piece.facts["heading"] = piece.titles[place]
             piece.titles = (*piece.titles[:place], "vote", *piece.titles[place + 1 :])
     return {piece for titles in alike for piece in groups[titles]}

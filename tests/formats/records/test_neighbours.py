@@ -250,3 +250,9 @@ def test_two_members_who_vote_alike_are_no_copies(here):
     records = {n: [["Motion", "Vote"], *([m, VOTES[m][n]] for m in MOTIONS)] for n in NAMES}
     election = load(folder(**records, **{"Gus Bay": records["Ann Ash"]}))
     assert len(election.voters) == 7 and not election.doubts
+
+
+@pytest.mark.parametrize("surname", ["Sum", "Mean", "Winner"])
+def test_a_member_who_is_called_like_a_total_keeps_her_rows(here, surname):
+    election = load(saved(rolls(lambda t, n: surname if n == NAMES[-1] else n)))
+    assert list(election.voters) == [*NAMES[:-1], surname]
