@@ -211,9 +211,11 @@ def _doubt_titles(lines: Sequence[Line]) -> None:
     """Point out a line at either end that is titled in plain words, where nearly all others have names."""
     names = Contents.among(line.title for line in lines[2:-2] or lines)
     ends = (*lines[:2], *lines[2:][-2:])
-    for title, _, remedies, kept in ends if names.share(contents.is_a_person) > thresholds.MOST else ():
-        worded = all(word.islower() for word in title.split()[title[:1].isupper() :])
-        if worded and title and not kept and not contents.is_a_person(title):
+    for title, _, remedies, kept in ends:
+        phrase = len(words := title.split()) > 1 and all(word.islower() for word in words[1:])
+        field = re.fullmatch("[a-z]+", title) and names.share(contents.is_a_person) > thresholds.MOST
+        worded = field or (phrase and names.roundness < thresholds.PEOPLE)
+        if worded and not kept and not contents.is_a_person(title):
             doubt(
                 f"{quote(title)} is read as a voter, but is no name as the others are. {remedies()[2]} "
                 f"leaves it out, and {remedies()[0]} confirms this reading"
