@@ -65,11 +65,12 @@ def interpret(table: Table, found: tuple[str, int] | None, options: ReadOptions)
             named = [*options.get("yea", ()), *options.get("nay", ())]
             raise unknown(f"--{max(sided)} value", named[0], recipe.values.counts)
         candidates = list(filter(recipe.values.approves, recipe.values.counts))
+        guessed = frame.guessed and "as_is" not in options
         if not values.doubt_codes(recipe.values, options, any_words=frame.guessed):
-            if frame.guessed and "as_is" not in options:
+            if guessed:
                 notes.info("no words for yes and no were found, so each value is a candidate")
             strays.warn_of_abstentions(candidates)
-        if frame.guessed and "as_is" not in options:
+        if guessed:
             sides.doubt_unread(frame.body, recipe)
         if "separator" not in options:
             strays.warn_of_lists(candidates)

@@ -15,6 +15,7 @@ from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, RARE, SEVERAL
 from satverify.formats.words.contents import Contents, describes, is_a_person, roundness
 from satverify.formats.words.headers import OF_A_ROUND, hint
 from satverify.formats.words.vocabulary import fold
+from satverify.support.bits import Ints
 from satverify.support.errors import quote
 from satverify.support.logs import doubt
 
@@ -62,7 +63,7 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
         doubt(f"{who} has no yes, no or absence, but {quote(value)}. {remedy}")
 
 
-def headings(cells: Codes, *, sure: bool) -> list[int]:
+def _headings(cells: Codes, *, sure: bool) -> list[int]:
     """The empty rows, if they stand as headings do: one at the start, and each before a row of votes.
 
     A member may also have never voted. So one is `sure` only of several, where no other cell is empty.
@@ -74,21 +75,25 @@ def headings(cells: Codes, *, sure: bool) -> list[int]:
     return empty.tolist() if (several and full if sure else several or full) else []
 
 
+def heading_rows(body: Table, rows: Ints, votes: list[int], *, sure: bool) -> list[int]:
+    """Those among some rows. The first row settles nearly every table."""
+    if body.codes[rows[0], votes].any():
+        return []
+    return list(rows[_headings(body.codes[rows][:, votes], sure=sure)].tolist())
+
+
 def heading_columns(body: Table, votes: Sequence[int], *, sure: bool) -> list[int]:
     """The same for the columns of votes. The first heading may stand before them."""
     before = [c for c in (votes[0] - 1,) if c >= 0 and body.header[c] and not body.tally(c)]
-    between = set(range(votes[0], votes[-1])).difference(votes)
-    columns = sorted({*before, *votes, *(column for column in between if not body.tally(column))})
-    if body.tally(columns[0]):
+    if not before and body.tally(votes[0]):
         return []
-    return [columns[place] for place in headings(body.codes[:, columns].T, sure=sure)]
+    empty = (column for column in range(votes[0], votes[-1]) if not body.tally(column))
+    columns = sorted({*before, *votes, *empty})
+    return [columns[place] for place in _headings(body.codes[:, columns].T, sure=sure)]
 
 
 def _doubt_headings(body: Table, recipe: Recipe, options: ReadOptions) -> None:
-    votes = list(recipe.votes)
-    rows = (
-        [] if body.codes[0, votes].any() else body.lines[headings(body.codes[:, votes], sure=False)].tolist()
-    )
+    rows = body.lines[heading_rows(body, np.arange(len(body)), list(recipe.votes), sure=False)].tolist()
     columns = [c for c in heading_columns(body, recipe.votes, sure=False) if c in recipe.votes]
     kinds = ("round", "voter") if recipe.layout == "transposed" else ("voter", "round")
     if rows and rows[0] not in options.get("keep_rows", ()):

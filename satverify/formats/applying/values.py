@@ -221,7 +221,8 @@ def _other_rounds(
             rolls.add(t)
     # A value that is at home in the other rounds is an unknown way of voting there, and not a name.
     usual = {text for t, held in enumerate(rounds) if t not in named for text in held}
-    names = {text for text in senses.keys() - usual if not senses[text] and not _begins_with_a_side(text)}
+    own = {text for t in named for text in rounds[t]} - usual
+    names = {text for text in own if not senses.get(text, True) and not _begins_with_a_side(text)}
     return {t for t in named if not names.isdisjoint(rounds[t])}, rolls
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satverify.formats import thresholds
-from satverify.formats.applying.evidence import headings
+from satverify.formats.applying.evidence import heading_rows
 from satverify.formats.inferring.header import follows
 from satverify.formats.inferring.sample import Block
 from satverify.formats.tables.table import Codes, Table, distinct, tally
@@ -32,8 +32,9 @@ def label(table: Table, row: int, block: Block) -> str:
     def is_a_fact(column: int, text: str) -> bool:
         """A voter's state may be `NE` and her party `Con`, and a flag or a result comes in many rows."""
         worded = voting and (headers.side(text) in SIDES or results.said(text)[1])
-        again = table.tally(column)[table.codes[row, column]] > 1
-        return bool(worded) and (len(text) < thresholds.MARK or again)
+        if not worded:
+            return False
+        return len(text) < thresholds.MARK or table.tally(column)[table.codes[row, column]] > 1
 
     cells = {column: text for column, text in enumerate(table.padded(row, block.columns[0])) if text}
     texts = [text for column, text in cells.items() if not is_a_fact(column, text)] or list(cells.values())
@@ -109,7 +110,7 @@ def odd_rows(body: Table, block: Block, voting: Bools) -> tuple[list[int], list[
         elif edge and len(cells) > 1 and not block.known[cells].any():
             maybe.append(row)
     rest = np.delete(np.arange(len(body)), sure + maybe + scraps)
-    scraps += rest[headings(body.codes[rest][:, block.columns], sure=True)].tolist()
+    scraps += heading_rows(body, rest, block.columns, sure=True)
     return sure, maybe, scraps
 
 

@@ -18,11 +18,10 @@ from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import BRIEF, FEW, MERITS, MOST, NEARLY_ALL, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import OF_A_ROUND, OF_A_VOTER, hint, rank, side
+from satverify.formats.words.headers import A_PERSON, OF_A_ROUND, OF_A_VOTER, hint, rank, side
 from satverify.formats.words.vocabulary import has
 from satverify.support.logs import doubt
 
-_PEOPLE = "voter", "name", "last_name"
 OUR_TITLES = "file", "sheet", "heading"  # of the columns that the reader adds, whatever they hold
 
 
@@ -62,7 +61,7 @@ class _Sample:
         role, held = hint(self.header[column]), self.held[column]
         if role.is_("total", "weight", "result", "remarks", "vote") or side(self.header[column]):
             return MERITS["figures"]
-        if role.role in _PEOPLE or held.roundness < PEOPLE:
+        if role.role in A_PERSON or held.roundness < PEOPLE:
             return MERITS["people"]
         if role.role in ("round", "title"):
             return MERITS["rounds"]
@@ -121,7 +120,7 @@ def has_a_row_for_each_person(body: Table) -> bool:
 
     def names_people(column: int) -> bool:
         role, leaning = hint(titles[column]), Contents.at(body, column).roundness
-        named = leaning < (0 if role.is_(*_PEOPLE) else PEOPLE)
+        named = leaning < (0 if role.is_(*A_PERSON) else PEOPLE)
         return role.is_("voter") or (named and role.role not in OF_A_ROUND)
 
     names = [*((column, column) for column in titles if names_people(column)), contents.name_parts(titles)]
@@ -132,7 +131,7 @@ def has_a_row_for_each_person(body: Table) -> bool:
 def of_one_round(body: Table, excluded: Collection[int], voter: Columns) -> Keys | None:
     """The keys of a table with a row for each person, if a column that is the same in all names the round."""
     columns = body.others(excluded)
-    same = [column for column in columns if list(body.tally(column).values()) == [len(body)]]
+    same = list(filter(body.is_constant, columns))
     if not same or not (voter := voter or of_rows(body, columns, "voter", first=False)):
         return None
     round = max(same, key=lambda column: rank(hint(body.header[column]).role, "round", "title", "id date"))
@@ -146,7 +145,7 @@ def _alike(sample: _Sample, key: int, usable: list[int], slack: float) -> list[i
 
 def _naming(role: str, held: Contents) -> float:
     """How well a column names voters."""
-    fit = (rank(role, "voter", "name", "last_name", "", "id") + 1) / 2 if role in ("", "id", *_PEOPLE) else 0
+    fit = (rank(role, "voter", "name", "last_name", "", "id") + 1) / 2 if role in ("", "id", *A_PERSON) else 0
     return fit - held.roundness
 
 

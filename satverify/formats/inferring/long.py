@@ -21,7 +21,7 @@ from satverify.formats.tables.table import Table, carried_on, distinct, tally, t
 from satverify.formats.thresholds import ALPHABET, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents, results
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import headed_as_votes, hint
+from satverify.formats.words.headers import A_PERSON, headed_as_votes, hint
 from satverify.formats.words.vocabulary import Meaning, has, is_exactly
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, quote, unknown
@@ -202,7 +202,7 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
     own = body.tally(best).keys()  # yes and no have no rival in a column that shares no value with them
     rivals = [c for c in rivals if worded.keys().isdisjoint((c, best)) or own & body.tally(c).keys()]
     voted = [headed_as_votes(body.header[column]) for column in (best, *rivals)]
-    person = hint(body.header[found.voter[-1]]).is_("voter", "name", "last_name")
+    person = hint(body.header[found.voter[-1]]).is_(*A_PERSON)
     headed, motion = voted[0] > max(voted[1:], default=0), hint(body.header[found.round[-1]]).is_("round")
     loose = len(found.free) > max(SEVERAL - 1, len(body.header) // 2) and not (person and headed)
     names = Contents.of(body.texts, rows[:, found.voter[-1]])
@@ -220,16 +220,22 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
 
 
 def _has_peers(body: Table, column: int, likely: list[int], keyed: bool) -> bool:
-    """Whether others of its values are headed alike: as `Vote 2` is, or for want of keys by any name."""
+    """Whether other columns with its values are headed like it, as those of a matrix are.
 
-    def kind(place: int) -> str | None:
-        if re.search(r"\d", title := body.header[place]) and not title.startswith("column "):
-            return None if keyed and not hint(title).sure else re.sub(r"\d+", "0", title) * keyed
-        return None if keyed or not title or hint(title).sure else ""
+    Beside convincing keys, only a series such as `Vote 1`, `Vote 2` counts. Without them, any three do
+    whose headers are numbered or unknown, as the names of members are.
+    """
 
-    own = body.tally(column).keys()
-    peers = [c for c in likely if c != column and kind(c) == kind(column) and own & body.tally(c).keys()]
-    return kind(column) is not None and len(peers) > (not keyed)
+    def series(title: str) -> str | None:
+        numbered = re.search(r"\d", title) and not title.startswith("column ")
+        if keyed:
+            return re.sub(r"\d+", "0", title) if numbered and hint(title).sure else None
+        return "any" if numbered or (title and not hint(title).sure) else None
+
+    if (own := series(body.header[column])) is None:
+        return False
+    alike = (c for c in likely if c != column and series(body.header[c]) == own)
+    return sum(not body.tally(column).keys().isdisjoint(body.tally(c)) for c in alike) >= (1 if keyed else 2)
 
 
 def _filled_down(body: Table, taken: Collection[int]) -> Table:

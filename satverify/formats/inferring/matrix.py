@@ -72,7 +72,7 @@ def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
 def _with_shared_facts(frame: Frame, columns: set[int]) -> Frame:
     """In the roll of one vote, what is the same for everybody describes the round: its result, or a total."""
     body = frame.body
-    shared = (c for c in sorted(columns) if list(body.tally(c).values()) == [len(body)] and len(body) > 1)
+    shared = (c for c in sorted(columns) if len(body) > 1 and body.is_constant(c))
     facts = {body.title(column): np.full(len(body.header), body.codes[0, column]) for column in shared}
     return replace(frame, margins={**facts, **frame.margins})
 

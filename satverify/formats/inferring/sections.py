@@ -1,5 +1,6 @@
 """Matrices that stand one below another, each under a header of its own, as the meetings of a year may."""
 
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
@@ -24,8 +25,9 @@ def aligned(table: Table, top: int, block: Block, voting: Bools) -> tuple[Table,
     starts, places, moves = sorted({0, *again, *files, len(table)}), dict[object, int](), []
     for start, end in pairwise(starts):
         titles = table.padded(row := start if start in again else top, table.codes.shape[1])
+        times = Counter(titles)
         # The corner may hold the date of the meeting, and a table of several files their names.
-        own = [t if t and c >= block.columns[0] and titles.count(t) == 1 else c for c, t in enumerate(titles)]
+        own = [t if t and c >= block.columns[0] and times[t] == 1 else c for c, t in enumerate(titles)]
         moves.append((slice(start, end), row, [places.setdefault(key, len(places)) for key in own]))
     limits.at_most(len(table) * len(places), limits.TABLE_CELLS, "rows × columns")
     codes, widths = np.zeros((len(table), len(places)), np.int32), table.widths.copy()
@@ -41,7 +43,8 @@ def _headers(table: Table, top: int, block: Block, voting: Bools) -> list[int]:
     """The rows between votes that have the header's corner or most of its titles, and no text twice."""
     first, found = block.columns[0], []
     known = set(table.codes[top, first:].tolist()) - {0}
-    between = ~voting & (np.cumsum(voting) > 0) & (np.cumsum(voting) < voting.sum())
+    above = np.cumsum(voting)
+    between = ~voting & (above > 0) & (above < above[-1])
     for row in np.flatnonzero(between)[:SAMPLE_ROWS].tolist():
         titles, corner = list(filter(None, table.codes[row, first:].tolist())), table.codes[row, 0]
         begins = first and corner == table.codes[top, 0] and (corner or not header.follows(table, row))

@@ -21,11 +21,12 @@ def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
     for column in beside if len(sample.worded) == 1 else ():
         names = names_in(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
         times, sizes = Counter(chain.from_iterable(names.values())), list(map(len, names.values()))
-        several = 2 * sum(size > 1 for size in sizes) > len(sizes) and max(sizes) > 2
+        if 2 * sum(size > 1 for size in sizes) <= len(sizes) or max(sizes) <= 2:
+            continue
         people = Contents.among(times).share(contents.is_a_person) > thresholds.NEARLY_ALL
         headed = headers.hint(table.cell(0, column)).is_("voter") and separator_of(names, options) != ","
         likely = (headed and len(names) > 1) or (people and times.total() > 2 * len(times))
-        if several and likely and _once_in_each_round(sample, column, options):
+        if likely and _once_in_each_round(sample, column, options):
             names = names_in(table.factorize(column)[0], options)
             notes.info("column %d is read as lists of voters", column + 1)
             rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))
@@ -42,7 +43,9 @@ def _once_in_each_round(sample: Sample, column: int, options: ReadOptions) -> bo
     for other, title in enumerate(table.padded(0, grid.shape[1])[: thresholds.COMMONEST]):
         held, role = Contents.of(table.texts, codes := grid[:, other]), headers.hint(title).role
         own = role not in ("round", "title") and (held.roundness < 0 or distinct(codes) == len(codes))
+        if other == column or own:
+            continue
         pairs = {(key, name) for key, roll in zip(codes.tolist(), rolls, strict=True) for name in roll}
-        if other != column and not own and len(pairs) > thresholds.MOST * sum(map(len, rolls)):
+        if len(pairs) > thresholds.MOST * sum(map(len, rolls)):
             return True
     return False

@@ -171,16 +171,14 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
 
 def _lists_motions(body: Table, sides: list[int], names: Mapping[str, list[str]]) -> bool:
     """Whether each row is a member, with the motions that she voted for and against."""
-    listed = Contents.among(chain.from_iterable(islice(names.values(), thresholds.COMMONEST)))
     beside = body.others(sides)
     hints = {c: headers.hint(body.header[c]) for c in beside if body.header[c] not in keys.OUR_TITLES}
-    key = keys.of_rows(body, beside, "voter", first=False) or keys.of_rows(body, beside, "voter", first=True)
     if any(hint.is_("round", "title", "result") for hint in hints.values()):
         return False
-    own, motions = (
-        Contents.at(body, key[-1]) if key else Contents({}),
-        listed.share(lambda t: contents.roundness(t) == 1) > thresholds.FEW,
-    )
+    key = keys.of_rows(body, beside, "voter", first=False) or keys.of_rows(body, beside, "voter", first=True)
+    own = Contents.at(body, key[-1]) if key else Contents({})
+    listed = Contents.among(chain.from_iterable(islice(names.values(), thresholds.COMMONEST)))
+    motions = listed.share(lambda text: contents.roundness(text) == 1) > thresholds.FEW
     if not own.counts.keys().isdisjoint(chain.from_iterable(names.values())):  # those who moved them
         return False
     headed = any(hint.is_("voter", "last_name") for hint in hints.values())
@@ -198,6 +196,8 @@ def _lists_motions(body: Table, sides: list[int], names: Mapping[str, list[str]]
 
 def _doubt_second_pair(body: Table, sides: dict[int, Meaning], listed: Codes) -> None:
     """Further columns of the sides may list tellers, who are members too, or else quite other people."""
+    if sum(sense in SIDES for sense in sides.values()) == len(SIDES):
+        return
     named = {column: (listed >> bit & 1).astype(np.bool_) for bit, column in enumerate(sides)}
     main = [max((c for c in sides if sides[c] == side), key=lambda c: named[c].sum()) for side in SIDES]
     members = (named[main[0]] | named[main[1]]).any(axis=0)

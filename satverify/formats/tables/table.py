@@ -159,6 +159,10 @@ class Table:
         held[self.codes[:, column]] = True
         return int(held[1:].sum()) == len(self)
 
+    def is_constant(self, column: int) -> bool:
+        """Whether every row has the same text in this column."""
+        return list(self.tally(column).values()) == [len(self)]
+
     def optional(self, *names: str) -> int | None:
         """The column with the first of these headers that there is."""
         for name in names:

@@ -35,8 +35,9 @@ def rounds(table: Table) -> dict[int, dict[str, Any]]:
     for row, titling in enumerate([*again[1:], False]):
         texts = body.padded(row, len(titles))
         said = {titles[c]: texts[c] for c in facts if texts[c] and c not in changing}
-        scraps += [texts[column] for column in named if _is_a_scrap(texts[column]) and not titling]
-        names = {titles[c]: texts[c] for c in named if texts[c] and not _is_a_scrap(texts[c])}
+        odd = [column for column in named if _is_a_scrap(texts[column])]
+        scraps += [texts[column] for column in odd if not titling]
+        names = {titles[column]: texts[column] for column in named if texts[column] and column not in odd}
         if again[row]:
             record = {}
         elif top and titling:

@@ -176,7 +176,7 @@ def _headed_alike(
 def _is_of_parties(titles: Iterable[str]) -> bool:
     """The parties' votes may have the same header as the members', but no person stands beside them."""
     kinds = set[str]().union(*(headers.hint(title).kinds for title in titles))
-    return "party" in kinds and kinds.isdisjoint(("voter", "name", "last_name"))
+    return "party" in kinds and kinds.isdisjoint(headers.A_PERSON)
 
 
 def _doubt_copies(pieces: Iterable[_Piece]) -> None:
@@ -184,7 +184,7 @@ def _doubt_copies(pieces: Iterable[_Piece]) -> None:
     first: dict[object, _Piece] = {}
     for piece in pieces:
         roles = {headers.hint(title).role for title in piece.titles}
-        if roles & {"round", "title"} and roles & {"voter", "name", "last_name"}:
+        if roles & {"round", "title"} and roles & {*headers.A_PERSON}:
             table = piece.table
             other = first.setdefault((len(table), *table.row(-1), *table.row(len(table) // 2)), piece)
             if other is not piece and all(table.row(r) == other.table.row(r) for r in range(len(table))):

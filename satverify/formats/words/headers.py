@@ -13,6 +13,7 @@ _ROLES = (
     *("weight", "total", "result", "remarks", "about_voter", "date", "about_round", "first_name"),
     *("last_name", "title", "voter", "round", "vote", "name", "body", "id"),
 )
+A_PERSON = "voter", "name", "last_name"
 OF_A_VOTER = {"voter", "name", "first_name", "last_name", "about_voter", "weight"}
 OF_A_ROUND = {"round", "title", "about_round", "result", "date"}
 _BESIDE_A_SIDE = ("total", "vote", "voter", "name", "id", "filler")

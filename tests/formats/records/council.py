@@ -20,7 +20,7 @@ def saved(value, name="votes"):
     if isinstance(value, str):
         Path(f"{name}.xml").write_text(f"<votes>{value}</votes>")
         return f"{name}.xml"
-    if isinstance(value, dict):
+    if isinstance(value, dict) or isinstance(value[0], dict):
         Path(f"{name}.json").write_text(json.dumps(value))
         return f"{name}.json"
     with open(f"{name}.csv", "w", newline="") as stream:

@@ -1,11 +1,8 @@
 """A record reads alike however few rounds or voters it has, though it then shows far less of its layout."""
 
-import csv
-import json
-from pathlib import Path
-
 import openpyxl
 import pytest
+from council import saved
 
 from satverify import describe, load, save_recipe
 
@@ -14,17 +11,6 @@ PARTIES = ["Green", "Gold", "Blue", "Grey"] * 4
 STATES = ["NE", *["North"] * 3, *["South"] * 4, *["East"] * 4, *["West"] * 4]
 ROLL = ["Yes", "No", "Yes", "Yes", "No", "Absent", "Yes", "No"] * 2
 SIDES = {"Yes": 8, "No": 6}
-
-
-def saved(rows, name="votes.csv"):
-    with open(name, "w", newline="") as stream:
-        csv.writer(stream).writerows(rows)
-    return name
-
-
-def document(value):
-    Path("votes.json").write_text(json.dumps(value))
-    return "votes.json"
 
 
 def read(path, **options):
@@ -45,15 +31,15 @@ def test_party_and_state_are_not_the_keys_of_one_roll(here, header):
 
 def test_what_all_rows_of_one_roll_share_describes_its_round(here):
     facts = {"rollnumber": 7, "result": "Failed", "yea_count": 8, "nay_count": 6, "website": None}
-    path = document({**facts, "votes": members()})
+    path = saved({**facts, "votes": members()})
     assert read(path) == (16, [SIDES], []) and load(path).outcome == ("No",)
-    (doubt,) = load(document({**facts, "yea_count": 9, "votes": members()})).doubts
+    (doubt,) = load(saved({**facts, "yea_count": 9, "votes": members()})).doubts
     assert "the file says 9, and 8 were read" in doubt
 
 
 @pytest.mark.parametrize("options", [{}, {"ignore_columns": ["party"]}])
 def test_a_vote_that_is_given_twice_is_one_round(here, options):
-    path = document({"votes": members(lambda vote: {"text": vote})})
+    path = saved({"votes": members(lambda vote: {"text": vote})})
     assert read(path, **options) == (16, [SIDES], [])
     save_recipe(path, "recipe.toml", **options)
     assert read(path, recipe="recipe.toml") == (16, [SIDES], [])
@@ -72,7 +58,7 @@ def test_one_roll_may_be_marked_under_its_sides(here):
 
 
 def test_one_odd_value_does_not_make_a_voter_the_title_of_the_round(here):
-    path = document(dict(zip(PEOPLE, ROLL, strict=True)) | {PEOPLE[5]: "(unwell, and wrote to say so)"})
+    path = saved(dict(zip(PEOPLE, ROLL, strict=True)) | {PEOPLE[5]: "(unwell, and wrote to say so)"})
     voters, totals, doubts = read(path)
     assert (voters, totals) == (16, [SIDES]) and any(PEOPLE[5] in doubt for doubt in doubts)
 
@@ -96,7 +82,7 @@ def test_a_state_that_is_a_word_for_no_does_not_title_the_first_member(here):
 
 def test_a_flag_of_the_round_is_not_the_vote_of_members_who_vote_alike_twice(here):
     cast = [{"name": name, "voteResult": vote} for name, vote in zip(PEOPLE, ROLL, strict=True)]
-    path = document([{"kind": "vote", "motion": f"Part {t}", "personal": True, "cast": cast} for t in "AB"])
+    path = saved([{"kind": "vote", "motion": f"Part {t}", "personal": True, "cast": cast} for t in "AB"])
     assert read(path) == (16, [SIDES] * 2, []) and load(path).outcome is None
 
 
@@ -149,7 +135,7 @@ def test_names_with_a_seat_behind_them_are_not_surely_motions(here):
 def test_the_lines_of_the_parties_are_not_joined_to_the_votes_of_the_members(here):
     rounds = {f"m{t}": dict(zip(PEOPLE, ROLL, strict=True)) for t in range(3)}
     lines = {key: {"Green": "Yes", "Gold": "No", "Blue": "Yes"} for key in rounds}
-    voters, totals, (doubt,) = read(document({"matrix": rounds, "lines": lines}))
+    voters, totals, (doubt,) = read(saved({"matrix": rounds, "lines": lines}))
     assert (voters, totals) == (16, [SIDES] * 3) and "9 in 'lines/*'" in doubt
 
 

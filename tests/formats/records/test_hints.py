@@ -104,7 +104,7 @@ def test_every_suggested_option_ends_its_doubt_and_changes_only_what_it_names(he
                     for one, other in [(before.voters, after.voters), (before.rounds, after.rounds)]
                 )
                 assert describe(name, **now)["format"] == format, case
-                lines = sum(key in ONE_LINE for key, _ in run)
+                lines = len(run) if "stand as headings do" in doubt else bool(keys & ONE_LINE)
                 assert keys & MANY_LINES or moved <= lines * (1 + (format == "lists")), case
     assert pasted.keys() >= {
         *LAYOUT,

@@ -9,12 +9,8 @@ from council import CAST, MOTIONS, NAMES, SIDES, VOTES, cast, saved, who
 from satverify import InputError, load, save_recipe
 
 
-def motions(more=lambda motion: {}):
-    return {"motions": [{"title": m, **more(m), "votes": VOTES[m]} for m in MOTIONS]}
-
-
 def test_a_field_beside_the_roll_is_no_voter(here):
-    path = saved(motions(lambda motion: {"staff": VOTES[motion]["Bo Fir"]}))
+    path = saved(TREES["a map"](lambda t: {"staff": VOTES[MOTIONS[t]]["Bo Fir"]}))
     election = load(path)
     assert cast(election) == CAST and list(election.voters) == NAMES
     (doubt,) = election.doubts
