@@ -7,9 +7,12 @@ import json
 import re
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from itertools import chain, pairwise
 from typing import Any
+
+import numpy as np
 
 from satverify.formats.applying.values import Words
 from satverify.formats.inferring import header
@@ -76,7 +79,7 @@ def opened(table: Table, others: Parts) -> Table:
         cells = list(map(body.row, range(len(body))))
     else:
         return table
-    records = {}
+    records = []
     for place, row in enumerate(cells):
         held = [_value(text, options) if c in nested else text for c, text in enumerate(row)]
         for c, text in enumerate(row):
@@ -85,7 +88,7 @@ def opened(table: Table, others: Parts) -> Table:
                 cause = "the cell seems to hold names with their votes, in a form that cannot be read"
                 remedy = f"Write them as in 'Ash: yes; Fir: no'; if they are no votes, use {remedy}"
                 raise body.error(place, c if body.header else None, f"{cause}. {remedy}")
-        records[int(body.lines[place])] = dict(zip(titles, held, strict=False))
+        records.append((int(body.lines[place]), dict(zip(titles, held, strict=False))))
     if not nested or (found := _as_a_tree(records, others)) is None:
         return table
     notes.info("cells that hold names with their votes are read as a row for each vote")
@@ -99,21 +102,23 @@ def _slots(titles: list[str]) -> list[int]:
 
 
 def _of_slots(body: Table, others: Parts) -> Table | None:
-    records, slots = {}, _slots(body.header)
+    records, slots = [], _slots(body.header)
     facts = body.others(slots, (column + 1 for column in slots))
     for row in range(len(body)):
         cells = body.padded(row, len(body.header))
         roll = [{"member": cells[c], "vote": cells[c + 1]} for c in slots if cells[c] or cells[c + 1]]
-        records[int(body.lines[row])] = {body.title(column): cells[column] for column in facts} | {
-            "roll": roll
-        }
+        record = {body.title(column): cells[column] for column in facts} | {"roll": roll}
+        records.append((int(body.lines[row]), record))
     notes.info("columns of names, each with its votes at its right, are read as a row for each vote")
     return _as_a_tree(records, others)
 
 
-def _as_a_tree(records: dict[int, dict[str, Any]], others: Parts) -> Table | None:
-    """Each record keeps its line."""
-    return rows.table({"": list(map(records.get, range(1, max(records) + 1)))}, [], others)
+def _as_a_tree(records: list[columns.Record], others: Parts) -> Table | None:
+    """Each of several records keeps its line."""
+    table = rows.table({"": [record for _, record in records]}, [], others)
+    if table is None or len(records) == 1:
+        return table
+    return replace(table, lines=np.array([0, *(line for line, _ in records)])[table.lines])
 
 
 def _mentions(text: str, words: Words) -> bool:

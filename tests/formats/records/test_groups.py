@@ -201,3 +201,15 @@ def test_a_footnote_under_names_that_run_down_is_no_round_and_no_voter(here):
     ]
     for rows in RECORDS["names down the sides"], sections:
         assert cast(load(saved([*rows, ["Source: the minutes"]]))) == CAST
+
+
+@pytest.mark.parametrize("down_the_sides", [False, True])
+def test_one_record_of_a_document_may_hold_several_rounds_in_cells(here, down_the_sides):
+    def rows(motion):
+        if down_the_sides:
+            return [{"motion": motion, "aye": aye, "no": no} for aye, no in down(motion)]
+        return [{"motion": motion, "roll": "; ".join(map(": ".join, VOTES[motion].items()))}]
+
+    meetings = [{"meeting": f"M{t}", "items": rows(MOTIONS[t]) + rows(MOTIONS[t + 1])} for t in (0, 2)]
+    election = load(saved(meetings))
+    assert cast(election) == CAST and not election.doubts
