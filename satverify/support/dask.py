@@ -8,6 +8,7 @@ from typing import Any
 from satverify.support.errors import InputError, quote, require
 
 _CONNECT_SECONDS = 10
+_GREETINGS = 3
 
 
 class Sealed:
@@ -30,13 +31,23 @@ def connected(scheduler: Any) -> Iterator[Any]:
             logger = logging.getLogger("distributed")
             stack.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
-            try:
-                client = stack.enter_context(
-                    distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-                )
-            except (OSError, ValueError) as error:
-                raise InputError(f"cannot reach a Dask scheduler at {quote(scheduler)}: {error}") from None
+            client = stack.enter_context(_client(distributed, scheduler))
         yield client
+
+
+def _client(distributed: Any, address: str) -> Any:
+    """Dask asserts that its greeting comes alone, but a message to all clients may come with it."""
+    failure = f"cannot reach a Dask scheduler at {quote(address)}"
+    for _ in range(_GREETINGS):
+        client = object.__new__(distributed.Client)  # so that it can be closed if it fails to start
+        try:
+            client.__init__(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            return client
+        except AssertionError:
+            client.close()
+        except (OSError, ValueError) as error:
+            raise InputError(f"{failure}: {error}") from None
+    raise InputError(f"{failure}: its greeting was interrupted {_GREETINGS} times")
 
 
 @contextmanager

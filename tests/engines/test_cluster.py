@@ -10,6 +10,7 @@ from oracle import near_threshold
 import reductions
 import satverify
 from satverify.engines.loop import cluster, loop
+from satverify.support import dask
 
 distributed = pytest.importorskip("distributed")
 
@@ -49,3 +50,21 @@ def test_a_cluster_gives_the_local_answers_and_a_killed_worker_loses_nothing(spe
         monkeypatch.setattr(loop.Loop, "_end", killing)
         there = satverify.verify(fair, None, "w-jr", scheduler=client, **how)
         assert (there.verdict, there.nodes) == ("satisfied", here.nodes) and not doomed
+
+
+def test_a_scheduler_that_tells_all_clients_something_as_one_arrives_is_still_reached():
+    class Busy(distributed.SchedulerPlugin):
+        times = 1
+
+        def add_client(self, scheduler, client):
+            if self.times:
+                self.times -= 1
+                scheduler.loop.add_callback(scheduler.report, {"op": "cancelled-keys", "keys": []})
+
+    with distributed.LocalCluster(n_workers=0, dashboard_address=None, host="127.0.0.1") as local:
+        local.scheduler.add_plugin(busy := Busy())
+        with dask.connected(local.scheduler_address) as client:
+            assert client.status == "running" and not busy.times
+        busy.times = 100
+        with pytest.raises(satverify.InputError, match="was interrupted"):
+            dask.connected(local.scheduler_address).__enter__()
