@@ -20,8 +20,9 @@ from satverify.formats.sources import encodings, foreign, objects, paths
 from satverify.formats.sources.paths import Export, Source, is_export
 from satverify.formats.tables import delimited, opening, workbook
 from satverify.formats.tables.table import Table
-from satverify.formats.trees import documents, gathering, nested
+from satverify.formats.trees import documents, gathering
 from satverify.formats.trees.parts import Parts
+from satverify.formats.unfolding import steps
 from satverify.formats.words.contents import votes_in
 from satverify.support import collector, files, limits
 from satverify.support.errors import InputError, listing, located, quote, unknown
@@ -200,8 +201,8 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
     if not len(table := source.without(ignored.tolist())):
         raise InputError("every row is ignored")
     found = _recognise(table, options)
-    if found is None and (unfolded := nested.opened(table, others)) is not table:
-        source = table = unfolded
+    if _may_be_folded(table, options) and (unfolded := steps.unfolded(table, others)) is not table:
+        source, table, found = unfolded, unfolded, None
     if "transpose" in options and "format" not in options and (found is None or found[0] != "transposed"):
         found = None
     format, header_row = found or (options.get("format"), None)
@@ -223,6 +224,16 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
     election = apply(frame, recipe, options)
     books = ledger.check(source, others.unread, frame, recipe, election, options)
     return Reading(election, format, frame, recipe, selected, ledger=books, table=source)
+
+
+def _may_be_folded(table: Table, options: ReadOptions) -> bool:
+    """Not under our own headers, or those of a published format. Options that name columns make none."""
+    own: Any = {key: value for key, value in options.items() if not key.endswith("_column")}
+    format, _ = _recognise(table, own) or (
+        options.get("format") if options.get("format") in _PUBLISHED else None,
+        0,
+    )
+    return format in (None, "forms") or (format == "wide" and not table.lines[0])
 
 
 def _read_object(source: Any, others: Parts) -> Reading:

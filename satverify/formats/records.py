@@ -8,7 +8,7 @@ import numpy as np
 from satverify.formats.applying import values
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe
-from satverify.formats.inferring import header, long, matrix, side_rows, sides, strays
+from satverify.formats.inferring import header, long, matrix, sides, strays
 from satverify.formats.inferring.sample import Block, Sample
 from satverify.formats.options import ReadOptions
 from satverify.formats.own import forms, plain
@@ -90,8 +90,6 @@ def _interpret(table: Table, given: Given, presumed: str | None, ours: bool) -> 
     sample = Sample(table, options)
     if may_have_sides and (found := sides.infer(sample, afresh)):
         return found
-    if not ours and layout in (None, "long"):
-        sample = side_rows.one_name_a_row(sample, options)
     if layout == "long" and (found := long.infer(sample, given, ours=ours)):
         return found
     if open_ and (found := _as_long(sample, afresh, presumed)):

@@ -78,7 +78,7 @@ def doubt_spellings(election: Election) -> None:
     for entry, name in enumerate(election.voters):
         bare = re.sub(r"\(\D*\)", "", name)  # a party, and no number by which namesakes are told apart
         words = frozenset(word for word in fold(bare).split() if not _is_a_title(word))
-        if len(words) > (bare != name) and (other := first.setdefault(words, entry)) != entry:
+        if words and (other := first.setdefault(words, entry)) != entry:
             both = bits.select(election.turnout(), len(election.voters), np.array([other, entry]))
             if names.fold(name) != names.fold(election.voters[other]) and (np.bitwise_count(both) < 2).all():
                 doubt(

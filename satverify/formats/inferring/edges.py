@@ -63,6 +63,9 @@ def rows_are_rounds(body: Table, block: Block, margins: Mapping[str, Codes]) -> 
     """The evidence that each row is a round, less the evidence that each column is."""
     rows = body.codes[contents.sample(body, GLANCE)]
     beside = np.delete(np.arange(len(body.header)), block.columns)
+    between = (beside > block.columns[0]) & (beside < block.columns[-1])
+    if between.sum() >= len(block.columns) - 1 > 1:  # each describes the vote beside it
+        beside = beside[~between & (beside < block.columns[0] - 1)]
     # What is the same in many rows describes them all, as the title of one roll does.
     beside = beside[(rows[:, beside] != (rows[0, beside] if len(rows) > SEVERAL else 0)).any(axis=0)]
     down = leaning((body.header[c], Contents.of(body.texts, rows[:, c])) for c in beside)
@@ -118,7 +121,8 @@ def holds_facts(body: Table, column: int) -> bool:
     """Whether a column of a wide table, which says neither yes nor no, plainly holds no votes for names."""
     title, held = body.header[column], Contents.at(body, column)
     own = distinct(body.codes[:, column]) > max(SEVERAL, thresholds.NEARLY_ALL * len(body))
-    return describes(title, held) or own or (not title and any(body.header))
+    party = hint(title).sure and "party" in hint(title).kinds
+    return describes(title, held) or own or party or (not title and any(body.header))
 
 
 def could_be_a_round(body: Table, column: int, block: Block) -> bool:

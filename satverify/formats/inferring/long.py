@@ -130,6 +130,8 @@ def _frame(sample: Sample, given: Given) -> Frame:
     body = header.loose_body(table, row, voting := block.rows(table))
     rest = np.flatnonzero(~voting)
     lone = rest[np.count_nonzero(table.codes[rest], axis=1) == 1]
+    if len(lone):  # a member who has no vote in one round is no heading
+        lone = lone[~np.isin(table.codes[lone].max(axis=1), table.codes[voting, : thresholds.SEVERAL])]
     if np.count_nonzero((lone > voting.argmax()) & (lone < len(voting) - voting[::-1].argmax())):
         above = np.searchsorted(table.lines[lone], body.lines, side="right")
         body = body.with_column("heading", np.append(0, table.codes[lone].max(axis=1))[above])

@@ -56,6 +56,9 @@ def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
         sure += maybe * (not given.documented) + _impostor_rows(body, block, voting, kept)
         scraps += [row for row in _sideless(body, block) if is_nobody(edges.label(body, row, block))]
     final = frame(sure)
+    if given.layout is None and layout == "wide" and len(final.body) == 1:
+        remedy = "--format wide confirms that; if it is a round, use --transpose"
+        doubt(f"the one row of votes is read as the only voter. {remedy}")
     if final.margins:
         about = "rounds" if layout == "wide" else "voters"
         titles = listing(map(quote, final.margins))

@@ -1,7 +1,8 @@
 """Tables that have a column for each side: with lists of names under `Ayes` and `Noes`, or with a mark."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -22,11 +23,34 @@ from satverify.formats.words.vocabulary import SIDES, Meaning, is_exactly
 from satverify.support import limits
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, listing, quote
-from satverify.support.logs import doubt
+from satverify.support.logs import doubt, notes
 
 
 def _is_a_mark(text: str) -> bool:
     return bool(text) and not is_exactly("unmarked", text)
+
+
+def marks_in(texts: Sequence[str], cells: Codes) -> Bools | None:
+    """Which texts are marks, if most rows of some cells under the sides have one, and none has two."""
+    marks = set(filter(_is_a_mark, contents.frequent(texts, cells)))
+    if not are_marks(marks):
+        return None
+    marked = np.array([len(text) <= thresholds.MARK and _is_a_mark(text) for text in texts])
+    single = marked[cells].sum(axis=1)
+    return marked if single.max() == 1 and 2 * single.sum() > len(cells) else None
+
+
+def are_marks(texts: Collection[str]) -> bool:
+    """A number above 1 is a total."""
+    short = all(len(text) <= thresholds.MARK and (cells.whole_number(text) or 1) == 1 for text in texts)
+    return 0 < len(texts) <= 2 and short
+
+
+def are_no_votes(table: Table, titles: Codes) -> Bools:
+    """The rows of totals, and those that have the header again."""
+    totals = table.such(table.codes[:, :2], partial(vocabulary.has, "sum")).any(axis=1)
+    flags: Bools = totals | (table.codes == titles).all(axis=1)
+    return flags
 
 
 def infer(sample: Sample, given: Given) -> tuple[Frame, Recipe] | None:
@@ -65,24 +89,20 @@ def _lone(table: Table) -> list[int]:
 
 def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) -> tuple[Frame, Recipe] | None:
     table = sample.table
-    grid = table.codes[row + 1 :][: thresholds.GLANCE]
-    grid = grid[np.count_nonzero(grid, axis=1) > 1]
+    head = table.rows(slice(row + 1, row + 1 + thresholds.GLANCE))
+    grid = head.codes[(np.count_nonzero(head.codes, axis=1) > 1) & ~are_no_votes(head, table.codes[row])]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
     marks = {text for column in sides for text in held[column].counts if _is_a_mark(text)}
-    short = all(len(mark) <= thresholds.MARK and (cells.whole_number(mark) or 1) == 1 for mark in marks)
-    if 0 < len(marks) <= 2 and short and given.layout != "lists":  # a larger number is a total
-        marked = np.array([len(text) <= thresholds.MARK and _is_a_mark(text) for text in table.texts])
-        single = marked[grid[:, [column for column, sense in sides.items() if sense in SIDES]]].sum(axis=1)
-        fits = single.max() == 1 and 2 * single.sum() > len(grid)
-        ballot = row > header.first(table) and any(
-            table.cell(row, c) in {*marks, *held[c].counts} for c in sides
-        )
-        return _marks(table, row, sides, marked, given) if fits and not ballot else None
+    if are_marks(marks) and given.layout != "lists":
+        marked = marks_in(table.texts, grid[:, [column for column, sense in sides.items() if sense in SIDES]])
+        ballot = any(table.cell(row, column) in {*marks, *held[column].counts} for column in sides)
+        if marked is None or (ballot and row > header.first(table)):
+            return None
+        return _marks(table, row, sides, marked, given)
     listed = {c: sense for c, sense in sides.items() if not held[c].numbers}
     if not set(SIDES) <= set(listed.values()):
         return None
-    cast = ([text for c in listed if listed[c] == side for text in held[c].counts] for side in SIDES)
-    several = max(Contents.among(texts).share(is_a_list) for texts in cast)
+    several = max(Contents.among(held[c].counts).share(is_a_list) for c in listed if listed[c] in SIDES)
     if given.layout == "lists" or (2 * several >= 1 and not _outnumbered(sample, row, listed, given.options)):
         return _lists(table, row, listed, given)
     return None
@@ -118,7 +138,10 @@ def _marks(
     table: Table, row: int, sides: dict[int, Meaning], marked: Bools, given: Given
 ) -> tuple[Frame, Recipe] | None:
     """The same table with one column of votes in place of the marks."""
-    scraps = (r for r in _lone(table) if r > row and table.codes[r, list(sides)].any())
+    scraps = [r for r in _lone(table) if table.codes[r, list(sides)].any()]
+    scraps = [
+        r for r in (*scraps, *np.flatnonzero(are_no_votes(table, table.codes[row])).tolist()) if r > row
+    ]
     table = header.without_scraps(table, scraps, given.options)
     codes, first = table.codes.copy(), min(sides)
     codes[:, list(sides)] = 0
@@ -128,7 +151,11 @@ def _marks(
     options = _with_sides(table.row(row), sides, given.options)
     options["candidate_column"] = "marked side"
     table = replace(table, texts=[*table.texts, "marked side"], codes=codes)
-    found = long.infer(Sample(table, options), Given(options, given.layout and "long", row))
+    sample = Sample(table, options)
+    block, each = sample.column_of_votes(), keys.has_a_row_for_each_person(table.padded_below(row))
+    found = long.infer(sample, Given(options, given.layout and (None if each else "long"), row))
+    if not found and each and block:  # the roll of one vote
+        found = matrix.around(table, block, Given(options, "wide", row))
     return found and (found[0], replace(found[1], unfolded="marks"))
 
 
@@ -154,6 +181,7 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     if not of_members:
         _doubt_odd_names(body, list(index), listed, cast)
         _doubt_second_pair(body, {c: sides[c] for c in columns}, listed)
+        body, listed = _whole_rounds(body, columns, listed, given.options)
     kinds = np.array(sorted(tally(listed)), np.int32)
     texts = ["|".join(body.header[c] for bit, c in enumerate(columns) if kind >> bit & 1) for kind in kinds]
     votes = np.where(listed, len(body.texts) + np.searchsorted(kinds, listed), 0)
@@ -167,6 +195,25 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     describing = set(range(width)) - given.claimed(body)
     frame, recipe = matrix.of_frame(frame, layout, describing, Words(None, options), given, guess=True)
     return frame, replace(recipe, unfolded="lists", seats=False)
+
+
+def _whole_rounds(body: Table, sides: list[int], listed: Codes, options: ReadOptions) -> tuple[Table, Codes]:
+    """A round may have a row for each party. Such rows share a title, and no name."""
+    for column in body.others(sides) if "repeats" not in options else ():
+        _, first, which = body.factorize(column)
+        if 2 * len(first) <= len(body) and headers.hint(body.header[column]).is_(
+            "round", "title", "id", "date"
+        ):
+            whole = np.zeros((len(first), listed.shape[1]), np.int32)
+            np.bitwise_or.at(whole, which, listed)
+            if np.count_nonzero(whole) == np.count_nonzero(listed):
+                named = body.titles([column])
+                notes.info("rows with the same %s are one round; --repeats apart keeps them apart", named)
+                alike = (body.codes == body.codes[first[which]]).all(axis=0)
+                return replace(body, codes=body.codes * alike).rows(
+                    np.isin(np.arange(len(body)), first)
+                ), whole
+    return body, listed
 
 
 def _lists_motions(body: Table, sides: list[int], names: Mapping[str, list[str]]) -> bool:

@@ -11,6 +11,7 @@ _YAML = r"(?:#.*\n)*(?:%YAML|---\s*\n|(?:(?:[\w-]+:(?: .*)?|\s*- .*|\s+[\w-]+:(?
 _TEXTS = {
     r"<!doctype html|<html": "a web page; download the file itself, not the page that shows it",
     r"<.*(?:\n.*){0,5}CastVoteRecordReport": "a NIST cast vote record report in XML, which is not read",
+    r"<(?:.*\n){0,5}.*schemas-microsoft-com:office:spreadsheet": "a workbook in XML; save it as .xlsx",
     r"META\s*\nkey\s*;\s*value": "a Pabulib file. It holds one vote on a budget, not an election over rounds",
     _YAML: "a YAML file, which is not read; write the election as JSON",
 }

@@ -7,10 +7,10 @@ from typing import Any
 
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import text_of
-from satverify.formats.thresholds import COMMONEST, FAR_AHEAD, GLANCE
+from satverify.formats.thresholds import COMMONEST, FAR_AHEAD, GLANCE, MARK
 from satverify.formats.words import vocabulary
-from satverify.formats.words.contents import NUMBER, may_be_a_vote
-from satverify.formats.words.headers import hint, rank, side_word
+from satverify.formats.words.contents import NUMBER, is_a_person, may_be_a_vote
+from satverify.formats.words.headers import heads_a_roll, hint, rank, side_word
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support.bits import Ints
 
@@ -93,6 +93,50 @@ def is_a_header(first: Any, rest: list[Any], words: Words) -> bool:
     texts = isinstance(first, list) and first and all(isinstance(text, str) for text in first)
     voting = has_votes(chain.from_iterable(map(as_list, rest[:COMMONEST])), words)
     return bool(texts) and voting and not any(words.is_said(t) or may_be_a_vote(t) for t in first)
+
+
+def as_objects(values: list[Any]) -> list[Any]:
+    """A list of `{"Ann": "Yes"}`, or of `{"name": "member", "value": "Ann"}`, is one object in pieces."""
+    first = _in_pieces(values[0])
+    roll = (text_of(value) for title, value in first.items() if heads_a_roll(title))
+    headed = 2 * sum(hint(title).sure for title in first) > len(first) and any(map(_may_be_cast, roll))
+    return (
+        [_in_pieces(v) or v for v in values]
+        if len(first) > 2 and (headed or len(values[0][0]) == 1)
+        else values
+    )
+
+
+def _may_be_cast(text: str) -> bool:
+    return len(text) < MARK or may_be_a_vote(text)
+
+
+def _in_pieces(items: Any) -> dict[str, Any]:
+    if not isinstance(items, list) or not all(isinstance(item, dict) and item for item in items[:GLANCE]):
+        return {}
+    found = dict(map(_piece, items)) if len(items) <= GLANCE else {}
+    return found if len(found) == len(items) and "" not in found and is_plain(found.values()) else {}
+
+
+def _piece(item: dict[str, Any]) -> tuple[str, Any]:
+    key, last = list(item.items())[-1]
+    name = next((text_of(item[key]) for key in item if key.lower() == "name"), "")
+    return (key, last) if len(item) == 1 else (name, item.get("", item.get("value", last)))
+
+
+def as_names(held: Any) -> Any:
+    """Under a side, an object may have the members for its keys, or for its values."""
+    if (
+        not isinstance(held, dict)
+        or not is_plain(held.values())
+        or 2 * sum(hint(key).sure for key in held) > len(held)
+    ):
+        return held
+    texts = list(map(text_of, held.values()))
+    if all(map(str.isdecimal, held)) and all(map(is_a_person, texts)):
+        return texts
+    totals = any(NUMBER.fullmatch(text) and text != "1" for text in texts)
+    return list(held) if not totals and all(is_a_person(key) or key.isdecimal() for key in held) else held
 
 
 def as_list(value: Any) -> list[Any]:

@@ -126,6 +126,7 @@ class Level:
             shapes = {len(v) if isinstance(v, list) and keys.is_plain(v) else None for v in values if v}
             if label == KEY and len(shapes) == 1 and None not in shapes and "*" not in self.path:
                 values = [[value] for value in values]
+            values = list(map(keys.as_names, values)) if label == SIDE else keys.as_objects(values)
             level, entry = self._grow((*title, "*"), np.array(places), values, depth)
             labels = {label: self.coded(names)[entry]}
             level.fields = labels | level.fields if label == KEY else level.fields | labels
@@ -144,6 +145,7 @@ class Level:
 
     def _add(self, title: Title, values: list[Any], depth: int) -> None:
         limits.at_most(depth + len(title), limits.JSON_DEPTH, "the depth of the JSON")
+        values = keys.as_objects(values) if title and values else values
         kinds = set(map(type, values))
         if list in kinds:
             self.lists[title] = self._naming[title] = values

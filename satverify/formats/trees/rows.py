@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import compress, pairwise
 from typing import Any
 
@@ -19,6 +20,7 @@ from satverify.formats.trees.levels import KEY, SIDE, Level
 from satverify.formats.words.contents import Contents, describes, frequent, is_a_flag
 from satverify.formats.words.headers import headed_as_votes, heads_a_roll, hint, side
 from satverify.formats.words.vocabulary import SIDES
+from satverify.support.bits import Bools
 from satverify.support.errors import listing, plural, quote
 from satverify.support.logs import doubt, notes
 
@@ -38,16 +40,38 @@ def table(documents: Mapping[str, Any], labels: Sequence[str], others: parts.Par
         return None
     columns, record = tree.columns(level), list(level.upwards())[-1][1]
     numbers = lines[record] + 1 if len(root) > 1 else np.arange(len(record)) + 1
+    if (other := _of_another_kind(level, tree.votes[level])).any():
+        notes.info("left out %s of another kind, with no vote", plural(int(other.sum()), "record"))
+        columns = {title: codes[~other] for title, codes in columns.items() if codes[~other].any()}
+        numbers, record = numbers[~other], record[~other]
     if not labels:
         return root.builder.of_columns(columns, numbers)
     columns = {"file name" if "file" in columns else "file": root.coded(list(labels))[file[record]]} | columns
-    cells = [codes for title, codes in level.columns.items() if title in tree.votes[level]]
+    cells = [codes[~other] for title, codes in level.columns.items() if title in tree.votes[level]]
     voting = np.bincount(file[record], np.any(cells, axis=0) if cells else None, len(listed)) > 0
     if not voting.all():
         notes.info("no votes were found in %s", listing(map(quote, compress(documents, ~voting))))
         kept = voting[file[record]]
         columns, numbers = {title: codes[kept] for title, codes in columns.items()}, numbers[kept]
     return root.builder.of_columns(columns, numbers, list(zip(starts.tolist(), documents, strict=False)))
+
+
+def _of_another_kind(level: Level, votes: Collection[str]) -> Bools:
+    """A database's dump lists members and motions among the votes. They have other fields."""
+    if len(votes) != 1 or min(votes) not in level.columns or (cast := level.columns[min(votes)] != 0).all():
+        return np.zeros(len(level), np.bool_)
+    filled = np.array(list(level.columns.values())) != 0
+    always, never = filled[:, cast].all(axis=1), ~filled[:, cast].any(axis=1)
+    other: Bools = (np.count_nonzero(~filled[always], axis=0) > 2) & filled[never].any(axis=0)
+    return other
+
+
+def of_records(records: Sequence[tuple[int, dict[str, Any]]], others: parts.Parts) -> Table | None:
+    """The same for records that were made of a table's rows. Each of several keeps its line."""
+    found = table({"": [record for _, record in records]}, [], others)
+    if found is None or len(records) == 1:
+        return found
+    return replace(found, lines=np.array([0, *(line for line, _ in records)])[found.lines])
 
 
 class _Tree:

@@ -10,6 +10,7 @@ from posixpath import dirname
 import numpy as np
 
 from satverify.formats import thresholds
+from satverify.formats.applying.recipe import told_apart
 from satverify.formats.inferring import header
 from satverify.formats.inferring.edges import FOOTNOTE
 from satverify.formats.inferring.sample import Sample
@@ -19,6 +20,7 @@ from satverify.formats.tables.building import Builder
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, distinct
 from satverify.formats.trees import parts
 from satverify.formats.words import contents, headers
+from satverify.formats.words.vocabulary import has
 from satverify.support import limits
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, listing, located, plural, quote
@@ -54,12 +56,14 @@ def stacked(
 ) -> tuple[Table, list[str]]:
     """The record, and the names of the tables in it. A column headed `kind` holds their `labels`."""
     pieces = _pieces({name: table for name, table in tables.items() if len(table)}, others.options)
-    read = {piece.name: piece for piece in _family(pieces, others.options)}
+    beside = {piece for piece in pieces if has("beside_votes", labels.get(piece.name, ""))}
+    beside = beside if len(beside) < len(pieces) else set()
+    read = {piece.name: piece for piece in _family([p for p in pieces if p not in beside], others.options)}
     _doubt_copies(read.values())
     homes = Counter(map(dirname, read))
     alone = {dirname(name): piece for name, piece in read.items() if homes[dirname(name)] == 1 < len(read)}
     for piece in (piece for piece in pieces if piece.name not in read):
-        others.add(piece.name, piece.fields())
+        others.add(piece.name, piece.fields(), "other" if piece in beside else "unexplained")
         # Beside the votes of one round, a small table of two columns says more of that round.
         if dirname(piece.name) in alone and len(piece.titles) == 2 and len(piece.table) <= HEAD_ROWS:
             pairs = (piece.table.padded(row, 2) for row in range(1, len(piece.table)))
@@ -210,7 +214,8 @@ def _body(piece: _Piece, footnotes: list[str]) -> Table:
         table = table.rows(slice(-1))
         footnotes += last
     with located(piece.name):
-        if len(set(map(cells.key, piece.titles))) < len(piece.titles):
+        times = Counter(map(cells.key, piece.titles))
+        if max(times.values()) > 1 and 2 * list(times.values()).count(1) > len(times):
             raise InputError(f"it has a header twice, {_NO_RECORD}")
         return table.below(None) if piece.row is None else table.padded_below(piece.row)
 
@@ -222,6 +227,7 @@ def _joined(family: Iterable[_Piece], labels: Mapping[str, str], kind: str) -> T
     lines, places, facts, pages = list[Ints](), list[tuple[int, str]](), dict[str, int](), list[Codes]()
     for piece in family:
         body, titles = _body(piece, footnotes), [spelling.setdefault(cells.key(t), t) for t in piece.titles]
+        titles = told_apart(titles)  # the columns may come in groups
         if id(body.texts) not in recoded:
             recoded[id(body.texts)] = np.array(list(map(builder.code.__getitem__, body.texts)), np.int32)
         codes = recoded[id(body.texts)][body.codes[:, : len(titles)]]

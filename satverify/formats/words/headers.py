@@ -128,6 +128,11 @@ def heads_a_roll(header: str) -> bool:
     return hint(header).is_("vote") and not re.search(r"\d", header)
 
 
+def is_beside_votes(title: str) -> bool:
+    """Whether a title says that its yes and no are no votes, but who attended or who sponsored."""
+    return side(title) in (Meaning.PRESENT, Meaning.NEITHER) or vocabulary.has("beside_votes", title)
+
+
 def is_a_field(header: str) -> bool:
     """Whether a header is spelt as programs name their fields: `runs_again`, but not `vote_2`."""
     return bool(re.fullmatch(r"[a-z]{2,}(?:_[A-Za-z]+)+", header))

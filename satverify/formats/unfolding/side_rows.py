@@ -1,22 +1,27 @@
 """Tables that have a row for each side of each round, with its names in one cell."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import chain
 
 from satverify.formats import thresholds
 from satverify.formats.inferring.sample import Sample
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables.building import from_lines
-from satverify.formats.tables.table import distinct
+from satverify.formats.tables.table import Table, distinct
+from satverify.formats.trees.parts import Parts
 from satverify.formats.words import contents, headers
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.name_lists import names_in, separator_of
 from satverify.support.logs import notes
 
 
-def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
+def one_name_a_row(table: Table, others: Parts) -> Table | None:
     """A table with a row for each side of each round, as one with a row for each name in that side's list."""
-    table, width = sample.table, sample.grid.shape[1]
+    options, width = others.options, table.codes.shape[1]
+    if options.get("format", "long") != "long" or "transpose" in options:
+        return None
+    sample = Sample(table, options)
     beside = sorted(set(range(min(width, thresholds.COMMONEST))) - sample.worded.keys())
     for column in beside if len(sample.worded) == 1 else ():
         names = names_in(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
@@ -31,8 +36,8 @@ def one_name_a_row(sample: Sample, options: ReadOptions) -> Sample:
             notes.info("column %d is read as lists of voters", column + 1)
             rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))
             longer = ((n, [*r[:column], one, *r[column + 1 :]]) for n, r in rows for one in names[r[column]])
-            return Sample(from_lines(longer), options)
-    return sample
+            return replace(from_lines(longer), parts=table.parts)
+    return None
 
 
 def _once_in_each_round(sample: Sample, column: int, options: ReadOptions) -> bool:

@@ -7,19 +7,16 @@ import json
 import re
 from collections import Counter
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
-from itertools import chain, pairwise
+from itertools import chain
 from typing import Any
-
-import numpy as np
 
 from satverify.formats.applying.values import Words
 from satverify.formats.inferring import header
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables.table import Table
-from satverify.formats.thresholds import BRIEF, COMMONEST, FAR_AHEAD, RUNS, SEVERAL
-from satverify.formats.trees import columns, rows
+from satverify.formats.thresholds import BRIEF, FAR_AHEAD, RUNS
+from satverify.formats.trees import rows
 from satverify.formats.trees.parts import Parts
 from satverify.formats.words import headers
 from satverify.formats.words.name_lists import names_in
@@ -34,20 +31,15 @@ _PAIR = re.compile(rf"(.{{1,{2 * BRIEF}}})[-–:=(] *([^:=()]{{1,{BRIEF}}})\)?")
 _PIECE = re.compile(r"""[^][(){}'",;:=|\n–-]+""")
 
 
-def opened(table: Table, others: Parts) -> Table:
-    """A row for each vote if cells hold far more votes than are cells themselves, and else the same table."""
-    if "as_is" not in others.options and (listed := columns.rounds(table)):
-        return _as_a_tree(listed, others) or table
+def opened(table: Table, others: Parts) -> Table | None:
+    """A row for each vote, if cells hold far more votes than are cells themselves."""
     options, top = others.options, header.stated(table, others.options)
     top, width = header.first(table) if top is None else top, table.codes.shape[1]
     head = [table.padded(row, width) for row in range(top, min(len(table), top + 1 + RUNS))]
     pieces = {text: Counter(map(str.strip, _PIECE.findall(text))) for text in dict.fromkeys(chain(*head))}
     words = Words.of(Counter(piece for some in pieces.values() for piece in some), options)
     if words is None or words.coded:
-        return table
-
-    if len(_slots(head[0][:COMMONEST])) >= SEVERAL:
-        return _of_slots(header.loose_body(table, top, table.widths > 1), others) or table
+        return None
 
     def votes(title: str, text: str) -> int:
         listed = text.startswith("[") and headers.side(title) in SIDES
@@ -67,7 +59,7 @@ def opened(table: Table, others: Parts) -> Table:
                 inside[column] += number
     bare = all(map(_PAIR.fullmatch, filter(None, head[0]))) and any(votes("", text) for text in head[0])
     if inside.total() <= max(FAR_AHEAD * plain, 2 * (len(head) - 1)):
-        return table
+        return None
     if bare:  # each cell is one name with its vote
         body, titles, nested = table.rows(slice(top, None)), ["motion", "votes"], {1}
         cells = [[str(row + 1), ";".join(filter(None, body.row(row)))] for row in range(len(body))]
@@ -78,7 +70,7 @@ def opened(table: Table, others: Parts) -> Table:
         nested -= set(map(body.find, options.get("ignore_columns", ())))
         cells = list(map(body.row, range(len(body))))
     else:
-        return table
+        return None
     records = []
     for place, row in enumerate(cells):
         held = [_value(text, options) if c in nested else text for c, text in enumerate(row)]
@@ -89,36 +81,10 @@ def opened(table: Table, others: Parts) -> Table:
                 remedy = f"Write them as in 'Ash: yes; Fir: no'; if they are no votes, use {remedy}"
                 raise body.error(place, c if body.header else None, f"{cause}. {remedy}")
         records.append((int(body.lines[place]), dict(zip(titles, held, strict=False))))
-    if not nested or (found := _as_a_tree(records, others)) is None:
-        return table
+    if not nested or (found := rows.of_records(records, others)) is None:
+        return None
     notes.info("cells that hold names with their votes are read as a row for each vote")
     return found
-
-
-def _slots(titles: list[str]) -> list[int]:
-    """The columns of names that each have a column of votes at their right, as `Member 1` and `Vote 1`."""
-    pairs = enumerate(pairwise(map(headers.hint, titles)))
-    return [column for column, (one, other) in pairs if one.is_("voter", "name") and other.is_("vote")]
-
-
-def _of_slots(body: Table, others: Parts) -> Table | None:
-    records, slots = [], _slots(body.header)
-    facts = body.others(slots, (column + 1 for column in slots))
-    for row in range(len(body)):
-        cells = body.padded(row, len(body.header))
-        roll = [{"member": cells[c], "vote": cells[c + 1]} for c in slots if cells[c] or cells[c + 1]]
-        record = {body.title(column): cells[column] for column in facts} | {"roll": roll}
-        records.append((int(body.lines[row]), record))
-    notes.info("columns of names, each with its votes at its right, are read as a row for each vote")
-    return _as_a_tree(records, others)
-
-
-def _as_a_tree(records: list[columns.Record], others: Parts) -> Table | None:
-    """Each of several records keeps its line."""
-    table = rows.table({"": [record for _, record in records]}, [], others)
-    if table is None or len(records) == 1:
-        return table
-    return replace(table, lines=np.array([0, *(line for line, _ in records)])[table.lines])
 
 
 def _mentions(text: str, words: Words) -> bool:

@@ -9,30 +9,30 @@ from satverify.formats.inferring.edges import FOOTNOTE
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table, carried_on
 from satverify.formats.thresholds import COMMONEST, MOST
+from satverify.formats.trees import rows
+from satverify.formats.trees.parts import Parts
 from satverify.formats.words import headers
 from satverify.formats.words.contents import NUMBER, Contents, is_a_person
 from satverify.formats.words.headers import OF_A_VOTER, hint
 from satverify.support.errors import listing, quote
 from satverify.support.logs import notes
 
-Record = tuple[int, dict[str, Any]]  # with its line, which the rows of one record of a document share
 
-
-def rounds(table: Table) -> list[Record]:
-    """The rounds, if it is such a table. A new fact, or the header again, begins another."""
+def as_rounds(table: Table, others: Parts) -> Table | None:
+    """Its rounds as records, if it is such a table. A new fact, or the header again, begins another."""
     headed = ((row, headers.sides(texts[:COMMONEST])) for row, texts in table.head())
     top, sides = next((pair for pair in headed if pair[1]), (0, {}))
     body, titles = table.rows(slice(top + 1, None)), table.row(top)
     named = [column for column in sides if _holds_names(Contents.at(body, column))]
     if not len(body) or not headers.sides([titles[column] for column in named]):
-        return []
+        return None
     facts = [c for c, title in enumerate(titles) if c not in named and hint(title).role not in OF_A_VOTER]
     changing = [c for c in facts if 2 * np.count_nonzero(np.diff(carried_on(body.codes[:, c]))) > len(body)]
     if not all(Contents.at(body, column).numbers for column in changing):
-        return []
+        return None
     header = list(map(cells.key, filter(None, titles)))
     again = [list(map(cells.key, filter(None, body.row(row)))) == header for row in range(len(body))]
-    found, record, scraps = list[Record](), dict[str, Any](), list[str]()
+    found, record, scraps = list[tuple[int, dict[str, Any]]](), dict[str, Any](), list[str]()
     heading = ", ".join(filter(None, table.row(top - 1))) if top else ""
     for row, titling in enumerate([*again[1:], False]):
         texts = body.padded(row, len(titles))
@@ -53,11 +53,11 @@ def rounds(table: Table) -> list[Record]:
     rolls = [[name for column in named for name in one[titles[column]]] for _, one in found]
     once = sum(len(set(roll)) for roll in rolls) > MOST * sum(map(len, rolls))
     if not once or 2 * len(found) > len(body):
-        return []
+        return None
     notes.info("each name under a side is read as a vote, and the lists run down their columns")
     if scraps:
         notes.info("left out as totals or footnotes: %s", listing(map(quote, scraps)))
-    return found
+    return rows.of_records(found, others)
 
 
 def _holds_names(held: Contents) -> bool:

@@ -1,0 +1,62 @@
+"""Tables in which a side is no header and no vote, but the label of some rows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from satverify.formats.inferring import header, sides
+from satverify.formats.options import spelt
+from satverify.formats.tables.table import HEAD_ROWS, Table, carried_on
+from satverify.formats.thresholds import COMMONEST, GLANCE, MOST, SAMPLE_ROWS, SEVERAL
+from satverify.formats.trees.parts import Parts
+from satverify.formats.unfolding import groups
+from satverify.formats.words import headers
+from satverify.formats.words.contents import Contents
+from satverify.formats.words.name_lists import is_a_list
+from satverify.formats.words.vocabulary import SIDES
+from satverify.support.logs import notes
+
+
+def turned(table: Table, others: Parts) -> Table | None:
+    """Rows that are labelled `Ayes` and `Noes`, with marks or lists of names in them, become columns."""
+    width = table.codes.shape[1]
+    for column in range(min(width - 1, SEVERAL) if len(table) <= SAMPLE_ROWS else 0):
+        labels = headers.sides(table.column(column, slice(HEAD_ROWS)))
+        rows = [row for row, side in labels.items() if side in SIDES]
+        held = Contents.of(table.texts, table.codes[rows, column + 1 :].ravel())
+        listed = not column and held.share(is_a_list) >= MOST
+        if listed or (
+            rows and sides.are_marks(held.counts) and not set(held.counts) & {*table.column(column)}
+        ):
+            other = replace(table.turned(), lines=np.arange(width) + 1)
+            if found := groups.stacked(other, others) or (
+                other if listed and len(rows) == len(SIDES) else None
+            ):
+                notes.info("the sides label the rows, so the table is turned: a line is one of its columns")
+                return found
+    return None
+
+
+def carried_down(table: Table, others: Parts) -> Table | None:
+    """A side that is written once, at the left of the first of its names, is the vote of each."""
+    if "" in others.options.get("no_vote", ()):
+        return None
+    top = header.first(table) + 1
+    head = table.rows(slice(top, top + GLANCE))
+    voting = [c for c in range(min(head.codes.shape[1], COMMONEST)) if Contents.at(head, c).votes]
+    if len(voting) != 1 or not head.codes[0, column := voting[0]] or column + 1 == head.codes.shape[1]:
+        return None
+    cells, names = head.codes[:, column], Contents.at(head, column + 1)
+    said = cells[cells != 0]
+    # Votes that are only missing would not take turns as the sides do.
+    turns = np.count_nonzero(np.diff(said)) >= MOST * (len(said) - 1) > 0
+    if not turns or len(said) > MOST * len(cells) or names.roundness >= 0:
+        return None
+    starts = np.diff(np.apply_along_axis(carried_on, 0, head.codes[:, : column + 1]), axis=0).any(axis=1)
+    if not cells[1:][starts].all() or not head.codes[:, column + 1][cells == 0].all():
+        return None
+    codes = table.codes.copy()
+    codes[top:, : column + 1] = np.apply_along_axis(carried_on, 0, codes[top:, : column + 1])
+    remedy = f"if it is no vote, use {spelt('no_vote', '')}"
+    notes.info("in column %d an empty cell is read as the vote above it; %s", column + 1, remedy)
+    return replace(table, codes=codes)
