@@ -18,7 +18,7 @@ from satverify.formats.applying.recipe import Frame, Recipe, joined, numbered, v
 from satverify.formats.applying.values import Words
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Codes, Table, distinct, together
-from satverify.formats.thresholds import GLANCE, NEARLY_ALL, SAMPLE_ROWS
+from satverify.formats.thresholds import GLANCE, MOST, NEARLY_ALL, SAMPLE_ROWS
 from satverify.formats.words import results
 from satverify.formats.words.contents import NUMBER, Contents, describes, frequent
 from satverify.formats.words.headers import headed_as_votes, hint
@@ -209,15 +209,24 @@ class _Books:
             remedy = "--voter-column and --round-column name other columns"
             yield _Entry(kind, max(lost, 0), "rows that name no voter or no round", remedy)
 
+    def _is_a_summary(self, rest: Table, row: int, *, above: bool) -> bool:
+        """As `Yes,12` or `Result,Yes` is. A row that lacks only its voter is none."""
+        body, voter = self.body, self.recipe.voter[-1]
+        cells = {c: code for c, code in enumerate(rest.codes[row, : len(body.header)].tolist()) if code}
+        if cells.get(voter) in body.tally(voter):
+            return False
+        own = (rest.texts[code] for column, code in cells.items() if code not in body.tally(column))
+        titled = any(NUMBER.fullmatch(text) or describes(text) for text in own if not self.votes(text))
+        return bool(
+            above or (titled and (voter in cells or len(cells) <= MOST * np.count_nonzero(body.codes[0])))
+        )
+
     def _is_no_ballot(self, rest: Table, row: int, columns: list[int]) -> bool:
         """Whether a row with yes or no among the votes is a title, a header, totals or results."""
         texts, cells, line = list(filter(None, rest.row(row))), rest.codes[row, columns], rest.lines[row]
         above = line <= (self.frame.header_line or 0) or texts == list(filter(None, self.body.header))
-        if self.long:  # as `Yes,12` or `Result,Yes`
-            voter = self.recipe.voter[-1]
-            named = voter < rest.codes.shape[1] and rest.codes[row, voter] in self.body.tally(voter)
-            titled = any(NUMBER.fullmatch(text) or describes(text) for text in texts if not self.votes(text))
-            return len(texts) == 1 or (not named and (above or titled))
+        if self.long:
+            return len(texts) == 1 or self._is_a_summary(rest, row, above=above)
         stated = "result_row" in self.options and self.given.result_rows(rest, needed=False) == [row]
         left = rest.padded(row, columns[0])
         names = [left[c] for c in (*self.recipe.voter, *self.recipe.round) if c < len(left) and left[c]]

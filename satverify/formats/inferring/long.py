@@ -54,7 +54,7 @@ def infer(sample: Sample, given: Given, *, ours: bool = False) -> tuple[Frame, R
             f"way round, use {spelt('voter_column', other)} {spelt('round_column', one)}"
         )
     if (words := words_in(body, vote[0], given)) is not None:
-        body = _named_rows(body, found.voter, found.round, vote[0], words)
+        body = _named_rows(_with_names_for_gaps(body, found.voter), found.voter, found.round, vote[0], words)
     elif said:
         body = strays.without_units(body, found.voter[0], given.options)
     words = words.opened() if words and ours else words
@@ -250,6 +250,27 @@ def _filled_down(body: Table, taken: Collection[int]) -> Table:
         codes[:, column] = carried_on(codes[:, column])
     notes.info("in %s an empty cell is read as the one above it", body.titles(sparse))
     return replace(body, codes=codes)
+
+
+def _with_names_for_gaps(body: Table, voter: Columns) -> Table:
+    """A row without the voter's identifier has that of her name, or else the name."""
+    if len(voter) > 1 or (own := body.codes[:, voter[0]]).all():
+        return body
+    titles = {column: body.header[column] for column in body.others(voter)}
+    people = [(c,) for c in titles if hint(titles[c]).is_(*A_PERSON) and Contents.at(body, c).roundness < 0]
+    if not (naming := contents.name_parts(titles) or next(iter(people), ())):
+        return body
+    first, which = joined(body, naming)
+    names = [
+        " ".join(filter(None, parts)) for parts in zip(*(body.column(c, first) for c in naming), strict=True)
+    ]
+    stands_for = np.arange(len(first), dtype=np.int32) + len(body.texts)
+    stands_for[which[own != 0]] = own[own != 0]
+    codes = body.codes.copy()
+    codes[:, voter[0]] = np.where(own, own, stands_for[which] * body.codes[:, list(naming)].any(axis=1))
+    if codes[own == 0, voter[0]].any():
+        notes.info("where %s is empty, the voter is known by %s", body.titles(voter), body.titles(naming))
+    return replace(body, texts=body.texts + names, codes=codes)
 
 
 def _named_rows(body: Table, voter: Columns, round: Columns, vote: int, words: Words) -> Table:

@@ -1,7 +1,7 @@
 """What the keys and positions in a tree stand for: a field, a side, or a value such as a member's name."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice, pairwise, zip_longest
 from typing import Any
 
@@ -12,6 +12,7 @@ from satverify.formats.words import vocabulary
 from satverify.formats.words.contents import NUMBER, is_a_person, may_be_a_vote
 from satverify.formats.words.headers import heads_a_roll, hint, rank, side_word
 from satverify.formats.words.vocabulary import SIDES
+from satverify.support import limits
 from satverify.support.bits import Ints
 
 
@@ -93,6 +94,30 @@ def is_a_header(first: Any, rest: list[Any], words: Words) -> bool:
     texts = isinstance(first, list) and first and all(isinstance(text, str) for text in first)
     voting = has_votes(chain.from_iterable(map(as_list, rest[:COMMONEST])), words)
     return bool(texts) and voting and not any(words.is_said(t) or may_be_a_vote(t) for t in first)
+
+
+def lifted(key: str, values: list[Any]) -> list[Any]:
+    """An agenda's items may hold further items under the same key. Each is put behind its parent."""
+
+    def members(held: Any) -> list[dict[str, Any]]:
+        items = list(held.values()) if isinstance(held, dict) and key not in held else as_list(held)
+        return [item for item in items if isinstance(item, dict)]
+
+    def walk(held: Any, depth: int = 0) -> Iterator[dict[str, Any]]:
+        limits.at_most(depth, limits.JSON_DEPTH, "the depth of the JSON")
+        for item in members(held):
+            yield {name: value for name, value in item.items() if name != key}
+            yield from walk(item.get(key), depth + 1)
+
+    def nested(item: dict[str, Any]) -> set[str]:
+        return {name for name, value in item.items() if isinstance(value, dict | list)} - {key}
+
+    parents = islice(chain.from_iterable(map(members, values[:COMMONEST])), GLANCE)
+    pairs = ((one, child) for one in parents if key in one for child in members(one[key])[:1])
+    alike = any(
+        nested(one) & nested(child) and 2 * len(one.keys() & child) > len(one) for one, child in pairs
+    )
+    return [list(walk(value)) for value in values] if alike else values
 
 
 def as_objects(values: list[Any]) -> list[Any]:

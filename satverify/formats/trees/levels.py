@@ -145,7 +145,7 @@ class Level:
 
     def _add(self, title: Title, values: list[Any], depth: int) -> None:
         limits.at_most(depth + len(title), limits.JSON_DEPTH, "the depth of the JSON")
-        values = keys.as_objects(values) if title and values else values
+        values = keys.as_objects(keys.lifted(title[-1], values)) if title and values else values
         kinds = set(map(type, values))
         if list in kinds:
             self.lists[title] = self._naming[title] = values

@@ -4,9 +4,11 @@ import json
 import random
 from collections import Counter
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import clerks
+import council
 import pytest
 
 from satverify import InputError, describe, load
@@ -153,3 +155,34 @@ def test_a_changed_role_that_loses_or_invents_votes_never_passes_in_silence(tmp_
                 assert books, (seed, kinds, record.how)
                 caught[kinds[-1]] += 1
     assert {"refused", "row", "value", "column", "round"} <= caught.keys()
+
+
+def many_rounds(*titles, gap):
+    """The first member has no identifier in the rounds of the `gap`."""
+    rows = [["Motion", "Member ID", *titles, "Vote"]]
+    for t, v in product(range(12), range(6)):
+        name, vote = council.NAMES[v], council.ROLLS[t % 4][v]
+        named = name.split() if len(titles) > 1 else [name] * len(titles)
+        rows.append([501 + t, "" if not v and t in gap else 70 + v, *named, vote])
+    return council.saved(rows)
+
+
+@pytest.mark.parametrize("titles", [["Name"], ["First name", "Last name"]])
+def test_a_row_without_an_identifier_goes_by_its_name(here, titles):
+    election = load(many_rounds(*titles, gap=[3]), voter_column="Member ID")
+    assert len(election.voters) == 6 and sum(election.support.tolist()) == 66 and not election.doubts
+
+
+def test_a_vote_that_names_nobody_is_unexplained_though_its_row_has_a_number(here):
+    (doubt,) = load(many_rounds(gap=[3])).doubts
+    assert "do not include 1 word for yes or no: 1 in line 20" in doubt
+
+
+@pytest.mark.parametrize("idle", [2, 5])
+def test_a_round_with_only_the_code_for_absence_is_a_round(here, idle):
+    codes = [[9 if t == idle else (1, 0, 1, 9, 1)[(v + t) % 5] for t in range(6)] for v in range(6)]
+    rows = [
+        ["Member", *(f"HB{t}" for t in range(6))],
+        *([n, *r] for n, r in zip(council.NAMES, codes, strict=True)),
+    ]
+    assert len(load(council.saved(rows), yea=["1"], nay=["0"]).rounds) == 6

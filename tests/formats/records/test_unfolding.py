@@ -56,6 +56,10 @@ def once_at_the_left(title_too):
     return [["Motion", "Vote", "Member"], *cells]
 
 
+def roll(motion):
+    return [{"member": name, "vote": vote} for name, vote in VOTES[motion].items()]
+
+
 def by_member(record):
     return table([{"Member": n} | {k: v for m in MOTIONS for k, v in record(m, n).items()} for n in NAMES])
 
@@ -142,6 +146,12 @@ FOLDED = {
         f'<row><f name="motion">{m}</f><f name="member">{n}</f><f name="vote">{VOTES[m][n]}</f></row>'
         for m, n in PAIRS
     ),
+    "an agenda with items under items": {
+        "items": [
+            {"title": MOTIONS[t], "votes": roll(MOTIONS[t]), "items": [{"title": m, "votes": roll(m)}]}
+            for t, m in [(0, MOTIONS[1]), (2, MOTIONS[3])]
+        ]
+    },
     "a dump with members among the votes": [
         *({"table": "people", "born": 1970 + place} for place in range(6)),
         *({"table": "ballots", "motion": m, "member": n, "vote": VOTES[m][n]} for m, n in PAIRS),
@@ -150,7 +160,7 @@ FOLDED = {
 
 
 def sorted_rolls(rolls):
-    return sorted(sorted(roll.items()) for roll in rolls)
+    return sorted(sorted(one.items()) for one in rolls)
 
 
 @pytest.mark.parametrize("kind", FOLDED)
