@@ -11,7 +11,7 @@ from satverify.formats.applying.recipe import Recipe, joined, voters_of
 from satverify.formats.applying.values import Words, counted
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Codes, Table
-from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, RARE, SEVERAL
+from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, NEARLY_ALL, PEOPLE, RARE, SEVERAL
 from satverify.formats.words.contents import Contents, describes, is_a_person, roundness
 from satverify.formats.words.headers import OF_A_ROUND, hint
 from satverify.formats.words.vocabulary import fold
@@ -26,6 +26,7 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
         return
     if recipe.layout != "long" and recipe.unfolded is None:
         _doubt_headings(body, recipe, options)
+        _doubt_labels(body, recipe, options)
     lines = Counter(code for column in recipe.votes for code in body.tally(column))
     evident, strange = np.zeros((2, len(body.texts)), np.bool_)
     for code, text in zip(lines, map(body.texts.__getitem__, lines), strict=True):
@@ -100,6 +101,28 @@ def _doubt_headings(body: Table, recipe: Recipe, options: ReadOptions) -> None:
         _doubt_empty("rows", list(map(str, rows)), kinds[0])
     if columns and columns[0] not in Given(options).kept(body):
         _doubt_empty("columns", list(map(body.name, columns)), kinds[1])
+
+
+def _doubt_labels(body: Table, recipe: Recipe, options: ReadOptions) -> None:
+    """If a name stands beside each vote, and changes from row to row, a vote may not be its column's."""
+    given, votes = Given(options), [c for c in recipe.votes[:COMMONEST] if Contents.at(body, c).votes]
+    free = set(body.others(votes, given.ignored(body), given.declared(body), given.kept(body)))
+    for step in (-1, 1) if len(votes) > 1 else ():
+        if not free.issuperset(beside := [column + step for column in votes]):
+            continue
+        held = [Contents.at(body, column) for column in beside]
+        labels = len(held[0].counts) > 1 and all(
+            abs(one.roundness) > -PEOPLE and not one.dates for one in held
+        )
+        alike = all(one.roundness < 0 for one in held) or not held[0].counts.keys().isdisjoint(held[1].counts)
+        cast = body.codes[:, votes] != 0
+        if labels and alike and np.count_nonzero(body.codes[:, beside][cast]) >= NEARLY_ALL * cast.sum():
+            remedy = " ".join(body.option("attribute_columns", column) for column in beside)
+            return doubt(
+                f"the votes are read by their columns, though {body.titles(beside, 3)} may say whose each "
+                f"is. If so, head them as in 'Member 1', 'Vote 1'; {remedy} confirms this reading"
+            )
+    return None
 
 
 def _doubt_empty(lines: str, names: list[str], kind: str) -> None:

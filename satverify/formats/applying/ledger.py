@@ -181,7 +181,12 @@ class _Books:
             return self.words.coded and its < 2
         if follows(vote) or follows(round):
             return True
-        if ours != its:
+        # A flag knows no absence, so a column that does, under an unknown header, may be a further vote.
+        absent = (code for code in body.tally(column) if code in body.tally(recipe.votes[0]))
+        absent = (
+            code for code in absent if self.words.is_evidence(body.texts[code]) and code not in self.cast
+        )
+        if ours < its or (ours > its and (hint(body.header[column]).role or not any(absent))):
             return ours > its
         parties = (numbered(together(round, body.codes[:, c]))[1] for c in recipe.about_voters)
         return "candidate_column" in self.options or any(map(follows, (voters_of(body, recipe)[1], *parties)))

@@ -1,6 +1,6 @@
 """Tables that have a column for each side: with lists of names under `Ayes` and `Noes`, or with a mark."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
@@ -31,13 +31,17 @@ def _is_a_mark(text: str) -> bool:
 
 
 def marks_in(texts: Sequence[str], cells: Codes) -> Bools | None:
-    """Which texts are marks, if most rows of some cells under the sides have one, and none has two."""
-    marks = set(filter(_is_a_mark, contents.frequent(texts, cells)))
-    if not are_marks(marks):
-        return None
-    marked = np.array([len(text) <= thresholds.MARK and _is_a_mark(text) for text in texts])
-    single = marked[cells].sum(axis=1)
-    return marked if single.max() == 1 and 2 * single.sum() > len(cells) else None
+    """Which texts are marks, if most rows of some cells under the sides have one, and none has two.
+
+    `No` is a mark if it stands under its side with nothing beside it.
+    """
+    held = contents.frequent(texts, cells)
+    for marks in {t for t in held if _is_a_mark(t) or headers.side(t)}, set(filter(_is_a_mark, held)):
+        if are_marks(marks):
+            marked = np.array([t in marks or (len(t) <= thresholds.MARK and _is_a_mark(t)) for t in texts])
+            if (single := marked[cells].sum(axis=1)).max() == 1 and 2 * single.sum() > len(cells):
+                return marked
+    return None
 
 
 def are_marks(texts: Collection[str]) -> bool:
@@ -46,25 +50,38 @@ def are_marks(texts: Collection[str]) -> bool:
     return 0 < len(texts) <= 2 and short
 
 
-def are_no_votes(table: Table, titles: Codes) -> Bools:
-    """The rows of totals, and those that have the header again."""
-    totals = table.such(table.codes[:, :2], partial(vocabulary.has, "sum")).any(axis=1)
-    flags: Bools = totals | (table.codes == titles).all(axis=1)
+def are_no_votes(table: Table, titles: Codes, columns: Iterable[int]) -> Bools:
+    """The rows that have the header again, and those that have totals in these columns."""
+    flags: Bools = (table.codes == titles).all(axis=1)
+    rows = np.flatnonzero(table.such(table.codes[:, :2], partial(vocabulary.has, "sum")).any(axis=1))
+    totals = table.such(table.codes[rows][:, list(columns)], lambda text: (cells.whole_number(text) or 0) > 1)
+    flags[rows[totals.any(axis=1)]] = True
     return flags
+
+
+def among(titles: Sequence[str], options: ReadOptions) -> dict[int, Meaning]:
+    """The titles that name a side or abstention, also by a letter or as an option says, if both are there."""
+    said = dict.fromkeys(options.get("yea", ()), Meaning.YES) | dict.fromkeys(
+        options.get("nay", ()), Meaning.NO
+    )
+    letters = [title for title in titles if len(title) == 1 and title.isalpha()]
+    if language := vocabulary.choose(dict.fromkeys(letters, 1)):
+        said = {letter: vocabulary.sense(letter, language) for letter in letters} | said
+    found = {
+        place: side for place, text in enumerate(titles) if (side := said.get(text) or headers.side(text))
+    }
+    return found if set(SIDES) <= set(found.values()) else {}
 
 
 def infer(sample: Sample, given: Given) -> tuple[Frame, Recipe] | None:
     """The recipe, if a header names both sides and the cells under it are names or marks."""
-    said = dict.fromkeys(given.options.get("yea", ()), Meaning.YES)
-    said |= dict.fromkeys(given.options.get("nay", ()), Meaning.NO)
     table, options = sample.table, given.options
     unread = set(map(cells.key, (*options.get("ignore_columns", ()), *options.get("attribute_columns", ()))))
     for row, texts in table.head():
-        first = ((c, t) for c, t in enumerate(texts[: thresholds.COMMONEST]) if cells.key(t) not in unread)
-        sides = {c: sense for c, text in first if (sense := said.get(text) or headers.side(text))}
+        sides = among([t * (cells.key(t) not in unread) for t in texts[: thresholds.COMMONEST]], options)
         apart = len({texts[column] for column in sides}) == len(sides) and given.header_row in (None, row)
         headed = row + 1 < len(table) or contents.describes(texts[0])
-        if set(SIDES) <= set(sides.values()) and apart and headed:
+        if sides and apart and headed:
             if len(table) == 1:
                 raise InputError("the table has a header but no rows")
             if (found := _below(sample, row, sides, given)) is not None:
@@ -90,7 +107,9 @@ def _lone(table: Table) -> list[int]:
 def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) -> tuple[Frame, Recipe] | None:
     table = sample.table
     head = table.rows(slice(row + 1, row + 1 + thresholds.GLANCE))
-    grid = head.codes[(np.count_nonzero(head.codes, axis=1) > 1) & ~are_no_votes(head, table.codes[row])]
+    grid = head.codes[
+        (np.count_nonzero(head.codes, axis=1) > 1) & ~are_no_votes(head, table.codes[row], sides)
+    ]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
     marks = {text for column in sides for text in held[column].counts if _is_a_mark(text)}
     if are_marks(marks) and given.layout != "lists":
@@ -140,7 +159,9 @@ def _marks(
     """The same table with one column of votes in place of the marks."""
     scraps = [r for r in _lone(table) if table.codes[r, list(sides)].any()]
     scraps = [
-        r for r in (*scraps, *np.flatnonzero(are_no_votes(table, table.codes[row])).tolist()) if r > row
+        r
+        for r in (*scraps, *np.flatnonzero(are_no_votes(table, table.codes[row], sides)).tolist())
+        if r > row
     ]
     table = header.without_scraps(table, scraps, given.options)
     codes, first = table.codes.copy(), min(sides)

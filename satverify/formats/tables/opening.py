@@ -77,7 +77,9 @@ def delimiter_of(data: bytes, options: ReadOptions, known: Recognise, votes_in: 
                     return mark, True
                 break
         (most, mark), *rest = sorted(((votes_in(head), mark) for mark, head in heads.items()), reverse=True)
-        if most > thresholds.FAR_AHEAD * max(rest, default=(0,))[0]:
+        # A mark that the header lacks stands inside cells, if another parts every row alike.
+        inside = heads[mark].widths[:1].sum() == 1 and even[best] == len(heads[best]) and mark != best
+        if most > thresholds.FAR_AHEAD * max(rest, default=(0,))[0] and not inside:
             return mark, True
     if others and best != "\t" and 0 < even[others[0]] == even[best]:
         both = f"by {best!r} or by {others[0]!r}"

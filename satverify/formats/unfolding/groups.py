@@ -1,31 +1,30 @@
-"""Columns that come in groups, as `Member 1`, `Vote 1`, `Member 2`, `Vote 2` do, are put one below another.
+"""Whether a table's columns come in groups, as `Member 1`, `Vote 1`, `Member 2`, `Vote 2` do.
 
-That is done only where a column of votes would mean something else if it were read alone: where another
-says whose vote it holds, where it stands for one side, or where its twin says who attended.
+They do only where a column of votes would mean something else if it were read alone: where another says
+whose vote it holds, where it stands for one side, or where its twin says who attended.
 """
 
-from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
-from satverify.formats.applying.recipe import numbered, told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.inferring import header, sides
+from satverify.formats.inferring.edges import FOOTNOTE
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables import cells
-from satverify.formats.tables.table import Codes, Table, distinct, together
-from satverify.formats.thresholds import COMMONEST, FEW, NEARLY_ALL, PEOPLE, SEVERAL
+from satverify.formats.tables.table import Codes, Table, distinct
+from satverify.formats.thresholds import COMMONEST, NEARLY_ALL, PEOPLE, SEVERAL
 from satverify.formats.trees.parts import Parts
-from satverify.formats.unfolding.grouping import NAME, VOTE, WAYS, Group, shared
+from satverify.formats.unfolding import group_rows
+from satverify.formats.unfolding.group_headers import NAME, VOTE, WAYS, Group, cells_of, fields_of, shared
 from satverify.formats.words import contents, headers, results
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import A_PERSON, hint
 from satverify.formats.words.name_lists import names_in
 from satverify.formats.words.vocabulary import SIDES
-from satverify.support import limits
-from satverify.support.bits import Ints
+from satverify.support.bits import Bools
 from satverify.support.errors import listing, quote
 from satverify.support.logs import notes
 
@@ -46,33 +45,31 @@ def stacked(table: Table, others: Parts) -> Table | None:
 
 
 class _Grouping:
+    """One way to group the columns under the header on row `top`, judged by the first rows."""
+
     def __init__(self, table: Table, top: int, groups: list[Group], options: ReadOptions) -> None:
         self._table, self._top, self._options, self._groups = table, top, options, groups
-        head = table.rows(slice(top + 1, top + 1 + COMMONEST))
-        self._grid = head.codes[~sides.are_no_votes(head, table.codes[top])]
-        titles = self._fields()
-        self._sides = [titles[place] for place in headers.sides(titles)]
-        several = len(titles) > 1 and not self._sides
-        self._voting = self._sides or [title for title in titles if several and self._holds_votes(title)]
+        head, titles = table.rows(slice(top + 1, top + 1 + COMMONEST)), fields_of(groups)
+        self._grid = head.codes[~self._are_scraps(head)] if groups else head.codes
+        self._sides = {titles[place]: side for place, side in sides.among(titles, options).items()}
+        self._voting = list(self._sides or filter(self._holds_votes, titles if len(titles) > 1 else ()))
         self._groups = shared([g for g in groups if g.columns.keys() & self._voting or VOTE in g.facts])
 
-    def _fields(self) -> list[str]:
-        return list(dict.fromkeys(title for group in self._groups for title in group.columns))
+    def _are_scraps(self, body: Table) -> Bools:
+        inside = [column for group in self._groups for column in group.columns.values()]
+        lone = np.where(np.count_nonzero(body.codes, axis=1) == 1, body.codes.max(axis=1), 0)
+        footnotes = body.such(lone, lambda text: FOOTNOTE.fullmatch(text) and not contents.is_a_person(text))
+        return footnotes | sides.are_no_votes(body, self._table.codes[self._top], inside)
 
-    def _cells(self, title: str, rows: Codes) -> Codes:
-        """Rows × groups, with empty cells where a group lacks the field."""
-        columns = np.array([group.columns.get(title, -1) for group in self._groups])
-        return np.where(columns < 0, 0, rows[:, columns])
+    def _cells(self, title: str) -> Codes:
+        return cells_of(self._groups, title, self._grid)
 
     def _held(self, codes: Codes) -> Contents:
         return Contents.of(self._table.texts, codes.ravel())
 
     def _holds_votes(self, title: str) -> bool:
-        worded = not hint(title).is_(*A_PERSON) and self._say_yes_and_no(self._cells(title, self._grid))
-        return worded or headers.heads_a_roll(title)
-
-    def _say_yes_and_no(self, codes: Codes) -> bool:
-        return bool(Words.of_votes(self._held(codes).counts, self._options))
+        counts = {} if hint(title).is_(*A_PERSON) else self._held(self._cells(title)).counts
+        return headers.heads_a_roll(title) or bool(Words.of_votes(counts, self._options))
 
     @cached_property
     def _titles(self) -> list[str]:
@@ -82,111 +79,86 @@ class _Grouping:
         return list(map(self._table.texts.__getitem__, lowest.tolist()))
 
     @cached_property
-    def _outside(self) -> list[int]:
-        filled = np.flatnonzero(self._table.codes[self._top :].any(axis=0)).tolist()
-        return sorted(set(filled).difference(*(group.columns.values() for group in self._groups)))
+    def _outside(self) -> dict[int, str]:
+        filled = set(np.flatnonzero(self._table.codes[self._top :].any(axis=0)).tolist())
+        rest = filled.difference(*(group.columns.values() for group in self._groups))
+        return {column: self._titles[column] for column in sorted(rest)}
 
     @cached_property
     def _label(self) -> str | None:
         """The field that says whose vote, or which, stands in each group."""
-        if any(group.worded for group in self._groups):  # `Member name` and `Party name` are no slots
+        if self._groups[0].worded and len(self._groups) < SEVERAL:  # as `Member name` and `Party name`
             return None
-        titles = self._fields()
-        cast = np.any([self._cells(title, self._grid) for title in self._voting or titles], axis=0)
+        titles = fields_of(self._groups)
+        cast = np.any(list(map(self._cells, self._voting or titles)), axis=0)
         for title in (title for title in titles if title not in self._voting):
-            codes, role = self._cells(title, self._grid), hint(title)
+            role, held = hint(title), self._held(codes := self._cells(title))
             different = [distinct(row[row != 0]) for row in codes]
             own = different == np.count_nonzero(codes, axis=1).tolist()
             named = role.is_("round", "title") or (own and bool(role.kinds & {"id", "party"}))
+            named |= own and not role.role and held.roundness < PEOPLE
             # If each column keeps its motion, the votes are read rightly as they stand.
             moves = bool(self._sides) or any(distinct(line[line != 0]) > 1 for line in codes.T)
             named = role.is_(*A_PERSON) or (named and moves)
             full = np.count_nonzero(codes[cast]) >= NEARLY_ALL * cast.sum() > 0
-            if named and full and max(different) > 1 and (own or not self._held(codes).numbers):
+            if named and full and max(different) > 1 and (own or not held.numbers):
                 return title if _are_of_a_kind(codes) else None
         return None
 
     def is_real(self) -> bool:
-        if len(self._groups) < 2 or not len(self._grid):
-            return False
-        if self._label is None and not (all(NAME in one.facts for one in self._groups) and self._are_twins()):
-            return False
-        return not self._votes_stand_outside()
+        found = len(self._groups) > 1 and len(self._grid) > 0 and (self._label or self._are_twins())
+        return bool(found) and not self._votes_stand_outside()
 
     def _are_twins(self) -> bool:
         """Whether the columns of a group are its sides, or its votes and a fact such as attendance."""
+        named = all(NAME in group.facts for group in self._groups)
         if not self._sides:
-            return 0 < sum(map(headers.is_beside_votes, self._voting)) == len(self._voting) - 1
-        cast = np.array([self._cells(t, self._grid).ravel() for t in self._sides if headers.side(t) in SIDES])
-        held, first = self._held(cast), min(self._groups[0].columns.values())
-        unknown = self._titles[first] in self._fields() or not headers.side(self._titles[first])
-        names = (
-            unknown
+            return named and 0 < sum(map(headers.is_beside_votes, self._voting)) == len(self._voting) - 1
+        cast = np.array([self._cells(title).ravel() for title, side in self._sides.items() if side in SIDES])
+        held, first = self._held(cast), self._titles[min(self._groups[0].columns.values())]
+        if sides.marks_in(self._table.texts, cast.T) is not None:
+            return named or held.counts.keys().isdisjoint(self._sides)  # or else this row is no header
+        listed = Contents.among(chain(*names_in(held.counts, {}).values()))
+        return (
+            named
             and not held.votes
-            and Contents.among(chain(*names_in(held.counts, {}).values())).roundness < 0
+            and listed.roundness < 0
+            and (first in self._sides or not headers.side(first))
         )
-        return names or sides.marks_in(self._table.texts, cast.T) is not None
 
     def _votes_stand_outside(self) -> bool:
-        """Then the groups are tellers or totals. One `Vote` of the whole row is its result."""
-        titles = {column: self._titles[column] for column in self._outside[:COMMONEST]}
-        named = any(hint(title).is_(*A_PERSON) for title in titles.values()) and self._label is not None
-        for column, title in titles.items():
-            cells = self._grid[:, column]
-            listed = headers.side(title) in SIDES and cells.any() and not self._held(cells).numbers
-            possible = not contents.describes(title) or (named and headers.heads_a_roll(title))
-            worded = possible and not results.said(title)[1] and self._say_yes_and_no(cells)
-            if listed or (worded and (self._label is None or self._spelt_alike(cells))):
+        """Then the groups are tellers or totals. Beside names with their votes, a yes or a no is a fact."""
+        slots = self._label is not None and bool(self._voting)
+        named = any(hint(title).is_("voter") for title in self._outside.values())
+        for column, title in list(self._outside.items())[:COMMONEST]:
+            held, roll = self._held(self._grid[:, column]), named and headers.heads_a_roll(title)
+            fact = (
+                slots
+                or contents.describes(title)
+                or results.said(title)[1]
+                or contents.is_a_flag(held.counts)
+            )
+            listed = headers.side(title) in SIDES and held.counts and not held.numbers
+            if listed or (held.votes and not held.numbers and (roll or not fact)):
                 return True
         return False
-
-    def _spelt_alike(self, codes: Codes) -> bool:
-        voting = [self._cells(title, self._grid) for title in self._voting]
-        return self._held(codes).votes and (not voting or bool(np.isin(codes[codes != 0], voting).any()))
 
     def is_overruled(self) -> bool:
         inside = [column for group in self._groups for column in group.columns.values()]
         gone = {key for column in inside for key in (cells.key(self._titles[column]), str(column + 1))}
-        options, gone = self._options, gone - set(map(cells.key, self._fields()))
+        options, gone = self._options, gone - set(map(cells.key, fields_of(self._groups)))
         given = [options.get("voter_column"), options.get("round_column"), options.get("candidate_column")]
         given += [*options.get("ignore_columns", ()), *options.get("attribute_columns", ())]
         return any(cells.key(str(title)) in gone for title in (*given, *options.get("keep_columns", ())))
 
     def table(self) -> Table:
-        """Each group has the other cells of its row beside it."""
-        groups, fields, body = self._groups, self._fields(), self._table.rows(slice(self._top + 1, None))
-        body = body.rows(~sides.are_no_votes(body, self._table.codes[self._top]))
-        size = len(body) * len(groups)
-        limits.at_most(size * (len(self._outside) + len(fields)), limits.TABLE_CELLS, "rows × columns")
-        row, group = np.divmod(np.arange(size), len(groups if self._outside else body))[
-            :: 1 if self._outside else -1
-        ]
-        own = {title: self._cells(title, body.codes)[row, group] for title in fields}
-        if self._label is not None or not self._outside:
-            filled = np.any(list(own.values()), axis=0)
-            row, group, own = row[filled], group[filled], {title: own[title][filled] for title in own}
-        texts, code = list(body.texts), {text: place for place, text in reversed([*enumerate(body.texts)])}
-
-        def coded(some: list[str]) -> Codes:
-            texts.extend(text for text in some if code.setdefault(text, len(texts)) == len(texts))
-            return np.array([code[text] for text in some], np.int32)
-
-        columns = [(self._titles[c] or f"column {c + 1}", body.codes[row, c]) for c in self._outside]
-        for title in groups[0].facts:
-            said = [one.facts.get(title, "") for one in groups]
-            kind = "member" if Contents.among(said).roundness < PEOPLE else "heading"
-            columns.append((title or kind, coded(said)[group]))
-        if (
-            self._label is not None
-            and (key := _key([c for _, c in columns], own[self._label], row, group)).any()
-        ):
-            columns.append(("number", coded([str(number + 1) for number in range(key.max() + 1)])[key]))
-        titles, cut = zip(*columns, *own.items(), strict=True)
-        codes = np.vstack([coded(told_apart(titles)), np.column_stack(cut)])
-        named = listing(map(quote, fields))
+        body, named = (
+            self._table.rows(slice(self._top + 1, None)),
+            listing(map(quote, fields_of(self._groups))),
+        )
+        body = header.without_scraps(body, np.flatnonzero(self._are_scraps(body)).tolist(), self._options)
         notes.info("each group of the columns %s is read as a row; --as-is keeps them side by side", named)
-        lines, widths = np.append(0, body.lines[row]), np.full(len(codes), len(titles))
-        return replace(body, texts=texts, codes=codes, lines=lines, widths=widths)
+        return group_rows.table(body, self._groups, self._outside, self._label)
 
 
 def _are_of_a_kind(labels: Codes) -> bool:
@@ -195,13 +167,3 @@ def _are_of_a_kind(labels: Codes) -> bool:
         return True
     one, other = labels[labels[:, :2].all(axis=1), :2].T
     return distinct(one, other) == distinct(one) == distinct(other)
-
-
-def _key(facts: list[Codes], label: Codes, row: Ints, group: Ints) -> Ints:
-    """Where many names come again with the same facts, the rows or the groups are further rounds."""
-    alike = np.zeros(len(label), np.int64)
-    for codes in facts:
-        alike = numbered(together(alike, codes))[1]
-    first, pairs = numbered(together(alike, label))
-    crowded = np.bincount(alike) > (1 + FEW) * np.bincount(alike[first]) + 1
-    return max(row, group, key=lambda key: distinct(pairs, key)) * crowded.any()

@@ -8,15 +8,16 @@ import re
 from collections import Counter
 from contextlib import suppress
 from functools import cache
-from itertools import chain
+from itertools import chain, product
 from typing import Any
 
 from satverify.formats.applying.values import Words
 from satverify.formats.inferring import header
 from satverify.formats.options import ReadOptions
+from satverify.formats.tables.building import text_of
 from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import BRIEF, FAR_AHEAD, RUNS
-from satverify.formats.trees import rows
+from satverify.formats.trees import keys, rows
 from satverify.formats.trees.parts import Parts
 from satverify.formats.words import headers
 from satverify.formats.words.name_lists import names_in
@@ -53,7 +54,7 @@ def opened(table: Table, others: Parts) -> Table | None:
     inside, plain, is_a_vote = Counter[int](), 0, cache(words.of_cell)
     for row in head[1:]:
         for column, text in enumerate(row):
-            if is_a_vote(text):
+            if is_a_vote(text) and pieces[text].total() <= 2:
                 plain += 1
             elif text and (number := votes(head[0][column], text)):
                 inside[column] += number
@@ -61,12 +62,13 @@ def opened(table: Table, others: Parts) -> Table | None:
     if inside.total() <= max(FAR_AHEAD * plain, 2 * (len(head) - 1)):
         return None
     if bare:  # each cell is one name with its vote
-        body, titles, nested = table.rows(slice(top, None)), ["motion", "votes"], {1}
+        body, titles, nested, people = table.rows(slice(top, None)), ["motion", "votes"], {1}, set[int]()
         cells = [[str(row + 1), ";".join(filter(None, body.row(row)))] for row in range(len(body))]
     elif max(inside.values()) > 2 * (len(head) - 1):
         body = header.loose_body(table, top, table.widths > 1)
         titles = list(map(body.title, body.others()))
         nested = {c for c, title in enumerate(titles) if c in inside or headers.side(title)}
+        people = {c for c, title in enumerate(titles) if headers.hint(title).is_("voter", "name")}
         nested -= set(map(body.find, options.get("ignore_columns", ())))
         cells = list(map(body.row, range(len(body))))
     else:
@@ -74,6 +76,15 @@ def opened(table: Table, others: Parts) -> Table | None:
     records = []
     for place, row in enumerate(cells):
         held = [_value(text, options) if c in nested else text for c, text in enumerate(row)]
+        for c, other in product(nested, people - nested):  # the names in one cell, and their votes in another
+            if (
+                max(c, other) < len(row)
+                and len(names := _items(row[other])) == len(votes_ := _items(row[c])) > 1
+            ):
+                held[c], held[other] = (
+                    [{"member": n, "vote": v} for n, v in zip(names, votes_, strict=True)],
+                    "",
+                )
         for c, text in enumerate(row):
             if c in nested and held[c] is text and not words.of_cell(text) and _mentions(text, words):
                 remedy = body.option("ignore_columns", c) if body.header else "--as-is"
@@ -93,6 +104,16 @@ def _mentions(text: str, words: Words) -> bool:
 
 def _as_json(found: re.Match[str]) -> str:
     return _IN_JSON.get(found[0], found[0]) if found[1] is None else json.dumps(found[1].replace("\\'", "'"))
+
+
+def _items(text: str) -> list[str]:
+    """The plain values that a cell lists."""
+    if text.startswith("["):
+        held = _value(text, {})
+        return list(map(text_of, held)) if isinstance(held, list) and keys.is_plain(held) else []
+    return (
+        [] if ":" in text else list(map(str.strip, text.split(next((m for m in ";|\n" if m in text), ","))))
+    )
 
 
 def _value(text: str, options: ReadOptions) -> Any:

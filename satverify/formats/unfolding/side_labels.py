@@ -43,6 +43,7 @@ def carried_down(table: Table, others: Parts) -> Table | None:
         return None
     top = header.first(table) + 1
     head = table.rows(slice(top, top + GLANCE))
+    head = head.rows(np.count_nonzero(head.codes[:, 1:], axis=1) > 0)  # without footnotes
     voting = [c for c in range(min(head.codes.shape[1], COMMONEST)) if Contents.at(head, c).votes]
     if len(voting) != 1 or not head.codes[0, column := voting[0]] or column + 1 == head.codes.shape[1]:
         return None
@@ -56,7 +57,8 @@ def carried_down(table: Table, others: Parts) -> Table | None:
     if not cells[1:][starts].all() or not head.codes[:, column + 1][cells == 0].all():
         return None
     codes = table.codes.copy()
-    codes[top:, : column + 1] = np.apply_along_axis(carried_on, 0, codes[top:, : column + 1])
+    rows = top + np.flatnonzero(codes[top:, column + 1])
+    codes[rows, : column + 1] = np.apply_along_axis(carried_on, 0, codes[rows, : column + 1])
     remedy = f"if it is no vote, use {spelt('no_vote', '')}"
     notes.info("in column %d an empty cell is read as the vote above it; %s", column + 1, remedy)
     return replace(table, codes=codes)

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from satverify.formats.tables.table import Table
 from satverify.formats.trees.parts import Parts
-from satverify.formats.unfolding import groups, in_cells, side_columns, side_labels, side_rows
+from satverify.formats.unfolding import groups, in_cells, preambles, side_columns, side_labels, side_rows
 
 _STEPS: tuple[Callable[[Table, Parts], Table | None], ...] = (
+    preambles.as_columns,
     groups.stacked,
     side_labels.turned,
     side_labels.carried_down,

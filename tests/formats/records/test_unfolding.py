@@ -1,5 +1,6 @@
 """Votes that are folded into groups of columns, or stand under the label of a side, go to who cast them."""
 
+import re
 from itertools import product
 from pathlib import Path
 from random import Random
@@ -67,6 +68,29 @@ def by_member(record):
 FOLDED = {
     "slots with a party": slots("Judge {}", "Vote {}", "Party {}"),
     "slots named by their judge": slots("Judge {}", "Judge {} Vote"),
+    "slots under unknown headers": slots("cm{}", "v{}"),
+    "slots beside a flag": [
+        [*row, ("Urgent", *SIDES * 2)[t]] for t, row in enumerate(slots("Judge {}", "Vote {}"))
+    ],
+    "slots with letters": [
+        ["Motion", *(f"Seat {letter} {title}" for letter in "ABCDEF" for title in ("Name", "Vote"))],
+        *slots("a{}", "b{}")[1:],
+    ],
+    "letters under each motion": [
+        ["Minutes of the council", *[""] * 8],
+        ["Member", *(text for m in MOTIONS for text in (m, ""))],
+        ["", *"YN" * 4],
+        *([n, *(mark(m, n, side) for m in MOTIONS for side in SIDES)] for n in NAMES),
+        ["Source: the clerk", *[""] * 8],
+    ],
+    "each side marked by its own word": [
+        ["Motion", "Member", "For", "Against"],
+        *([m, n, *(mark(m, n, side, side) for side in SIDES)] for m, n in PAIRS),
+    ],
+    "the names in one cell and the votes in another": [
+        ["Motion", "Members", "Votes"],
+        *([m, "; ".join(mixed(NAMES, m)), "; ".join(VOTES[m][n] for n in mixed(NAMES, m))] for m in MOTIONS),
+    ],
     "flattened with slashes": slots("votes/{}/name", "votes/{}/vote"),
     "flattened with brackets": slots("votes[{}].member.name", "votes[{}].option"),
     "all names, then all votes": [row[:1] + row[1::2] + row[2::2] for row in slots("judge{}", "vote{}")],
@@ -116,6 +140,17 @@ FOLDED = {
         row
         for m in MOTIONS
         for row in [["Motion", m], *([t, ", ".join(who(m, s))] for t, s in LISTED.items())]
+    ],
+    "lines above and below each roll": [
+        [*row, ""][:2]
+        for t, m in enumerate(MOTIONS)
+        for row in [
+            ["Motion:", m],
+            ["Date:", f"2024-03-2{t}"],
+            ["Member", "Vote"],
+            *VOTES[m].items(),
+            ["Result:", "Lost"],
+        ]
     ],
     "a row for each party": table(
         [
@@ -270,6 +305,25 @@ def test_a_surname_whose_party_changes_is_doubted(here):
     assert any(
         "'Ash (Green)' and 'Ash (Gold)' are read as two" in doubt for doubt in load(saved(rows)).doubts
     )
+
+
+def test_names_beside_each_vote_are_doubted_if_no_header_shows_their_groups(here):
+    (doubt,) = [d for d in load(saved(slots("a{}", "b{}")[1:])).doubts if "may say whose each is" in d]
+    stated = re.findall(r"--attribute-column (\d+)", doubt)
+    assert len(stated) == 6 and doubt not in load("votes.csv", attribute_columns=stated).doubts
+
+
+def test_a_second_column_that_knows_absence_is_unexplained(here):
+    other = dict(zip(MOTIONS, reversed(MOTIONS), strict=True))
+    rows = long(lambda m, n: {"Bill": m, "Member": n, "Vote": VOTES[m][n], "Override": VOTES[other[m]][n]})
+    assert "22 in column 'Override'" in load(saved(rows)).doubts[0]
+
+
+def test_a_member_who_is_called_sum_keeps_her_marks(here):
+    rows = [
+        [text.replace("Ann Ash", "Sum") for text in row] for row in FOLDED["a row of marks for each side"]
+    ]
+    assert sum(map(len, cast(load(saved(rows))))) == 22
 
 
 def test_a_record_that_is_read_as_one_voter_is_doubted(here):

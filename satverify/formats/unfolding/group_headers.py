@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from satverify.formats.tables.table import Table, carried_on
+from satverify.formats.tables.table import Codes, Table, carried_on
 from satverify.formats.thresholds import BRIEF
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import hint, side
+from satverify.formats.words.headers import A_PERSON, hint, side
 
 NAME, VOTE = "", "vote"  # two facts of a group: what it is called, and the side that it lists
 _NUMBERED = re.compile(r"(.*?)[\W_]?[(\[]?(\d+)[\W_]*(\D*)")
@@ -29,6 +29,17 @@ class Group:
     columns: dict[str, int] = field(default_factory=dict)
     facts: dict[str, str] = field(default_factory=dict)
     worded: bool = False
+
+
+def fields_of(groups: list[Group]) -> list[str]:
+    """The fields that any group has."""
+    return list(dict.fromkeys(title for group in groups for title in group.columns))
+
+
+def cells_of(groups: list[Group], title: str, rows: Codes) -> Codes:
+    """One field as rows × groups, with empty cells where a group lacks it."""
+    columns = np.array([group.columns.get(title, -1) for group in groups])
+    return np.where(columns < 0, 0, rows[:, columns])
 
 
 def shared(groups: list[Group]) -> list[Group]:
@@ -55,6 +66,7 @@ def _repeated(table: Table, top: int, titles: list[str]) -> list[Group]:
         title = next(filter(None, reversed(table.padded(row, first))), f"row {table.lines[row]}")
         fact = hint(title).is_("date", "result") or Contents.of(table.texts, line).dates
         names = len(held) == len(groups) and NAME not in groups[0].facts and not fact
+        title = title if fact or hint(title).role not in A_PERSON else "heading"
         for group, (code,) in zip(groups, above, strict=True):
             group.facts[NAME if names else title] = table.texts[code]
     return groups
@@ -69,6 +81,11 @@ def _numbered(_table: Table, _top: int, titles: list[str]) -> list[Group]:
         facts = {VOTE: stem} if number and side(stem) else {}
         group = found.setdefault((stem if stem in stems or facts else "", number), Group(facts=facts))
         group.columns.setdefault(rest or ("member" if facts else stem), column)
+    bare = found.get(("", ""))
+    if bare and not any(
+        bare.columns.keys() >= one.columns.keys() for one in found.values() if one is not bare
+    ):
+        del found["", ""]
     return shared(list(found.values()))
 
 
