@@ -80,6 +80,11 @@ def doubt_spellings(election: Election) -> None:
         words = frozenset(word for word in fold(bare).split() if not _is_a_title(word))
         if words and (other := first.setdefault(words, entry)) != entry:
             both = bits.select(election.turnout(), len(election.voters), np.array([other, entry]))
+            # `Ash (SC)` and `Ash (TN)` are namesakes, unless one begins where the other ends.
+            voted = [np.flatnonzero((both & np.uint64(bit)).any(axis=1)) for bit in (1, 2)]
+            apart = all(map(len, voted)) and (voted[0][-1] < voted[1][0] or voted[1][-1] < voted[0][0])
+            if len(words) == 1 and bare != name and not apart:
+                continue
             if names.fold(name) != names.fold(election.voters[other]) and (np.bitwise_count(both) < 2).all():
                 doubt(
                     f"{quote(election.voters[other])} and {quote(name)} are read as two voters. If they are "

@@ -63,9 +63,8 @@ def rows_are_rounds(body: Table, block: Block, margins: Mapping[str, Codes]) -> 
     """The evidence that each row is a round, less the evidence that each column is."""
     rows = body.codes[contents.sample(body, GLANCE)]
     beside = np.delete(np.arange(len(body.header)), block.columns)
-    between = (beside > block.columns[0]) & (beside < block.columns[-1])
-    if between.sum() >= len(block.columns) - 1 > 1:  # each describes the vote beside it
-        beside = beside[~between & (beside < block.columns[0] - 1)]
+    if len(block.columns) > 2 and len(steps := set(np.diff(block.columns))) == 1 < min(steps):
+        beside = beside[beside <= block.columns[0] - min(steps)]  # the others each describe one vote
     # What is the same in many rows describes them all, as the title of one roll does.
     beside = beside[(rows[:, beside] != (rows[0, beside] if len(rows) > SEVERAL else 0)).any(axis=0)]
     down = leaning((body.header[c], Contents.of(body.texts, rows[:, c])) for c in beside)

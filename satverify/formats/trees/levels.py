@@ -15,7 +15,7 @@ from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE, SAMPLE_ROW
 from satverify.formats.trees import keys
 from satverify.formats.words import vocabulary
 from satverify.formats.words.contents import frequent, may_be_a_vote
-from satverify.formats.words.headers import side_word
+from satverify.formats.words.headers import heads_a_roll, hint, side_word
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support import limits
 from satverify.support.bits import Ints
@@ -56,7 +56,9 @@ class Level:
         """The column that says which, if the items are the sides of a round, with their voters below."""
         if SIDE in self.fields:
             return SIDE[0]
-        if self.above is None or not any(b.fields.keys() - {()} and len(b) > len(self) for b in self.below):
+        larger = [level for level in self.below if len(level) > len(self)]
+        voters = any(hint(".".join(level.title)).is_("voter") for level in larger)
+        if self.above is None or not (voters or any(level.fields.keys() - {()} for level in larger)):
             return None
         texts = list(self.builder.code)
         for title, codes in self.columns.items():
@@ -66,7 +68,7 @@ class Level:
                 senses = {
                     self.words.sense(t) or side_word(t)[0] or vocabulary.sense(t, letters) for t in held
                 }
-                if senses >= set(SIDES):
+                if senses >= set(SIDES) or (voters and heads_a_roll(title) and senses & set(SIDES)):
                     return title
         return None
 

@@ -187,6 +187,10 @@ FOLDED = {
             for t, m in [(0, MOTIONS[1]), (2, MOTIONS[3])]
         ]
     },
+    "a record for each side, with its names": [
+        {"title": m, "rows": [{"vote": f"{k}:", "voters": who(m, s)} for k, s in LISTED.items()]}
+        for m in MOTIONS
+    ],
     "a dump with members among the votes": [
         *({"table": "people", "born": 1970 + place} for place in range(6)),
         *({"table": "ballots", "motion": m, "member": n, "vote": VOTES[m][n]} for m, n in PAIRS),
@@ -324,6 +328,19 @@ def test_a_member_who_is_called_sum_keeps_her_marks(here):
         [text.replace("Ann Ash", "Sum") for text in row] for row in FOLDED["a row of marks for each side"]
     ]
     assert sum(map(len, cast(load(saved(rows))))) == 22
+
+
+def test_namesakes_are_not_doubted_though_one_is_absent(here):
+    names = ["Ash (SC)", "Ash (TN)", *NAMES]
+    rows = [["Member", "Vote"], *zip(names, ["Absent", "No", *VOTES[MOTIONS[0]].values()], strict=True)]
+    assert not load(saved(rows)).doubts
+
+
+def test_records_of_the_sides_may_all_be_of_one_side(here):
+    election = load(
+        saved([{"title": m, "rows": [{"vote": "Yeas", "voters": who(m, "Yes")}]} for m in MOTIONS[::2]])
+    )
+    assert sorted(election.voters) == NAMES and sum(election.support.tolist()) == 7
 
 
 def test_a_record_that_is_read_as_one_voter_is_doubted(here):
