@@ -109,6 +109,11 @@ def used_by(*formats: str) -> set[str]:
     return {key for key, users in _USERS.items() if {ANY, *formats} & set(users.split())}
 
 
+def is_a_matrix(options: ReadOptions) -> bool:
+    """Whether the options say that each row is a voter, or a round."""
+    return "transpose" in options or options.get("format") in MATRIX.split()
+
+
 def accept(options: ReadOptions, format: str, further: Collection[str] = (), *, table: bool = False) -> None:
     """An option that has no effect means that the file was not read as the user meant."""
     if idle := sorted(options.keys() - used_by(format, *[TABLES] * table) - set(further)):

@@ -194,15 +194,13 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
         raise InputError("the table is empty")
     if others.unmatched:
         raise InputError(f"--ignore-part: no file, sheet or path is called {quote(min(others.unmatched))}")
-    for line in (*options.get("ignore_rows", ()), *options.get("keep_rows", ())):
-        if line not in source.lines:
-            raise InputError(f"no row of the table begins on line {line}")
-    ignored = np.flatnonzero(np.isin(source.lines, options.get("ignore_rows", ())))
-    if not len(table := source.without(ignored.tolist())):
-        raise InputError("every row is ignored")
+    lines, table = source.lines, _without_ignored(source, options)
     found = _recognise(table, options)
     if _may_be_folded(table, options) and (unfolded := steps.unfolded(table, others)) is not table:
-        source, table, found = unfolded, unfolded, None
+        source, table, found = unfolded, _without_ignored(unfolded, options), None
+    for line in (*options.get("ignore_rows", ()), *options.get("keep_rows", ())):
+        if line not in lines and line not in source.lines:
+            raise InputError(f"no row of the table begins on line {line}")
     if "transpose" in options and "format" not in options and (found is None or found[0] != "transposed"):
         found = None
     format, header_row = found or (options.get("format"), None)
@@ -226,14 +224,19 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
     return Reading(election, format, frame, recipe, selected, ledger=books, table=source)
 
 
+def _without_ignored(table: Table, options: ReadOptions) -> Table:
+    ignored = np.flatnonzero(np.isin(table.lines, options.get("ignore_rows", ())))
+    if not len(table := table.without(ignored.tolist())):
+        raise InputError("every row is ignored")
+    return table
+
+
 def _may_be_folded(table: Table, options: ReadOptions) -> bool:
     """Not under our own headers, or those of a published format. Options that name columns make none."""
-    own: Any = {key: value for key, value in options.items() if not key.endswith("_column")}
-    format, _ = _recognise(table, own) or (
-        options.get("format") if options.get("format") in _PUBLISHED else None,
-        0,
-    )
-    return format in (None, "forms") or (format == "wide" and not table.lines[0])
+    others: Any = {key: value for key, value in options.items() if not key.endswith("_column")}
+    if (found := _recognise(table, others)) is None:
+        return options.get("format") not in _PUBLISHED
+    return found[0] == "forms" or (found[0] == "wide" and not table.lines[0])
 
 
 def _read_object(source: Any, others: Parts) -> Reading:

@@ -12,7 +12,7 @@ import numpy as np
 from satverify.formats.applying.values import Words
 from satverify.formats.inferring import header, sides
 from satverify.formats.inferring.edges import FOOTNOTE
-from satverify.formats.options import ReadOptions
+from satverify.formats.options import ReadOptions, is_a_matrix
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Codes, Table, distinct
 from satverify.formats.thresholds import COMMONEST, NEARLY_ALL, PEOPLE, SEVERAL
@@ -36,7 +36,8 @@ def stacked(table: Table, others: Parts) -> Table | None:
     for top in (top for top in tops if top + 1 < len(table) and options.get("header", True)):
         titles = table.padded(top, table.codes.shape[1])
         for way in WAYS:
-            if _Grouping(table, top, way(table, top, titles[: 2 * COMMONEST]), options).is_real():
+            first = way(table, top, titles[: 2 * COMMONEST])
+            if len(first) > 1 and _Grouping(table, top, first, options).is_real():
                 found = _Grouping(table, top, way(table, top, titles), options)
                 return found.table() if found.is_real() and not found.is_overruled() else None
         if any(map(contents.may_be_a_vote, titles[1:COMMONEST])):
@@ -50,7 +51,7 @@ class _Grouping:
     def __init__(self, table: Table, top: int, groups: list[Group], options: ReadOptions) -> None:
         self._table, self._top, self._options, self._groups = table, top, options, groups
         head, titles = table.rows(slice(top + 1, top + 1 + COMMONEST)), fields_of(groups)
-        self._grid = head.codes[~self._are_scraps(head)] if groups else head.codes
+        self._grid = head.codes[~self._are_scraps(head)]
         self._sides = {titles[place]: side for place, side in sides.among(titles, options).items()}
         self._voting = list(self._sides or filter(self._holds_votes, titles if len(titles) > 1 else ()))
         self._groups = shared([g for g in groups if g.columns.keys() & self._voting or VOTE in g.facts])
@@ -144,6 +145,9 @@ class _Grouping:
         return False
 
     def is_overruled(self) -> bool:
+        """Twins give a row for each vote, so they are none in a table that is said to be a matrix."""
+        if self._label is None and is_a_matrix(self._options):
+            return True
         inside = [column for group in self._groups for column in group.columns.values()]
         gone = {key for column in inside for key in (cells.key(self._titles[column]), str(column + 1))}
         options, gone = self._options, gone - set(map(cells.key, fields_of(self._groups)))

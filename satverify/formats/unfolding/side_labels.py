@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from satverify.formats.inferring import header, sides
-from satverify.formats.options import spelt
+from satverify.formats.options import is_a_matrix, spelt
 from satverify.formats.tables.table import HEAD_ROWS, Table, carried_on
 from satverify.formats.thresholds import COMMONEST, GLANCE, MOST, SAMPLE_ROWS, SEVERAL
 from satverify.formats.trees.parts import Parts
@@ -19,8 +19,8 @@ from satverify.support.logs import notes
 
 def turned(table: Table, others: Parts) -> Table | None:
     """Rows that are labelled `Ayes` and `Noes`, with marks or lists of names in them, become columns."""
-    width = table.codes.shape[1]
-    for column in range(min(width - 1, SEVERAL) if len(table) <= SAMPLE_ROWS else 0):
+    width, small = table.codes.shape[1], len(table) <= SAMPLE_ROWS
+    for column in range(min(width - 1, SEVERAL) if small and not is_a_matrix(others.options) else 0):
         labels = headers.sides(table.column(column, slice(HEAD_ROWS)))
         rows = [row for row, side in labels.items() if side in SIDES]
         held = Contents.of(table.texts, table.codes[rows, column + 1 :].ravel())
@@ -28,11 +28,12 @@ def turned(table: Table, others: Parts) -> Table | None:
         if listed or (
             rows and sides.are_marks(held.counts) and not set(held.counts) & {*table.column(column)}
         ):
-            other = replace(table.turned(), lines=np.arange(width) + 1)
-            if found := groups.stacked(other, others) or (
-                other if listed and len(rows) == len(SIDES) else None
-            ):
-                notes.info("the sides label the rows, so the table is turned: a line is one of its columns")
+            # Its lines follow the file's, so that --ignore-row can name either.
+            last = int(table.lines[-1])
+            other = replace(table.turned(), lines=np.arange(width) + last + 1)
+            plain = other if listed and len(rows) == len(SIDES) else None
+            if found := groups.stacked(other, others) or plain:
+                notes.info("the sides label the rows, so the table is turned; column 1 is line %d", last + 1)
                 return found
     return None
 

@@ -221,6 +221,7 @@ def test_each_file_may_have_its_roll_two_up(here):
 def test_an_option_that_names_a_column_of_a_group_keeps_the_columns_side_by_side(here):
     path = saved(FOLDED["sponsors"])
     assert describe(path)["format"] == "long" and len(load(path, as_is=True).rounds) == 8
+    assert len(load(path, format="wide").rounds) == 8
     options = {"ignore_columns": [f"{motion} sponsor" for motion in MOTIONS]}
     assert describe(path, **options)["format"] == "wide" and cast(load(path, **options)) == CAST
 
@@ -228,6 +229,18 @@ def test_an_option_that_names_a_column_of_a_group_keeps_the_columns_side_by_side
 def test_an_option_says_that_an_empty_cell_is_not_the_side_above_it(here):
     path = saved(FOLDED["the side once"])
     assert sum(map(len, cast(load(path, no_vote=[""])))) == 7
+
+
+def test_a_line_that_a_doubt_names_in_a_turned_table_is_one_of_its_columns(here):
+    path = saved(
+        [
+            [*row, text]
+            for row, text in zip(FOLDED["a row of lists for each side"], ["Adjourn", "All", ""], strict=True)
+        ]
+    )
+    (doubt,) = load(path).doubts
+    election = load(path, ignore_rows=[int(re.search(r"--ignore-row (\d+)", doubt)[1])])
+    assert cast(election) == CAST and not election.doubts
 
 
 def test_an_option_keeps_the_rows_of_parties_apart(here):
