@@ -31,6 +31,7 @@ def turned(table: Table, others: Parts) -> Table | None:
             # Its lines follow the file's, so that --ignore-row can name either.
             last = int(table.lines[-1])
             other = replace(table.turned(), lines=np.arange(width) + last + 1)
+            other = other.rows(np.count_nonzero(other.codes, axis=1) > 0)
             plain = other if listed and len(rows) == len(SIDES) else None
             if found := groups.stacked(other, others) or plain:
                 notes.info("the sides label the rows, so the table is turned; column 1 is line %d", last + 1)

@@ -243,6 +243,16 @@ def test_a_line_that_a_doubt_names_in_a_turned_table_is_one_of_its_columns(here)
     assert cast(election) == CAST and not election.doubts
 
 
+def test_a_roll_may_lack_one_of_its_lines(here):
+    rows = [row for row in FOLDED["lines above and below each roll"] if row[1] != "2024-03-21"]
+    election = load(saved(rows))
+    assert cast(election) == CAST and list(election.voters) == NAMES and set(election.outcome) == {"No"}
+
+
+def test_an_empty_column_is_no_round_of_a_turned_table(here):
+    assert cast(load(saved([[*row, ""] for row in FOLDED["a row of lists for each side"]]))) == CAST
+
+
 def test_an_option_keeps_the_rows_of_parties_apart(here):
     assert len(load(saved(FOLDED["a row for each party"]), repeats="apart").rounds) == 8
 
@@ -268,6 +278,15 @@ LOOKALIKES = {
         lambda m, n: {"Motion": m, **tellers(m), "Member": n, "Vote": VOTES[m][n]}
     ),
     "tellers beside a matrix": table([{"Motion": m, **tellers(m), **VOTES[m]} for m in MOTIONS]),
+    "a matrix for each meeting": [
+        row
+        for day, some in [("2024-03-20", MOTIONS[:2]), ("2024-03-27", MOTIONS[2:])]
+        for row in [
+            ["Meeting:", day, ""],
+            ["Member", *some],
+            *([n, *(VOTES[m][n] for m in some)] for n in NAMES),
+        ]
+    ],
     "the parties' totals": table(
         [
             {"Motion": m} | {f"{p} {s}": int(s == lead(m)) for p in ("Red", "Blue") for s in SIDES} | VOTES[m]
