@@ -38,7 +38,8 @@ def header_of(layout: str, table: Table, options: ReadOptions) -> int | None:
     titles = [str(options.get(f"{role}_column", role)) for role in _ROLES[layout]]
     row = table.find_header(*titles)
     # A column's number may well stand in a cell further down.
-    return None if any(map(str.isdigit, titles)) and row != header.first(table) else row
+    numbered = row is not None and any(map(str.isdigit, titles))
+    return None if numbered and row != header.first(table) else row
 
 
 def is_laid_out(options: ReadOptions) -> bool:

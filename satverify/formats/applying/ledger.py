@@ -182,10 +182,8 @@ class _Books:
         if follows(vote) or follows(round):
             return True
         # A flag knows no absence, so a column that does, under an unknown header, may be a further vote.
-        absent = (code for code in body.tally(column) if code in body.tally(recipe.votes[0]))
-        absent = (
-            code for code in absent if self.words.is_evidence(body.texts[code]) and code not in self.cast
-        )
+        shared = (body.tally(column).keys() & body.tally(recipe.votes[0]).keys()).difference(self.cast)
+        absent = (self.words.is_evidence(body.texts[code]) for code in shared)
         if ours < its or (ours > its and (hint(body.header[column]).role or not any(absent))):
             return ours > its
         parties = (numbered(together(round, body.codes[:, c]))[1] for c in recipe.about_voters)
@@ -222,9 +220,8 @@ class _Books:
             return False
         own = (rest.texts[code] for column, code in cells.items() if code not in body.tally(column))
         titled = any(NUMBER.fullmatch(text) or describes(text) for text in own if not self.votes(text))
-        return bool(
-            above or (titled and (voter in cells or len(cells) <= MOST * np.count_nonzero(body.codes[0])))
-        )
+        short = len(cells) <= MOST * int(np.count_nonzero(body.codes[0]))
+        return bool(above) or (titled and (short or voter in cells))
 
     def _is_no_ballot(self, rest: Table, row: int, columns: list[int]) -> bool:
         """Whether a row with yes or no among the votes is a title, a header, totals or results."""

@@ -21,7 +21,7 @@ from satverify.formats.tables.table import Table, carried_on, distinct, tally, t
 from satverify.formats.thresholds import ALPHABET, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents, results
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import A_PERSON, headed_as_votes, hint
+from satverify.formats.words.headers import A_PERSON, headed_as_votes, hint, shape
 from satverify.formats.words.vocabulary import Meaning, has, is_exactly
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, quote, unknown
@@ -231,7 +231,7 @@ def _has_peers(body: Table, column: int, likely: list[int], keyed: bool) -> bool
     def series(title: str) -> str | None:
         numbered = re.search(r"\d", title) and not title.startswith("column ")
         if keyed:
-            return re.sub(r"\d+", "0", title) if numbered and hint(title).sure else None
+            return shape(title) if numbered and hint(title).sure else None
         return "any" if numbered or (title and not hint(title).sure) else None
 
     if (own := series(body.header[column])) is None:
@@ -260,12 +260,12 @@ def _with_names_for_gaps(body: Table, voter: Columns) -> Table:
     people = [(c,) for c in titles if hint(titles[c]).is_(*A_PERSON) and Contents.at(body, c).roundness < 0]
     if not (naming := contents.name_parts(titles) or next(iter(people), ())):
         return body
-    first, which = joined(body, naming)
-    names = [
-        " ".join(filter(None, parts)) for parts in zip(*(body.column(c, first) for c in naming), strict=True)
-    ]
+    (first, which), known = joined(body, naming), own != 0
+    parts = zip(*(body.column(column, first) for column in naming), strict=True)
+    names = [" ".join(filter(None, name)) for name in parts]
     stands_for = np.arange(len(first), dtype=np.int32) + len(body.texts)
-    stands_for[which[own != 0]] = own[own != 0]
+    stands_for[which[known]] = own[known]
+    stands_for[which[known & (own != stands_for[which])]] = 0  # several have that name
     codes = body.codes.copy()
     codes[:, voter[0]] = np.where(own, own, stands_for[which] * body.codes[:, list(naming)].any(axis=1))
     if codes[own == 0, voter[0]].any():

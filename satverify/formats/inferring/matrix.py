@@ -20,7 +20,7 @@ from satverify.formats.inferring.edges import Line
 from satverify.formats.inferring.sample import Block
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, carried_on, tally
 from satverify.formats.words.contents import Contents, describes, is_a_person, is_nobody, roundness
-from satverify.formats.words.headers import heads_a_roll, hint, is_a_field
+from satverify.formats.words.headers import heads_a_roll, hint, is_a_field, shape
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, listing, quote
 from satverify.support.logs import doubt, notes
@@ -170,17 +170,16 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
     people, idle = not wide and 2 * titles.share(is_a_person) > 1, set()
     sideless = _sideless(body.turned(), replace(block, columns=list(range(len(body)))))
     voting = sorted(set(block.columns) - set(sideless))[: thresholds.COMMONEST]
-    shapes = {_shape(body.header[column]) for column in voting}
+    rounds = body.codes[: thresholds.GLANCE, voting]
+    shapes = {shape(body.header[column]) for column in voting}
     for column in set(sideless) & set(block.columns):
         title, held = body.header[column], Contents.at(body, column)
         if not wide and is_nobody(title):
             idle.add(column)
         elif block.words is not None and title and 2 * held.share(block.words.is_evidence) < 1:
             # A round may have only a code for absence.
-            among = block.columns[0] < column < block.columns[-1] or _shape(title) in shapes
-            absent = (
-                block.words.coded and among and np.isin([*body.tally(column)], body.codes[:, voting]).all()
-            )
+            among = block.columns[0] < column < block.columns[-1] or shape(title) in shapes
+            absent = among and block.words.coded and np.isin([*body.tally(column)], rounds).all()
             strange = wide and not absent and not all(map(block.words.of_cell, held.counts))
             if strange or describes(title) or (people and not is_a_person(title)):
                 idle.add(column)
@@ -212,10 +211,6 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
     lines = [Line(body.header[c], body.codes[:, c], partial(remedies, c), c in kept) for c in block.columns]
     others = edges.impostors(lines, body.texts, block, lambda: body.codes[:, block.columns].T)
     return (rest | {block.columns[place] for place in others}) - kept
-
-
-def _shape(title: str) -> str:
-    return re.sub(r"\d+", "0", title)
 
 
 def _without_fields(body: Table, block: Block, kept: set[int]) -> Block:

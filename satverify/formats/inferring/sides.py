@@ -61,15 +61,12 @@ def are_no_votes(table: Table, titles: Codes, columns: Iterable[int]) -> Bools:
 
 def among(titles: Sequence[str], options: ReadOptions) -> dict[int, Meaning]:
     """The titles that name a side or abstention, also by a letter or as an option says, if both are there."""
-    said = dict.fromkeys(options.get("yea", ()), Meaning.YES) | dict.fromkeys(
-        options.get("nay", ()), Meaning.NO
-    )
+    said = dict.fromkeys(options.get("yea", ()), Meaning.YES)
+    said |= dict.fromkeys(options.get("nay", ()), Meaning.NO)
     letters = [title for title in titles if len(title) == 1 and title.isalpha()]
     if language := vocabulary.choose(dict.fromkeys(letters, 1)):
         said = {letter: vocabulary.sense(letter, language) for letter in letters} | said
-    found = {
-        place: side for place, text in enumerate(titles) if (side := said.get(text) or headers.side(text))
-    }
+    found = {c: side for c, text in enumerate(titles) if (side := said.get(text) or headers.side(text))}
     return found if set(SIDES) <= set(found.values()) else {}
 
 
@@ -107,9 +104,8 @@ def _lone(table: Table) -> list[int]:
 def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) -> tuple[Frame, Recipe] | None:
     table = sample.table
     head = table.rows(slice(row + 1, row + 1 + thresholds.GLANCE))
-    grid = head.codes[
-        (np.count_nonzero(head.codes, axis=1) > 1) & ~are_no_votes(head, table.codes[row], sides)
-    ]
+    head = head.rows(~are_no_votes(head, table.codes[row], sides))
+    grid = head.codes[np.count_nonzero(head.codes, axis=1) > 1]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
     marks = {text for column in sides for text in held[column].counts if _is_a_mark(text)}
     if are_marks(marks) and given.layout != "lists":
@@ -219,8 +215,9 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
 
 
 def _whole_rounds(body: Table, sides: list[int], listed: Codes, options: ReadOptions) -> tuple[Table, Codes]:
-    """A round may have a row for each party. Such rows share a title, and no name."""
-    for column in body.others(sides) if "repeats" not in options else ():
+    """A round may have a row for each party. Such rows share a title, and no name, but so do two chambers."""
+    parties = any("party" in headers.hint(title).kinds for title in body.header)
+    for column in body.others(sides) if parties and "repeats" not in options else ():
         _, first, which = body.factorize(column)
         if 2 * len(first) <= len(body) and headers.hint(body.header[column]).is_(
             "round", "title", "id", "date"

@@ -65,6 +65,8 @@ def delimiter_of(data: bytes, options: ReadOptions, known: Recognise, votes_in: 
     best, *others = heads
     if mark := next((mark for mark, head in heads.items() if known(head) is not None), None):
         return mark, False
+    if mark := next((mark for mark, head in heads.items() if not len(head)), None):  # it holds nothing else
+        return mark, False
     even = {mark: delimited.evenness(head) for mark, head in heads.items()}
     if votes_in is not None:
         # A bar may as well stand between the candidates of a ballot, and a space within a name.

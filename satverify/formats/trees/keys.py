@@ -125,11 +125,8 @@ def as_objects(values: list[Any]) -> list[Any]:
     first = _in_pieces(values[0])
     roll = (text_of(value) for title, value in first.items() if heads_a_roll(title))
     headed = 2 * sum(hint(title).sure for title in first) > len(first) and any(map(_may_be_cast, roll))
-    return (
-        [_in_pieces(v) or v for v in values]
-        if len(first) > 2 and (headed or len(values[0][0]) == 1)
-        else values
-    )
+    whole = len(first) > 2 and (headed or len(values[0][0]) == 1)
+    return [_in_pieces(value) or value for value in values] if whole else values
 
 
 def _may_be_cast(text: str) -> bool:
@@ -151,16 +148,13 @@ def _piece(item: dict[str, Any]) -> tuple[str, Any]:
 
 def as_names(held: Any) -> Any:
     """Under a side, an object may have the members for its keys, or for its values."""
-    if (
-        not isinstance(held, dict)
-        or not is_plain(held.values())
-        or 2 * sum(hint(key).sure for key in held) > len(held)
-    ):
+    plain = isinstance(held, dict) and is_plain(held.values())
+    if not plain or 2 * sum(hint(key).sure for key in held) > len(held):
         return held
     texts = list(map(text_of, held.values()))
     if all(map(str.isdecimal, held)) and all(map(is_a_person, texts)):
         return texts
-    totals = any(NUMBER.fullmatch(text) and text != "1" for text in texts)
+    totals = any(map(NUMBER.fullmatch, texts))
     return list(held) if not totals and all(is_a_person(key) or key.isdecimal() for key in held) else held
 
 

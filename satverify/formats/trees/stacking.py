@@ -57,7 +57,8 @@ def stacked(
     """The record, and the names of the tables in it. A column headed `kind` holds their `labels`."""
     pieces = _pieces({name: table for name, table in tables.items() if len(table)}, others.options)
     beside = {piece for piece in pieces if has("beside_votes", labels.get(piece.name, ""))}
-    beside = beside if len(beside) < len(pieces) else set()
+    if beside and not any(_votes([piece], others.options) for piece in pieces if piece not in beside):
+        beside = set()
     read = {piece.name: piece for piece in _family([p for p in pieces if p not in beside], others.options)}
     _doubt_copies(read.values())
     homes = Counter(map(dirname, read))
@@ -69,8 +70,8 @@ def stacked(
             pairs = (piece.table.padded(row, 2) for row in range(1, len(piece.table)))
             alone[dirname(piece.name)].facts |= {key: value for key, value in pairs if key}
     unread = [name for name in tables if name not in read]
-    shapes = set(map(_shape, read)) if len(read) > 1 and kind == "file" else set()
-    if odd := [name for name in unread if _shape(name) in shapes and not others.is_in_doubt(name)]:
+    shapes = set(map(headers.shape, read)) if len(read) > 1 and kind == "file" else set()
+    if odd := [name for name in unread if headers.shape(name) in shapes and not others.is_in_doubt(name)]:
         doubt(
             f"no votes were found in {listing(map(quote, odd))}, though it is named like the others; "
             f"{spelt('ignore_parts', odd[0])} confirms that"
@@ -103,10 +104,6 @@ def _count_afresh(pieces: list[_Piece]) -> bool:
 def fields_of(table: Table, options: ReadOptions) -> parts.Fields:
     """What the columns of a table hold."""
     return _pieces({"": table}, options)[0].fields()
-
-
-def _shape(name: str) -> str:
-    return re.sub(r"\d+", "0", name)
 
 
 def _pieces(tables: Mapping[str, Table], options: ReadOptions) -> list[_Piece]:

@@ -5,7 +5,6 @@ whose vote it holds, where it stands for one side, or where its twin says who at
 """
 
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
@@ -22,7 +21,6 @@ from satverify.formats.unfolding.group_headers import NAME, VOTE, WAYS, Group, c
 from satverify.formats.words import contents, headers, results
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import A_PERSON, hint
-from satverify.formats.words.name_lists import names_in
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support.bits import Bools
 from satverify.support.errors import listing, quote
@@ -119,13 +117,7 @@ class _Grouping:
         held, first = self._held(cast), self._titles[min(self._groups[0].columns.values())]
         if sides.marks_in(self._table.texts, cast.T) is not None:
             return named or held.counts.keys().isdisjoint(self._sides)  # or else this row is no header
-        listed = Contents.among(chain(*names_in(held.counts, {}).values()))
-        return (
-            named
-            and not held.votes
-            and listed.roundness < 0
-            and (first in self._sides or not headers.side(first))
-        )
+        return named and first in self._sides and not held.votes and held.roundness < 0
 
     def _votes_stand_outside(self) -> bool:
         """Then the groups are tellers or totals. Beside names with their votes, a yes or a no is a fact."""

@@ -77,14 +77,10 @@ def opened(table: Table, others: Parts) -> Table | None:
     for place, row in enumerate(cells):
         held = [_value(text, options) if c in nested else text for c, text in enumerate(row)]
         for c, other in product(nested, people - nested):  # the names in one cell, and their votes in another
-            if (
-                max(c, other) < len(row)
-                and len(names := _items(row[other])) == len(votes_ := _items(row[c])) > 1
-            ):
-                held[c], held[other] = (
-                    [{"member": n, "vote": v} for n, v in zip(names, votes_, strict=True)],
-                    "",
-                )
+            names, cast = (_items(row[place]) if place < len(row) else [] for place in (other, c))
+            if len(names) == len(cast) > 1:
+                held[c] = [{"member": name, "vote": vote} for name, vote in zip(names, cast, strict=True)]
+                held[other] = ""
         for c, text in enumerate(row):
             if c in nested and held[c] is text and not words.of_cell(text) and _mentions(text, words):
                 remedy = body.option("ignore_columns", c) if body.header else "--as-is"
@@ -111,9 +107,11 @@ def _items(text: str) -> list[str]:
     if text.startswith("["):
         held = _value(text, {})
         return list(map(text_of, held)) if isinstance(held, list) and keys.is_plain(held) else []
-    return (
-        [] if ":" in text else list(map(str.strip, text.split(next((m for m in ";|\n" if m in text), ","))))
-    )
+    return [] if ":" in text else list(map(str.strip, text.split(_mark_in(text))))
+
+
+def _mark_in(text: str) -> str:
+    return next((mark for mark in ";|\n," if mark in text), ";")
 
 
 def _value(text: str, options: ReadOptions) -> Any:
@@ -122,8 +120,7 @@ def _value(text: str, options: ReadOptions) -> Any:
         with suppress(InputError):
             return files.parse_json(_PYTHON.sub(_as_json, text), infinite_is_null=True)
         return text
-    mark = next((mark for mark in ";|\n," if mark in text), ";")
-    items = [item.strip() for item in text.split(mark) if item.strip()]
+    items = [item.strip() for item in text.split(_mark_in(text)) if item.strip()]
     lists = dict(item.partition(":")[::2] for item in items)
     if items and len(lists) == len(items) and all(map(headers.side, lists)) and all(lists.values()):
         names = names_in(lists.values(), options)

@@ -11,23 +11,24 @@ from satverify.formats.thresholds import COMMONEST, GLANCE, MOST, SAMPLE_ROWS, S
 from satverify.formats.trees.parts import Parts
 from satverify.formats.unfolding import groups
 from satverify.formats.words import headers
-from satverify.formats.words.contents import Contents
+from satverify.formats.words.contents import Contents, votes_in
 from satverify.formats.words.name_lists import is_a_list
 from satverify.formats.words.vocabulary import SIDES
-from satverify.support.logs import notes
+from satverify.support.logs import doubt, notes
 
 
 def turned(table: Table, others: Parts) -> Table | None:
     """Rows that are labelled `Ayes` and `Noes`, with marks or lists of names in them, become columns."""
-    width, small = table.codes.shape[1], len(table) <= SAMPLE_ROWS
-    for column in range(min(width - 1, SEVERAL) if small and not is_a_matrix(others.options) else 0):
+    width, small, options = table.codes.shape[1], len(table) <= SAMPLE_ROWS, others.options
+    for column in range(min(width - 1, SEVERAL) if small and not is_a_matrix(options) else 0):
         labels = headers.sides(table.column(column, slice(HEAD_ROWS)))
         rows = [row for row, side in labels.items() if side in SIDES]
         held = Contents.of(table.texts, table.codes[rows, column + 1 :].ravel())
+        marked = sides.are_marks(held.counts) and held.counts.keys().isdisjoint(table.column(column))
         listed = not column and held.share(is_a_list) >= MOST
-        if listed or (
-            rows and sides.are_marks(held.counts) and not set(held.counts) & {*table.column(column)}
-        ):
+        # Above a matrix of votes, such lists say who lobbied.
+        listed = listed and votes_in(replace(table, codes=table.codes[:, 1:])) < SEVERAL
+        if listed or marked:
             # Its lines follow the file's, so that --ignore-row can name either.
             last = int(table.lines[-1])
             other = replace(table.turned(), lines=np.arange(width) + last + 1)
@@ -53,7 +54,9 @@ def carried_down(table: Table, others: Parts) -> Table | None:
     said = cells[cells != 0]
     # Votes that are only missing would not take turns as the sides do.
     turns = np.count_nonzero(np.diff(said)) >= MOST * (len(said) - 1) > 0
-    if not turns or len(said) > MOST * len(cells) or names.roundness >= 0:
+    if not turns or not headers.sides(list(Contents.at(head, column).counts)):
+        return None
+    if len(said) > MOST * len(cells) or names.roundness >= 0:
         return None
     starts = np.diff(np.apply_along_axis(carried_on, 0, head.codes[:, : column + 1]), axis=0).any(axis=1)
     if not cells[1:][starts].all() or not head.codes[:, column + 1][cells == 0].all():
@@ -62,5 +65,6 @@ def carried_down(table: Table, others: Parts) -> Table | None:
     rows = top + np.flatnonzero(codes[top:, column + 1])
     codes[rows, : column + 1] = np.apply_along_axis(carried_on, 0, codes[rows, : column + 1])
     remedy = f"if it is no vote, use {spelt('no_vote', '')}"
-    notes.info("in column %d an empty cell is read as the vote above it; %s", column + 1, remedy)
+    tell = notes.info if len(said) > SEVERAL else doubt
+    tell("in column %d an empty cell is read as the vote above it; %s", column + 1, remedy)
     return replace(table, codes=codes)

@@ -133,6 +133,11 @@ def is_beside_votes(title: str) -> bool:
     return side(title) in (Meaning.PRESENT, Meaning.NEITHER) or vocabulary.has("beside_votes", title)
 
 
+def shape(title: str) -> str:
+    """What the titles of a series such as `Vote 1` and `Vote 12` have in common."""
+    return re.sub(r"\d+", "0", title)
+
+
 def is_a_field(header: str) -> bool:
     """Whether a header is spelt as programs name their fields: `runs_again`, but not `vote_2`."""
     return bool(re.fullmatch(r"[a-z]{2,}(?:_[A-Za-z]+)+", header))

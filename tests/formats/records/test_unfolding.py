@@ -253,6 +253,30 @@ def test_an_empty_column_is_no_round_of_a_turned_table(here):
     assert cast(load(saved([[*row, ""] for row in FOLDED["a row of lists for each side"]]))) == CAST
 
 
+def test_two_chambers_that_vote_on_one_bill_are_two_rounds(here):
+    header, *rows = FOLDED["a row for each party"]
+    assert len(load(saved([[title.replace("Party", "Chamber") for title in header], *rows])).rounds) == 8
+
+
+def test_a_table_called_attendance_is_read_if_no_other_has_votes(here):
+    Path("all").mkdir()
+    saved(by_member(lambda m, n: {m: VOTES[m][n]}), "all/attendance")
+    saved([["Member", "Party"], *PARTY.items()], "all/members")
+    assert cast(load("all")) == CAST
+
+
+def test_a_row_without_a_voter_is_not_given_to_one_by_the_name_of_its_motion(here):
+    rows = [[m.title(), 70 + NAMES.index(n), VOTES[m][n]] for m, n in PAIRS]
+    path = saved([["Name", "Member ID", "Vote"], *rows, [MOTIONS[-1].title(), "", "Yes"]])
+    election = load(path, voter_column="Member ID")
+    assert [list(roll.values()) for roll in cast(election)] == [list(roll.values()) for roll in CAST]
+
+
+def test_a_few_votes_may_take_turns_by_chance(here):
+    rows = [["Vote", "Member"], *zip(["Yes", "", "No", "", "", "Yes"], NAMES, strict=True)]
+    assert "--no-vote" in load(saved(rows)).doubts[0]
+
+
 def test_an_option_keeps_the_rows_of_parties_apart(here):
     assert len(load(saved(FOLDED["a row for each party"]), repeats="apart").rounds) == 8
 
@@ -286,6 +310,11 @@ LOOKALIKES = {
             ["Member", *some],
             *([n, *(VOTES[m][n] for m in some)] for n in NAMES),
         ]
+    ],
+    "lobbies above a matrix": [
+        ["Member", *MOTIONS],
+        *([side, *["Rail Users; Motor Club"] * 4] for side in ("Support", "Oppose")),
+        *([n, *(VOTES[m][n] for m in MOTIONS)] for n in NAMES),
     ],
     "the parties' totals": table(
         [
@@ -378,6 +407,11 @@ def test_records_of_the_sides_may_all_be_of_one_side(here):
 def test_a_record_that_is_read_as_one_voter_is_doubted(here):
     election = load(saved({f"{m}|{n}": VOTES[m][n] for m, n in PAIRS}))
     assert len(election.voters) == 1 and "the only voter" in election.doubts[0]
+
+
+def test_an_empty_table_is_refused_though_a_column_is_given_by_its_number(here):
+    with pytest.raises(InputError, match="the table is empty"):
+        load(saved([["", "", ""]] * 3), voter_column="1")
 
 
 def test_a_workbook_in_xml_is_named(here):
