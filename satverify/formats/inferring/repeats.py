@@ -83,10 +83,11 @@ def _with_stages(body: Table, recipe: Recipe, spare: Sequence[int], clashes: _Cl
     for column in () if "id" in hint(body.header[recipe.round[0]]).kinds else spare:
         if hint(body.header[column]).role in ("round", "title", "about_round"):
             piece = together(clashes.round, codes := body.codes[:, column])
-            starts = np.flatnonzero(np.diff(piece, prepend=-1, append=-1))
-            whole = len(starts) - 1 == distinct(piece) and np.diff(starts).min() >= SEVERAL and codes.all()
-            few = 0 < len(starts) - 1 - rounds <= FEW * rounds
-            if whole and few and distinct(clashes.voter, codes) > voters:
+            numbering = hint(body.header[column]).is_("round") and "id" in hint(body.header[column]).kinds
+            pieces = len(sizes := np.unique(piece, return_counts=True)[1])
+            adjoining = numbering or np.count_nonzero(np.diff(piece)) + 1 == pieces
+            whole = adjoining and sizes.min() >= SEVERAL and codes.all()
+            if whole and 0 < pieces - rounds <= FEW * rounds and distinct(clashes.voter, codes) > voters:
                 notes.info(_TOLD_APART, body.option("round_column", *recipe.round, column))
                 return replace(recipe, round=(*recipe.round, column))
     return None

@@ -178,6 +178,14 @@ def test_a_vote_that_names_nobody_is_unexplained_though_its_row_has_a_number(her
     assert "do not include 1 word for yes or no: 1 in line 20" in doubt
 
 
+def test_two_rounds_of_one_title_and_no_common_voter_are_told_apart_by_their_numbers(here):
+    rows = [["Member", "Vote ID", "Motion", "Vote"]]
+    for v, t in product(range(12), range(10)):
+        rows.append([f"Member {v}", 99 if not t and v > 5 else t, f"Item {t}", ("Yes", "No")[v * t % 3 > 0]])
+    election = load(council.saved(rows))
+    assert len(election.rounds) == 11 and "Item 1" in election.rounds
+
+
 @pytest.mark.parametrize("idle", [2, 5])
 def test_a_round_with_only_the_code_for_absence_is_a_round(here, idle):
     codes = [[9 if t == idle else (1, 0, 1, 9, 1)[(v + t) % 5] for t in range(6)] for v in range(6)]
