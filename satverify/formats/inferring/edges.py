@@ -65,8 +65,9 @@ def rows_are_rounds(body: Table, block: Block, margins: Mapping[str, Codes]) -> 
     beside = np.delete(np.arange(len(body.header)), block.columns)
     if len(block.columns) > 2 and len(steps := set(np.diff(block.columns))) == 1 < min(steps):
         # Columns such as `Date 1` and `Date 2` between the votes each describe one vote, and not the row.
-        shapes = np.array([headers.shape(body.header[column]) for column in beside], object)
-        beside = beside[~np.isin(shapes, shapes[(beside > block.columns[0]) & (beside < block.columns[-1])])]
+        between = range(block.columns[0], block.columns[-1])
+        series = {headers.shape(body.header[column]) for column in beside if column in between} - {""}
+        beside = beside[[headers.shape(body.header[column]) not in series for column in beside]]
     # What is the same in many rows describes them all, as the title of one roll does.
     beside = beside[(rows[:, beside] != (rows[0, beside] if len(rows) > SEVERAL else 0)).any(axis=0)]
     down = leaning((body.header[c], Contents.of(body.texts, rows[:, c])) for c in beside)

@@ -168,10 +168,10 @@ def _marks(
     options = _with_sides(table.row(row), sides, given.options)
     options["candidate_column"] = "marked side"
     table = replace(table, texts=[*table.texts, "marked side"], codes=codes)
-    sample = Sample(table, options)
-    block, each = sample.column_of_votes(), keys.has_a_row_for_each_person(table.padded_below(row))
+    sample, titles = Sample(table, options), table.padded(row, codes.shape[1])
+    each = keys.has_a_row_for_each_person(replace(table.rows(slice(row + 1, None)), header=titles))
     found = long.infer(sample, Given(options, given.layout and (None if each else "long"), row))
-    if not found and each and block:  # the roll of one vote
+    if not found and each and (block := sample.column_of_votes()):  # the roll of one vote
         found = matrix.around(table, block, Given(options, "wide", row))
     return found and (found[0], replace(found[1], unfolded="marks"))
 

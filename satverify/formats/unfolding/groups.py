@@ -148,11 +148,11 @@ class _Grouping:
         return any(cells.key(str(title)) in gone for title in (*given, *options.get("keep_columns", ())))
 
     def table(self) -> Table:
-        body, named = (
-            self._table.rows(slice(self._top + 1, None)),
-            listing(map(quote, fields_of(self._groups))),
-        )
-        body = header.without_scraps(body, np.flatnonzero(self._are_scraps(body)).tolist(), self._options)
+        table = self._table.rows(slice(self._top, None))
+        scraps = np.flatnonzero(self._are_scraps(table))[1:]  # the first is the header itself
+        table = header.without_scraps(table, scraps.tolist(), self._options)
+        header.loose_body(table, 0, table.widths > 1)  # refuses a row whose cells may have moved
+        body, named = table.rows(slice(1, None)), listing(map(quote, fields_of(self._groups)))
         notes.info("each group of the columns %s is read as a row; --as-is keeps them side by side", named)
         return group_rows.table(body, self._groups, self._outside, self._label)
 

@@ -277,6 +277,25 @@ def test_a_few_votes_may_take_turns_by_chance(here):
     assert "--no-vote" in load(saved(rows)).doubts[0]
 
 
+def test_a_row_with_a_cell_too_many_is_refused_among_groups(here):
+    rows = slots("Member {}", "Vote {}")
+    rows[2][-2:-1] = rows[2][-2].split()
+    with pytest.raises(InputError, match="line 3: the row has 14 cells, expected 13"):
+        load(saved(rows))
+
+
+@pytest.mark.parametrize("kind", ["each side marked by its own word", "slots with a party"])
+def test_a_footnote_may_be_one_cell_with_no_separators_behind_it(here, kind):
+    assert cast(load(saved([*FOLDED[kind], ["Source: the clerk"]]))) == CAST
+
+
+def test_empty_columns_between_the_votes_do_not_turn_a_table(here):
+    election = load(
+        saved([[m, *(text for vote in VOTES[m].values() for text in (vote, ""))] for m in MOTIONS])
+    )
+    assert list(election.rounds) == MOTIONS and not election.doubts
+
+
 def test_an_option_keeps_the_rows_of_parties_apart(here):
     assert len(load(saved(FOLDED["a row for each party"]), repeats="apart").rounds) == 8
 
