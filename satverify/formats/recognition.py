@@ -196,7 +196,7 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
         raise InputError(f"--ignore-part: no file, sheet or path is called {quote(min(others.unmatched))}")
     lines, table = source.lines, _without_ignored(source, options)
     found = _recognise(table, options)
-    if _may_be_folded(table, options) and (unfolded := steps.unfolded(table, others)) is not table:
+    if _may_be_folded(table, found, options) and (unfolded := steps.unfolded(table, others)) is not table:
         source, table, found = unfolded, _without_ignored(unfolded, options), None
     for line in (*options.get("ignore_rows", ()), *options.get("keep_rows", ())):
         if line not in lines and line not in source.lines:
@@ -231,10 +231,12 @@ def _without_ignored(table: Table, options: ReadOptions) -> Table:
     return table
 
 
-def _may_be_folded(table: Table, options: ReadOptions) -> bool:
+def _may_be_folded(table: Table, found: tuple[str, int] | None, options: ReadOptions) -> bool:
     """Not under our own headers, or those of a published format. Options that name columns make none."""
     others: Any = {key: value for key, value in options.items() if not key.endswith("_column")}
-    if (found := _recognise(table, others)) is None:
+    if len(others) < len(options):
+        found = _recognise(table, others)
+    if found is None:
         return options.get("format") not in _PUBLISHED
     return found[0] == "forms" or (found[0] == "wide" and not table.lines[0])
 

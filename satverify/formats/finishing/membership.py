@@ -2,6 +2,7 @@
 
 import re
 import statistics
+from functools import cache
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from satverify.formats.thresholds import FAR_AHEAD, FEW, GLANCE, MOST
 from satverify.formats.words.headers import hint
 from satverify.formats.words.vocabulary import fold, has
 from satverify.support import bits, names
-from satverify.support.bits import Bools
+from satverify.support.bits import Bits, Bools
 from satverify.support.errors import InputError, plural, quote, unknown
 from satverify.support.logs import doubt, notes
 
@@ -75,15 +76,13 @@ def doubt_spellings(election: Election) -> None:
     if "seated" not in election.round_details.origin or len(election.voters) > GLANCE:
         return
     first: dict[frozenset[str], int] = {}
+    turnout = cache(election.turnout)
     for entry, name in enumerate(election.voters):
         bare = re.sub(r"\(\D*\)", "", name)  # a party, and no number by which namesakes are told apart
         words = frozenset(word for word in fold(bare).split() if not _is_a_title(word))
         if words and (other := first.setdefault(words, entry)) != entry:
-            both = bits.select(election.turnout(), len(election.voters), np.array([other, entry]))
-            # `Ash (SC)` and `Ash (TN)` are namesakes, unless one begins where the other ends.
-            voted = [np.flatnonzero((both & np.uint64(bit)).any(axis=1)) for bit in (1, 2)]
-            apart = all(map(len, voted)) and (voted[0][-1] < voted[1][0] or voted[1][-1] < voted[0][0])
-            if len(words) == 1 and bare != name and not apart:
+            both = bits.select(turnout(), len(election.voters), np.array([other, entry]))
+            if len(words) == 1 and bare != name and not _take_turns(both):
                 continue
             if names.fold(name) != names.fold(election.voters[other]) and (np.bitwise_count(both) < 2).all():
                 doubt(
@@ -91,6 +90,12 @@ def doubt_spellings(election: Election) -> None:
                     "one, spell them alike, or name a column of identifiers with --voter-column"
                 )
                 return
+
+
+def _take_turns(both: Bits) -> bool:
+    """Whether one of two voters begins where the other ends. Otherwise `Ash (SC)` and `Ash (TN)` are two."""
+    one, other = (np.flatnonzero((both & np.uint64(bit)).any(axis=1)) for bit in (1, 2))
+    return bool(len(one) and len(other) and (one[-1] < other[0] or other[-1] < one[0]))
 
 
 def _is_a_title(word: str) -> bool:

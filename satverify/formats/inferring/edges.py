@@ -25,6 +25,11 @@ CONVINCING = 1  # the weight of one known header
 FOOTNOTE = re.compile(r"[*†(\[].*|.*[:=].*|.{25,}\.|(?:\S+\s+){5,}.*", re.DOTALL)
 
 
+def is_a_footnote(text: str) -> bool:
+    """Whether a lone text reads like one, and not like a name with a remark in brackets."""
+    return bool(FOOTNOTE.fullmatch(text)) and not contents.is_a_person(text)
+
+
 def label(table: Table, row: int, block: Block) -> str:
     """What the cells at the left call a row: a known header, a person's name, or else the nearest."""
     voting = block.holds_votes(table.codes[row, block.columns])

@@ -169,18 +169,13 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
     kept, wide = given.kept(body), layout == "wide"
     people, idle = not wide and 2 * titles.share(is_a_person) > 1, set()
     sideless = _sideless(body.turned(), replace(block, columns=list(range(len(body)))))
-    voting = sorted(set(block.columns) - set(sideless))[: thresholds.COMMONEST]
-    rounds = body.codes[: thresholds.GLANCE, voting]
-    shapes = {shape(body.header[column]) for column in voting}
     for column in set(sideless) & set(block.columns):
         title, held = body.header[column], Contents.at(body, column)
         if not wide and is_nobody(title):
             idle.add(column)
         elif block.words is not None and title and 2 * held.share(block.words.is_evidence) < 1:
-            # A round may have only a code for absence.
-            among = block.columns[0] < column < block.columns[-1] or shape(title) in shapes
-            absent = among and block.words.coded and np.isin([*body.tally(column)], rounds).all()
-            strange = wide and not absent and not all(map(block.words.of_cell, held.counts))
+            strange = wide and not all(map(block.words.of_cell, held.counts))
+            strange = strange and not (block.words.coded and _is_all_absence(body, column, block, sideless))
             if strange or describes(title) or (people and not is_a_person(title)):
                 idle.add(column)
     block = replace(block, columns=[c for c in block.columns if c not in idle] or block.columns)
@@ -211,6 +206,14 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
     lines = [Line(body.header[c], body.codes[:, c], partial(remedies, c), c in kept) for c in block.columns]
     others = edges.impostors(lines, body.texts, block, lambda: body.codes[:, block.columns].T)
     return (rest | {block.columns[place] for place in others}) - kept
+
+
+def _is_all_absence(body: Table, column: int, block: Block, sideless: list[int]) -> bool:
+    """Whether a column stands among the rounds, or is titled like them, and has only codes that they have."""
+    rounds = sorted(set(block.columns) - set(sideless))[: thresholds.COMMONEST]
+    titled = shape(body.header[column]) in {shape(body.header[other]) for other in rounds}
+    among = titled or block.columns[0] < column < block.columns[-1]
+    return among and bool(np.isin([*body.tally(column)], body.codes[: thresholds.GLANCE, rounds]).all())
 
 
 def _without_fields(body: Table, block: Block, kept: set[int]) -> Block:

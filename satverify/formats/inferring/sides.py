@@ -153,13 +153,9 @@ def _marks(
     table: Table, row: int, sides: dict[int, Meaning], marked: Bools, given: Given
 ) -> tuple[Frame, Recipe] | None:
     """The same table with one column of votes in place of the marks."""
-    scraps = [r for r in _lone(table) if table.codes[r, list(sides)].any()]
-    scraps = [
-        r
-        for r in (*scraps, *np.flatnonzero(are_no_votes(table, table.codes[row], sides)).tolist())
-        if r > row
-    ]
-    table = header.without_scraps(table, scraps, given.options)
+    scraps = np.flatnonzero(are_no_votes(table, table.codes[row], sides)).tolist()
+    scraps += [r for r in _lone(table) if table.codes[r, list(sides)].any()]
+    table = header.without_scraps(table, (r for r in scraps if r > row), given.options)
     codes, first = table.codes.copy(), min(sides)
     codes[:, list(sides)] = 0
     for column in sorted(sides, key=lambda column: sides[column] in SIDES):
@@ -216,21 +212,23 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
 
 def _whole_rounds(body: Table, sides: list[int], listed: Codes, options: ReadOptions) -> tuple[Table, Codes]:
     """A round may have a row for each party. Such rows share a title, and no name, but so do two chambers."""
-    parties = any("party" in headers.hint(title).kinds for title in body.header)
-    for column in body.others(sides) if parties and "repeats" not in options else ():
+    if "repeats" in options or not any("party" in headers.hint(title).kinds for title in body.header):
+        return body, listed
+    naming = (
+        c for c in body.others(sides) if headers.hint(body.header[c]).is_("round", "title", "id", "date")
+    )
+    for column in naming:
         _, first, which = body.factorize(column)
-        if 2 * len(first) <= len(body) and headers.hint(body.header[column]).is_(
-            "round", "title", "id", "date"
-        ):
-            whole = np.zeros((len(first), listed.shape[1]), np.int32)
-            np.bitwise_or.at(whole, which, listed)
-            if np.count_nonzero(whole) == np.count_nonzero(listed):
-                named = body.titles([column])
-                notes.info("rows with the same %s are one round; --repeats apart keeps them apart", named)
-                alike = (body.codes == body.codes[first[which]]).all(axis=0)
-                return replace(body, codes=body.codes * alike).rows(
-                    np.isin(np.arange(len(body)), first)
-                ), whole
+        if 2 * len(first) > len(body):
+            continue
+        whole = np.zeros((len(first), listed.shape[1]), np.int32)
+        np.bitwise_or.at(whole, which, listed)
+        if np.count_nonzero(whole) == np.count_nonzero(listed):
+            named = body.titles([column])
+            notes.info("rows with the same %s are one round; --repeats apart keeps them apart", named)
+            alike = (body.codes == body.codes[first[which]]).all(axis=0)
+            rounds = body.rows(np.isin(np.arange(len(body)), first))
+            return replace(rounds, codes=rounds.codes * alike), whole
     return body, listed
 
 

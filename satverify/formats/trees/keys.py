@@ -1,18 +1,17 @@
 """What the keys and positions in a tree stand for: a field, a side, or a value such as a member's name."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import chain, islice, pairwise, zip_longest
 from typing import Any
 
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import text_of
-from satverify.formats.thresholds import COMMONEST, FAR_AHEAD, GLANCE, MARK
+from satverify.formats.thresholds import COMMONEST, FAR_AHEAD, GLANCE
 from satverify.formats.words import vocabulary
-from satverify.formats.words.contents import NUMBER, is_a_person, may_be_a_vote
-from satverify.formats.words.headers import heads_a_roll, hint, rank, side_word
+from satverify.formats.words.contents import NUMBER, may_be_a_vote
+from satverify.formats.words.headers import hint, rank, side_word
 from satverify.formats.words.vocabulary import SIDES
-from satverify.support import limits
 from satverify.support.bits import Ints
 
 
@@ -94,68 +93,6 @@ def is_a_header(first: Any, rest: list[Any], words: Words) -> bool:
     texts = isinstance(first, list) and first and all(isinstance(text, str) for text in first)
     voting = has_votes(chain.from_iterable(map(as_list, rest[:COMMONEST])), words)
     return bool(texts) and voting and not any(words.is_said(t) or may_be_a_vote(t) for t in first)
-
-
-def lifted(key: str, values: list[Any]) -> list[Any]:
-    """An agenda's items may hold further items under the same key. Each is put behind its parent."""
-
-    def members(held: Any) -> list[dict[str, Any]]:
-        items = list(held.values()) if isinstance(held, dict) and key not in held else as_list(held)
-        return [item for item in items if isinstance(item, dict)]
-
-    def walk(held: Any, depth: int = 0) -> Iterator[dict[str, Any]]:
-        limits.at_most(depth, limits.JSON_DEPTH, "the depth of the JSON")
-        for item in members(held):
-            yield {name: value for name, value in item.items() if name != key}
-            yield from walk(item.get(key), depth + 1)
-
-    def nested(item: dict[str, Any]) -> set[str]:
-        return {name for name, value in item.items() if isinstance(value, dict | list)} - {key}
-
-    parents = islice(chain.from_iterable(map(members, values[:COMMONEST])), GLANCE)
-    pairs = ((one, child) for one in parents if key in one for child in members(one[key])[:1])
-    alike = any(
-        nested(one) & nested(child) and 2 * len(one.keys() & child) > len(one) for one, child in pairs
-    )
-    return [list(walk(value)) for value in values] if alike else values
-
-
-def as_objects(values: list[Any]) -> list[Any]:
-    """A list of `{"Ann": "Yes"}`, or of `{"name": "member", "value": "Ann"}`, is one object in pieces."""
-    first = _in_pieces(values[0])
-    roll = (text_of(value) for title, value in first.items() if heads_a_roll(title))
-    headed = 2 * sum(hint(title).sure for title in first) > len(first) and any(map(_may_be_cast, roll))
-    whole = len(first) > 2 and (headed or len(values[0][0]) == 1)
-    return [_in_pieces(value) or value for value in values] if whole else values
-
-
-def _may_be_cast(text: str) -> bool:
-    return len(text) < MARK or may_be_a_vote(text)
-
-
-def _in_pieces(items: Any) -> dict[str, Any]:
-    if not isinstance(items, list) or not all(isinstance(item, dict) and item for item in items[:GLANCE]):
-        return {}
-    found = dict(map(_piece, items)) if len(items) <= GLANCE else {}
-    return found if len(found) == len(items) and "" not in found and is_plain(found.values()) else {}
-
-
-def _piece(item: dict[str, Any]) -> tuple[str, Any]:
-    key, last = list(item.items())[-1]
-    name = next((text_of(item[key]) for key in item if key.lower() == "name"), "")
-    return (key, last) if len(item) == 1 else (name, item.get("", item.get("value", last)))
-
-
-def as_names(held: Any) -> Any:
-    """Under a side, an object may have the members for its keys, or for its values."""
-    plain = isinstance(held, dict) and is_plain(held.values())
-    if not plain or 2 * sum(hint(key).sure for key in held) > len(held):
-        return held
-    texts = list(map(text_of, held.values()))
-    if all(map(str.isdecimal, held)) and all(map(is_a_person, texts)):
-        return texts
-    totals = any(map(NUMBER.fullmatch, texts))
-    return list(held) if not totals and all(is_a_person(key) or key.isdecimal() for key in held) else held
 
 
 def as_list(value: Any) -> list[Any]:

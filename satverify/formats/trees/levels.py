@@ -12,7 +12,7 @@ from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import Builder, text_of
 from satverify.formats.tables.table import Codes, distinct
 from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE, SAMPLE_ROWS
-from satverify.formats.trees import keys
+from satverify.formats.trees import keys, reshaping
 from satverify.formats.words import vocabulary
 from satverify.formats.words.contents import frequent, may_be_a_vote
 from satverify.formats.words.headers import heads_a_roll, hint, side_word
@@ -128,7 +128,7 @@ class Level:
             shapes = {len(v) if isinstance(v, list) and keys.is_plain(v) else None for v in values if v}
             if label == KEY and len(shapes) == 1 and None not in shapes and "*" not in self.path:
                 values = [[value] for value in values]
-            values = list(map(keys.as_names, values)) if label == SIDE else keys.as_objects(values)
+            values = list(map(reshaping.as_names, values)) if label == SIDE else reshaping.as_objects(values)
             level, entry = self._grow((*title, "*"), np.array(places), values, depth)
             labels = {label: self.coded(names)[entry]}
             level.fields = labels | level.fields if label == KEY else level.fields | labels
@@ -147,7 +147,7 @@ class Level:
 
     def _add(self, title: Title, values: list[Any], depth: int) -> None:
         limits.at_most(depth + len(title), limits.JSON_DEPTH, "the depth of the JSON")
-        values = keys.as_objects(keys.lifted(title[-1], values)) if title and values else values
+        values = reshaping.as_objects(reshaping.lifted(title[-1], values)) if title and values else values
         kinds = set(map(type, values))
         if list in kinds:
             self.lists[title] = self._naming[title] = values

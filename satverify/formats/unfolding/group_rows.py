@@ -18,8 +18,9 @@ def table(body: Table, groups: list[Group], outside: Mapping[int, str], label: s
     """`outside` has the titles of the other columns. The field `label` says whose vote a group holds."""
     fields, size = fields_of(groups), len(body) * len(groups)
     limits.at_most(size * (len(outside) + len(fields)), limits.TABLE_CELLS, "rows × columns")
-    row, group = np.divmod(np.arange(size), len(groups))
-    if not outside:  # then each group is a table of its own
+    if outside:
+        row, group = np.divmod(np.arange(size), len(groups))
+    else:  # each group is a table of its own
         group, row = np.divmod(np.arange(size), len(body))
     own = {title: cells_of(groups, title, body.codes)[row, group] for title in fields}
     if label is not None or not outside:

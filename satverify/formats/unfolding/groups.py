@@ -10,7 +10,7 @@ import numpy as np
 
 from satverify.formats.applying.values import Words
 from satverify.formats.inferring import header, sides
-from satverify.formats.inferring.edges import FOOTNOTE
+from satverify.formats.inferring.edges import is_a_footnote
 from satverify.formats.options import ReadOptions, is_a_matrix
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Codes, Table, distinct
@@ -57,8 +57,7 @@ class _Grouping:
     def _are_scraps(self, body: Table) -> Bools:
         inside = [column for group in self._groups for column in group.columns.values()]
         lone = np.where(np.count_nonzero(body.codes, axis=1) == 1, body.codes.max(axis=1), 0)
-        footnotes = body.such(lone, lambda text: FOOTNOTE.fullmatch(text) and not contents.is_a_person(text))
-        return footnotes | sides.are_no_votes(body, self._table.codes[self._top], inside)
+        return body.such(lone, is_a_footnote) | sides.are_no_votes(body, self._table.codes[self._top], inside)
 
     def _cells(self, title: str) -> Codes:
         return cells_of(self._groups, title, self._grid)
@@ -125,12 +124,8 @@ class _Grouping:
         named = any(hint(title).is_("voter") for title in self._outside.values())
         for column, title in list(self._outside.items())[:COMMONEST]:
             held, roll = self._held(self._grid[:, column]), named and headers.heads_a_roll(title)
-            fact = (
-                slots
-                or contents.describes(title)
-                or results.said(title)[1]
-                or contents.is_a_flag(held.counts)
-            )
+            titled = contents.describes(title) or results.said(title)[1]
+            fact = slots or titled or contents.is_a_flag(held.counts)
             listed = headers.side(title) in SIDES and held.counts and not held.numbers
             if listed or (held.votes and not held.numbers and (roll or not fact)):
                 return True

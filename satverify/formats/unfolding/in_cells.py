@@ -62,23 +62,23 @@ def opened(table: Table, others: Parts) -> Table | None:
     if inside.total() <= max(FAR_AHEAD * plain, 2 * (len(head) - 1)):
         return None
     if bare:  # each cell is one name with its vote
-        body, titles, nested, people = table.rows(slice(top, None)), ["motion", "votes"], {1}, set[int]()
+        body, titles, nested = table.rows(slice(top, None)), ["motion", "votes"], {1}
         cells = [[str(row + 1), ";".join(filter(None, body.row(row)))] for row in range(len(body))]
     elif max(inside.values()) > 2 * (len(head) - 1):
         body = header.loose_body(table, top, table.widths > 1)
         titles = list(map(body.title, body.others()))
         nested = {c for c, title in enumerate(titles) if c in inside or headers.side(title)}
-        people = {c for c, title in enumerate(titles) if headers.hint(title).is_("voter", "name")}
         nested -= set(map(body.find, options.get("ignore_columns", ())))
         cells = list(map(body.row, range(len(body))))
     else:
         return None
+    people = {c for c, title in enumerate(titles) if headers.hint(title).is_("voter", "name")} - nested
     records = []
     for place, row in enumerate(cells):
         held = [_value(text, options) if c in nested else text for c, text in enumerate(row)]
-        for c, other in product(nested, people - nested):  # the names in one cell, and their votes in another
-            names, cast = (_items(row[place]) if place < len(row) else [] for place in (other, c))
-            if len(names) == len(cast) > 1:
+        for c, other in product(nested, people):  # the names in one cell, and their votes in another
+            names = _items(row[other]) if max(c, other) < len(row) else []
+            if len(names) > 1 and len(cast := _items(row[c])) == len(names):
                 held[c] = [{"member": name, "vote": vote} for name, vote in zip(names, cast, strict=True)]
                 held[other] = ""
         for c, text in enumerate(row):

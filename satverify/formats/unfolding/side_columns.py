@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from satverify.formats.inferring.edges import FOOTNOTE
+from satverify.formats.inferring.edges import is_a_footnote
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table, carried_on
 from satverify.formats.thresholds import COMMONEST, MOST
 from satverify.formats.trees import rows
 from satverify.formats.trees.parts import Parts
 from satverify.formats.words import headers
-from satverify.formats.words.contents import NUMBER, Contents, is_a_person
+from satverify.formats.words.contents import NUMBER, Contents
 from satverify.formats.words.headers import OF_A_VOTER, hint
 from satverify.support.errors import listing, quote
 from satverify.support.logs import notes
@@ -67,5 +67,4 @@ def _holds_names(held: Contents) -> bool:
 
 
 def _is_a_scrap(text: str) -> bool:
-    footnote = FOOTNOTE.fullmatch(text) and not is_a_person(text)
-    return bool(footnote or NUMBER.fullmatch(text) or hint(text).is_("total"))
+    return bool(is_a_footnote(text) or NUMBER.fullmatch(text) or hint(text).is_("total"))

@@ -6,7 +6,7 @@ from itertools import chain
 
 from satverify.formats import thresholds
 from satverify.formats.inferring.sample import Sample
-from satverify.formats.options import ReadOptions, is_a_matrix
+from satverify.formats.options import ReadOptions
 from satverify.formats.tables.building import from_lines
 from satverify.formats.tables.table import Table, distinct
 from satverify.formats.trees.parts import Parts
@@ -19,7 +19,7 @@ from satverify.support.logs import notes
 def one_name_a_row(table: Table, others: Parts) -> Table | None:
     """A table with a row for each side of each round, as one with a row for each name in that side's list."""
     options, width = others.options, table.codes.shape[1]
-    if options.get("format", "long") != "long" or is_a_matrix(options):
+    if options.get("format", "long") != "long" or "transpose" in options:
         return None
     sample = Sample(table, options)
     beside = sorted(set(range(min(width, thresholds.COMMONEST))) - sample.worded.keys())

@@ -28,6 +28,11 @@ def saved(value, name="votes"):
     return f"{name}.csv"
 
 
+def table(records):
+    titles = list({title: None for record in records for title in record})
+    return [titles, *([record.get(title, "") for title in titles] for record in records)]
+
+
 def who(motion, side):
     return [name for name in NAMES if VOTES[motion][name] == side]
 

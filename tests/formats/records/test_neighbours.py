@@ -4,7 +4,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from council import CAST, MOTIONS, NAMES, SIDES, VOTES, cast, saved, who
+from council import CAST, MOTIONS, NAMES, SIDES, VOTES, cast, saved, table, who
 
 from satverify import InputError, load, save_recipe
 
@@ -22,10 +22,6 @@ def test_a_field_beside_the_roll_is_no_voter(here):
 
 def flat(facts):
     return {key: "; ".join(value) if isinstance(value, list) else value for key, value in facts.items()}
-
-
-def table(records):
-    return [list(records[0]), *(record.values() for record in records)]
 
 
 def each(facts, roll):

@@ -6,7 +6,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from council import CAST, MOTIONS, NAMES, SIDES, VOTES, cast, saved, who
+from council import CAST, MOTIONS, NAMES, SIDES, VOTES, cast, saved, table, who
 
 from satverify import InputError, describe, load, save_recipe
 
@@ -17,11 +17,6 @@ PAIRS = list(product(MOTIONS, NAMES))
 
 def mixed(items, seed):
     return Random(seed).sample(items, len(items))
-
-
-def table(records):
-    titles = list({title: None for record in records for title in record})
-    return [titles, *([record.get(title, "") for title in titles] for record in records)]
 
 
 def mark(motion, name, side, text="X"):
