@@ -22,7 +22,7 @@ from satverify.formats.thresholds import GLANCE, MOST, NEARLY_ALL, SAMPLE_ROWS
 from satverify.formats.words import results
 from satverify.formats.words.contents import NUMBER, Contents, describes, frequent
 from satverify.formats.words.headers import headed_as_votes, hint
-from satverify.formats.words.vocabulary import SIDES, has
+from satverify.formats.words.vocabulary import SIDES, has, side_anywhere
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, listing, plural, quote
 from satverify.support.logs import doubt
@@ -82,7 +82,9 @@ class _Books:
         self.frame, self.body, self.recipe, self.words = frame, frame.body, recipe, words
         self.options, self.given, self.long = options, Given(options), recipe.layout == "long"
         split = recipe.splits[recipe.votes[0]] if recipe.votes else lambda text: [text]
-        self.votes = cache(lambda text: len({words.sense(part) for part in split(text)} & set(SIDES)))
+        # Where headers stand for the votes, those are all that `words` know.
+        sense = (lambda text: words.sense(text) or side_anywhere(text)) if recipe.unfolded else words.sense
+        self.votes = cache(lambda text: len(set(map(sense, split(text))) & set(SIDES)))
         cells = Counter[int]()
         for column in recipe.votes:
             cells.update(self.body.tally(column))

@@ -11,7 +11,7 @@ from typing import Self
 from satverify.formats.options import ReadOptions, Remembered, spelt
 from satverify.formats.tables import cells
 from satverify.formats.thresholds import ALPHABET, FEW, RARE
-from satverify.formats.words import vocabulary
+from satverify.formats.words import results, vocabulary
 from satverify.formats.words.contents import NUMBER
 from satverify.formats.words.vocabulary import SIDES, Language, Meaning
 from satverify.support.errors import listing, plural, quote, unknown
@@ -222,13 +222,14 @@ def _other_rounds(
     # A value that is at home in the other rounds is an unknown way of voting there, and not a name.
     usual = {text for t, held in enumerate(rounds) if t not in named for text in held}
     own = {text for t in named for text in rounds[t]} - usual
-    names = {text for text in own if not senses.get(text, True) and not _begins_with_a_side(text)}
+    names = {text for text in own if not senses.get(text, True) and _may_be_a_name(text)}
     return {t for t in named if not names.isdisjoint(rounds[t])}, rolls
 
 
-def _begins_with_a_side(text: str) -> bool:
-    """As `In favour, under protest` does."""
-    return bool(vocabulary.side_anywhere(re.split(r"[,;:]| - ", text)[0]))
+def _may_be_a_name(text: str) -> bool:
+    """`In favour, under protest` is none. Nor is a result, such as `Unanimous` or `7-0`."""
+    result = results.said(text)[0] or vocabulary.has("no_roll", text) or re.fullmatch(r"\d+[-–:]\d+", text)
+    return not result and not vocabulary.side_anywhere(re.split(r"[,;:]| - ", text)[0])
 
 
 def counted(counts: Iterable[tuple[str, int]], limit: int = ALPHABET) -> str:

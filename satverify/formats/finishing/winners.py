@@ -202,7 +202,7 @@ def check_totals(election: Election) -> None:
     """Compare the totals that the file prints with the votes that were read."""
     attributes = election.round_details.attributes
     # `No` beside no `Yes` is more likely a running number.
-    if election.sides is None or not headers.sides(list(attributes)):
+    if election.sides is None or Meaning.YES not in map(headers.side, attributes):
         return
     counts = [t for t in attributes if 2 * Contents.among(attributes[t][:GLANCE]).share(str.isdecimal) > 1]
     read = totals(election)

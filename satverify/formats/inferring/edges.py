@@ -35,11 +35,10 @@ def label(table: Table, row: int, block: Block) -> str:
     voting = block.holds_votes(table.codes[row, block.columns])
 
     def is_a_fact(column: int, text: str) -> bool:
-        """A voter's state may be `NE` and her party `Con`, and a flag or a result comes in many rows."""
-        worded = voting and (headers.side(text) in SIDES or results.said(text)[1])
-        if not worded:
-            return False
-        return len(text) < thresholds.MARK or table.tally(column)[table.codes[row, column]] > 1
+        """A voter's state may be `NE` and her party `Con` or `NA`. A flag or a result comes in many rows."""
+        worded = headers.side(text) in SIDES or results.said(text)[1]
+        again = len(text) < thresholds.MARK or table.tally(column)[table.codes[row, column]] > 1
+        return vocabulary.has("blank", text) or bool(voting and worded and again)
 
     cells = {column: text for column, text in enumerate(table.padded(row, block.columns[0])) if text}
     texts = [text for column, text in cells.items() if not is_a_fact(column, text)] or list(cells.values())

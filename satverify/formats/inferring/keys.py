@@ -176,12 +176,13 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
 
 
 def _round(body: Table, sample: _Sample, key: int, usable: list[int]) -> Columns:
-    def merit(column: int) -> tuple[bool, int, float]:
+    def merit(column: int) -> tuple[bool, int, bool, float]:
         held, role = sample.held[column], hint(body.header[column]).role
         brief = max(map(len, held.counts)) < BRIEF and not held.links
         fit = rank(role, "round", "vote id", "title", "date")
         naming = bool(fit) or role in ("", "name") or column == key
-        return naming, distinct(body.codes[:, column]), fit / 2 + 2 * brief - held.dates
+        codes = body.codes[:, column]
+        return naming, distinct(codes), bool(codes.all()), fit / 2 + 2 * brief - held.dates
 
     if sample.held[key].dates:  # a changed vote has a time of its own, but is no round of its own
         rows = np.unique(sample.codes[key], return_counts=True)[1]

@@ -107,6 +107,8 @@ def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) ->
     head = head.rows(~are_no_votes(head, table.codes[row], sides))
     grid = head.codes[np.count_nonzero(head.codes, axis=1) > 1]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
+    if set(SIDES) <= {sides[c] for c in sides if not _numbers_the_rows(held[c])}:
+        sides = {column: sense for column, sense in sides.items() if not _numbers_the_rows(held[column])}
     marks = {text for column in sides for text in held[column].counts if _is_a_mark(text)}
     if are_marks(marks) and given.layout != "lists":
         marked = marks_in(table.texts, grid[:, [column for column, sense in sides.items() if sense in SIDES]])
@@ -121,6 +123,11 @@ def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) ->
     if given.layout == "lists" or (2 * several >= 1 and not _outnumbered(sample, row, listed, given.options)):
         return _lists(table, row, listed, given)
     return None
+
+
+def _numbers_the_rows(held: Contents) -> bool:
+    """As `No.` does, beside `For` and `Against`."""
+    return len(held.counts) > 2 and all(text[0].isdecimal() and not is_a_list(text) for text in held.counts)
 
 
 def _outnumbered(sample: Sample, row: int, sides: Collection[int], options: ReadOptions) -> bool:

@@ -100,6 +100,11 @@ def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
+def holds_more(value: Any) -> bool:
+    """Whether a value is an object or a list, and not empty."""
+    return isinstance(value, dict | list) and bool(value)
+
+
 def is_plain(values: Iterable[Any]) -> bool:
     """Whether there is no object and no list among some values."""
     return not any(isinstance(value, dict | list) for value in values)

@@ -19,12 +19,11 @@ from satverify.formats.words.headers import heads_a_roll, hint, side_word
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support import limits
 from satverify.support.bits import Ints
-from satverify.support.errors import quote
-from satverify.support.logs import doubt
+from satverify.support.errors import listing, quote
+from satverify.support.logs import doubt, notes
 
 Title = tuple[str, ...]  # the keys that lead to a value; none for the item itself
 KEY, SIDE, _COLUMNS = ("key",), ("vote cast",), ("columns",)
-_NOTHING: dict[str, Any] = {}
 
 
 class Level:
@@ -149,16 +148,26 @@ class Level:
         limits.at_most(depth + len(title), limits.JSON_DEPTH, "the depth of the JSON")
         values = reshaping.as_objects(reshaping.lifted(title[-1], values)) if title and values else values
         kinds = set(map(type, values))
+        if list in kinds and not title and 2 * sum(isinstance(v, dict | list) for v in values) < len(values):
+            values = [text_of(v) if isinstance(v, list) and keys.is_plain(v) else v for v in values]
+            kinds = set(map(type, values))  # a few items in parts, as `["Ash", "by proxy"]` among names
         if list in kinds:
-            self.lists[title] = self._naming[title] = values
+            self.lists[title] = self._naming[title] = self._lists_among([title], values)
         elif dict in kinds:
-            if kinds != {dict}:
-                values = [v if isinstance(v, dict) else _NOTHING if v is None else {"": v} for v in values]
+            values = values if kinds == {dict} else reshaping.all_objects(values)
             self._naming |= {title: values} if title else {}
             if len(values) < SAMPLE_ROWS or not self._add_repeated(title, values):
                 self._add_objects(title, values, depth)
         else:
             self.fields[title] = self.coded(values)
+
+    def _lists_among(self, titles: list[Title], values: list[Any]) -> list[Any]:
+        """Each item has a value under each title. One that stands in place of a list is a field."""
+        lists, strays = reshaping.lists_apart(values)
+        for place, title in enumerate(titles):
+            if any(own := strays[place :: len(titles)]):
+                self.fields[title] = self.coded(own)
+        return lists
 
     def _add_repeated(self, title: Title, objects: list[dict[str, Any]]) -> bool:
         """Take in plain objects of which few differ, looking at each of those once."""
@@ -177,28 +186,42 @@ class Level:
         last: dict[str, Any] = {}
         for one in objects:
             last.update(one)
-        for key in [key for key in last if not last[key]][:COMMONEST]:
-            last[key] = next((one[key] for one in objects[:GLANCE] if one.get(key)), last[key])
-        sides, rounds = keys.sides(last, self.words), self.above is None or len(self.above) == 1
-        lists = [one.get(key) or [] for one in objects for key in sides]
-        if len(self) > 1 and rounds and "*" not in self.path and keys.are_names(lists):  # the layout `lists`
-            joined = {(*title, key): [";".join(one.get(key) or ()) for one in objects] for key in sides}
-            self.fields |= {side: self.coded(texts) for side, texts in joined.items()}
-            self.joined += sum(map(len, lists))
-        elif sides:
-            self._maps.append((title, objects, sides, SIDE))
+        for key in [key for key in last if not keys.holds_more(last[key])][:COMMONEST]:
+            last[key] = next(filter(keys.holds_more, (one.get(key) for one in objects[:GLANCE])), last[key])
+        if sides := keys.sides(last, self.words):
+            self._add_sides(title, objects, sides)
         whole = not sides and (len(self) == 1 or self.above is None)  # each object is a document's
         columns = keys.columns(objects[0], self.words) if whole else []
         if columns and all(keys.columns(one, self.words) == columns for one in objects[1:GLANCE]):
             self.lists[(*title, "rows")] = [keys.records(one, columns) for one in objects]
             last = {key: value for key, value in last.items() if key not in columns}
-        inner = {k: v for k, v in last.items() if v and isinstance(v, dict | list) and k not in sides}
+        inner = {k: v for k, v in last.items() if keys.holds_more(v) and k not in sides}
         if entries := {key: key for key in keys.entries(inner, self.words, under_a_key="*" in self.path)}:
             self._maps.append((title, objects, entries, KEY))
         rest = [key for key in last if key not in sides and key not in entries]
         limits.at_most((len(self.fields) + len(rest)) * len(self), limits.TABLE_CELLS, "records × fields")
         for key in rest:
             self._add((*title, key) if key else title, [one.get(key) for one in objects], depth + (not key))
+
+    def _add_sides(self, title: Title, objects: list[dict[str, Any]], sides: dict[str, str]) -> None:
+        titles, number = [(*title, key) for key in sides], len(sides)
+        values = [one.get(key) for one in objects for key in sides]
+        held = self._lists_among(titles, values)
+        if strays := [v for v, kept in zip(values, held, strict=True) if v and kept is None]:
+            said = listing(dict.fromkeys(map(quote, strays)), 4)
+            notes.info("%s stand under a side in place of a list, and are not read as names", said)
+        lists = [names or [] for names in held]
+        rounds = len(self) > 1 and (self.above is None or len(self.above) == 1) and "*" not in self.path
+        if rounds and not strays and keys.are_names(lists):  # the layout `lists`
+            for place, side in enumerate(titles):
+                self.fields[side] = self.coded(list(map(";".join, lists[place::number])))
+            self.joined += sum(map(len, lists))
+            return
+        if held is not values:
+            objects = [
+                dict(zip(sides, held[p : p + number], strict=True)) for p in range(0, len(held), number)
+            ]
+        self._maps.append((title, objects, sides, SIDE))
 
     def _name_rows(self, title: Title, names: list[str], width: int, above: "Level") -> None:
         """A second list beside a matrix names its rows."""

@@ -1,15 +1,17 @@
 """Roundabout ways to write a list or an object, put into the plain one before a level takes them in."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 from typing import Any
 
 from satverify.formats.tables.building import text_of
-from satverify.formats.thresholds import COMMONEST, GLANCE, MARK
+from satverify.formats.thresholds import COMMONEST, GLANCE, MARK, NEARLY_ALL, SAMPLE_CELLS
 from satverify.formats.trees.keys import as_list, is_plain
-from satverify.formats.words.contents import NUMBER, is_a_person, may_be_a_vote
+from satverify.formats.words.contents import NUMBER, Contents, is_a_person, may_be_a_vote
 from satverify.formats.words.headers import heads_a_roll, hint
 from satverify.support import limits
+
+_NOTHING: dict[str, Any] = {}
 
 
 def lifted(key: str, values: list[Any]) -> list[Any]:
@@ -60,6 +62,44 @@ def _piece(item: dict[str, Any]) -> tuple[str, Any]:
     key, last = list(item.items())[-1]
     name = next((text_of(item[key]) for key in item if key.lower() == "name"), "")
     return (key, last) if len(item) == 1 else (name, item.get("", item.get("value", last)))
+
+
+def lists_apart(values: list[Any]) -> tuple[list[Any], list[Any]]:
+    """The lists, and the plain values that stand in place of one. Each has null where the other has a value.
+
+    One name is a list of one, as in XML. A total or `voice vote` is none, for it is unlike any item.
+    """
+    plain = {value for value in values if value is not None and not isinstance(value, dict | list)}
+    lists = (value for value in values if isinstance(value, list))
+    items = list(islice(chain.from_iterable(lists), SAMPLE_CELLS)) if plain else []
+    own = (item.get("") if isinstance(item, dict) else item for item in items)
+    known = {item for item in own if not isinstance(item, dict | list)}
+    texts = [item for item in known if isinstance(item, str)]
+    people = Contents.among(texts).share(is_a_person) > NEARLY_ALL
+
+    def is_an_item(value: object) -> bool:
+        if not isinstance(value, str) or not texts:
+            return value in known and not isinstance(value, bool)
+        return value in known or (bool(value) and (not people or is_a_person(value)))
+
+    if not items or not (odd := set(filterfalse(is_an_item, plain))):
+        return values, []
+    strays = [None if isinstance(value, dict | list) or value not in odd else value for value in values]
+    return [value if stray is None else None for value, stray in zip(values, strays, strict=True)], strays
+
+
+def all_objects(values: list[Any]) -> list[dict[str, Any]]:
+    """Among objects, a plain value has the empty key. So has the field in which the others say the same."""
+    plain = {value for value in values if value and isinstance(value, str)}
+    objects = islice((value for value in values if isinstance(value, dict)), GLANCE if plain else 0)
+    votes = any(map(may_be_a_vote, plain))
+    texts = ((key, text_of(held)) for one in objects for key, held in one.items())
+    same = {key for key, text in texts if not key or text in plain or (votes and heads_a_roll(key))}
+    if len(same) == 1:
+        values = [{"" if k in same else k: v[k] for k in v} if isinstance(v, dict) else v for v in values]
+    return [
+        value if isinstance(value, dict) else _NOTHING if value is None else {"": value} for value in values
+    ]
 
 
 def as_names(held: Any) -> Any:

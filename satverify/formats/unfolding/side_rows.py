@@ -19,7 +19,8 @@ from satverify.support.logs import notes
 def one_name_a_row(table: Table, others: Parts) -> Table | None:
     """A table with a row for each side of each round, as one with a row for each name in that side's list."""
     options, width = others.options, table.codes.shape[1]
-    if options.get("format", "long") != "long" or "transpose" in options:
+    sided = any(headers.sides(texts[: thresholds.COMMONEST]) for _, texts in table.head())
+    if sided or options.get("format", "long") != "long" or "transpose" in options:
         return None
     sample = Sample(table, options)
     beside = sorted(set(range(min(width, thresholds.COMMONEST))) - sample.worded.keys())

@@ -34,7 +34,7 @@ def separator_of(texts: Collection[str], options: ReadOptions) -> str:
 def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]:
     """The names in each cell."""
     mark = separator_of(texts, options)
-    silent = {"", "0", *(text.casefold() for text in options.get("no_vote", ()))}
+    silent = {"", "0", "false", *(text.casefold() for text in options.get("no_vote", ()))}
 
     @cache
     def within(piece: str) -> list[str]:
@@ -48,7 +48,10 @@ def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str
         return _COMMA.split(_IN_BRACKETS.sub(lambda found: found[0].replace(",", "\0"), text))
 
     found = {text: list(chain.from_iterable(map(within, pieces(text)))) for text in texts}
-    bare = {name: _without_title(name) for name in set(chain.from_iterable(found.values()))}
+    every = set(chain.from_iterable(found.values()))
+    if 2 * sum(map(str.isdecimal, every)) < len(every):  # a total may stand in place of the names
+        found |= {text: [] for text in found if text.isdecimal()}
+    bare = {name: _without_title(name) for name in every}
     # In `Councillors Ash, Fir and Oak` only the first has a title.
     titled = sum(bare[name] != name for some in found.values() for name in some[1:2])
     uneven = len(set(bare.values())) < len(bare) or not titled
