@@ -52,6 +52,8 @@ def above(table: Table, block: Block) -> tuple[int | None, list[int]]:
             voting[row] = (row > 0 or titled[row] < 2) and not total
     elif block.words is None or block.words.coded:  # rounds that are numbered 1, 2, 3 look like codes
         voting &= (distinct < cells.shape[1]) | ((titled == 0) & (np.arange(len(head)) > 0))
+    elif block.words.given and distinct[0] == cells.shape[1]:  # names recur as codes do, if they move motions
+        voting[0] &= table.such(cells[0], block.words.is_cast).any()
     filled = np.count_nonzero(head if single else cells, axis=1)
     usual = np.median(filled[voting]) if single and voting.any() else cells.shape[1]
     zone: list[int] = []

@@ -114,16 +114,20 @@ def find(body: Table, excluded: Collection[int], voter: Columns = (), round: Col
     return Keys(voter, round or _round(body, sample, when, usable), abs(evidence), fill, free)
 
 
+def names_people(body: Table, column: int) -> bool:
+    """Whether its header or its texts say so."""
+    role, leaning = hint(body.header[column]), Contents.at(body, column).roundness
+    named = leaning < (0 if role.is_(*A_PERSON) else PEOPLE)
+    return role.is_("voter") or (named and role.role not in OF_A_ROUND)
+
+
 def has_a_row_for_each_person(body: Table) -> bool:
     """Whether nearly all rows name another person, as in the roll of one vote."""
     rows, titles = body.codes[contents.sample(body)], dict(enumerate(body.header[: thresholds.COMMONEST]))
-
-    def names_people(column: int) -> bool:
-        role, leaning = hint(titles[column]), Contents.at(body, column).roundness
-        named = leaning < (0 if role.is_(*A_PERSON) else PEOPLE)
-        return role.is_("voter") or (named and role.role not in OF_A_ROUND)
-
-    names = [*((column, column) for column in titles if names_people(column)), contents.name_parts(titles)]
+    names = [
+        *((column, column) for column in titles if names_people(body, column)),
+        contents.name_parts(titles),
+    ]
     most = max((distinct(*rows.T[list(pair)]) for pair in names if pair), default=0)
     return most > max(NEARLY_ALL * len(rows), SEVERAL)
 

@@ -91,11 +91,11 @@ def lists_apart(values: list[Any]) -> tuple[list[Any], list[Any]]:
 def all_objects(values: list[Any]) -> list[dict[str, Any]]:
     """Among objects, a plain value has the empty key. So has the field in which the others say the same."""
     plain = {value for value in values if value and isinstance(value, str)}
-    objects = islice((value for value in values if isinstance(value, dict)), GLANCE if plain else 0)
+    objects = list(islice((value for value in values if isinstance(value, dict)), GLANCE if plain else 0))
     votes = any(map(may_be_a_vote, plain))
     texts = ((key, text_of(held)) for one in objects for key, held in one.items())
     same = {key for key, text in texts if not key or text in plain or (votes and heads_a_roll(key))}
-    if len(same) == 1:
+    if len(same) == 1 and is_plain(one.get(min(same)) for one in objects):
         values = [{"" if k in same else k: v[k] for k in v} if isinstance(v, dict) else v for v in values]
     return [
         value if isinstance(value, dict) else _NOTHING if value is None else {"": value} for value in values

@@ -132,3 +132,22 @@ def test_rounds_go_by_their_dates_if_one_has_no_title(here):
         for name in NAMES
     ]
     assert cast(load(saved(table(record)))) == CAST * 5
+
+
+def test_a_row_without_an_identifier_goes_by_a_name_under_any_header(here):
+    members = {f"{name}{end}": name for end in ("", "son") for name in NAMES}
+    record = [
+        {"ID": 100 + v if v else "", "Aelod": member, "Motion": motion, "Vote": VOTES[motion][name]}
+        for motion in MOTIONS
+        for v, (member, name) in enumerate(members.items())
+    ]
+    assert list(map(len, cast(load(saved(table(record)))))) == [2 * len(roll) for roll in CAST]
+
+
+def test_members_who_move_motions_are_no_codes(here):
+    codes = {"Yes": "O", "No": "B", "Absent": "-"}
+    record = [
+        {"desc": f"Sell lot {t}", "by": NAMES[t % 6]} | {name: codes[v] for name, v in VOTES[motion].items()}
+        for t, motion in enumerate(MOTIONS * 3)
+    ]
+    assert cast(load(saved(table(record)), yea=["O"], nay=["B"])) == CAST * 3
