@@ -76,6 +76,7 @@ def _roles(
         found = keys.find(body, {*taken, *likely}, voter, round)
         title = body.header[found.round[0]] if found else ""
         headed = hint(title).role in ("round", "title", "date") and not re.search(r"\d", title)
+        headed &= found is not None and 2 * len(body.tally(found.round[0])) <= len(body)
         # In the roll of one vote, the best pair is one such as the party and the state.
         if roll := not (round or headed) and keys.has_a_row_for_each_person(body):
             found = keys.of_one_round(body, taken, voter) if vote else None

@@ -125,6 +125,9 @@ class _Tree:
         read, columns, apart = dict(chosen.upwards()), Columns(), None
         for level, which in reversed(read.items()):
             own = self._own(level, read)
+            if level is not chosen:  # a folder may hold other documents, with thousands of other fields
+                above = np.flatnonzero(np.bincount(which))
+                own = {title: codes for title, codes in own.items() if codes[above].any()}
             for title in self._beside_the_roll(level) if level is chosen else ():
                 del own[title]
             if level is not chosen and level.sides is None:  # rounds that look alike are still several
