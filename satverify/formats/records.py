@@ -203,7 +203,7 @@ def _roll(sample: Sample, given: Given) -> Block | None:
         votes, others = rows[:, column], rows[:, other]
         title, copied = titles[other], distinct(votes, others) == max(distinct(votes), distinct(others))
         fact = hint(title).role in ("about_voter", "about_round", "result", "total") or is_a_field(title)
-        constant = distinct(others) == 1 < distinct(votes)
+        constant = distinct(others) == 1 < distinct(votes) and heads_a_roll(titles[column])
         again = copied and hint(title).is_("vote", "title") and len(rows) > 2 * SEVERAL
         stance = heads_a_roll(title) and len(words_of(title)) == 1 and title != titles[column]
         return not (fact or constant or again or stance) and bool(block.known[others].any())

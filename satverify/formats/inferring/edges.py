@@ -32,13 +32,13 @@ def is_a_footnote(text: str) -> bool:
 
 def label(table: Table, row: int, block: Block) -> str:
     """What the cells at the left call a row: a known header, a person's name, or else the nearest."""
-    voting = block.holds_votes(table.codes[row, block.columns])
 
     def is_a_fact(column: int, text: str) -> bool:
         """A voter's state may be `NE` and her party `Con` or `NA`. A flag or a result comes in many rows."""
         worded = headers.side(text) in SIDES or results.said(text)[1]
-        again = len(text) < thresholds.MARK or table.tally(column)[table.codes[row, column]] > 1
-        return vocabulary.has("blank", text) or bool(voting and worded and again)
+        times = table.tally(column)[table.codes[row, column]]
+        plain = vocabulary.has("blank", text) or (hint(text).sure and 2 * times > len(table))
+        return plain or (worded and (len(text) < thresholds.MARK or times > 1))
 
     cells = {column: text for column, text in enumerate(table.padded(row, block.columns[0])) if text}
     texts = [text for column, text in cells.items() if not is_a_fact(column, text)] or list(cells.values())

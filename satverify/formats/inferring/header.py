@@ -42,7 +42,7 @@ def above(table: Table, block: Block) -> tuple[int | None, list[int]]:
     head, single = table.codes[: HEAD_ROWS + 1], len(block.columns) == 1
     cells, side = head[:, block.columns], np.delete(head, block.columns, axis=1)
     beside = (head if single else side)[:, : thresholds.COMMONEST]
-    titled = np.array([sum(hint(table.texts[code]).sure for code in row) for row in beside.tolist()])
+    titled = table.such(beside, lambda text: hint(text).sure and not text[-1].isdecimal()).sum(axis=1)
     distinct = np.array([len(set(row) - {0}) for row in cells.tolist()])
     voting = block.holds_votes(cells)
     if single:  # `Present` may head the votes, and `Yes,12` may stand above them

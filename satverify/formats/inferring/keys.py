@@ -80,10 +80,10 @@ class _Sample:
         own = [c for c in self.codes if c != key and self.sizes[c] > 1 and self.follows(c, key)]
         own = [column for column in own if not self.follows(column, other)]
         lines = [(self.header[c], Contents(dict.fromkeys(self.held[c].counts, 1))) for c in (key, *own)]
-        denied = self.held[key].roundness < 0 and self.held[other].roundness > MOST
-        if denied and self.header[key] in OUR_TITLES:
-            lines[0] = "", lines[0][1]
-        return edges.leaning(lines)
+        if self.header[key] not in OUR_TITLES:
+            return edges.leaning(lines)
+        usual = thresholds.A_FILE_IS_A_ROUND * (self.held[key].roundness >= 0)
+        return edges.leaning([("", lines[0][1]), *lines[1:]]) + usual
 
 
 def find(body: Table, excluded: Collection[int], voter: Columns = (), round: Columns = ()) -> Keys | None:

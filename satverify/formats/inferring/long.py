@@ -212,7 +212,8 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
     people = names.roundness < PEOPLE or (person and motion)
     roll = found.fill >= MOST and len(names.counts) >= SEVERAL and people
     matrix = rivals and not roll and not (person and (headed or (voted[0] > 1 and motion)))
-    matrix = matrix or _has_peers(body, best, likely, roll or person)
+    thin = len(worded) > 2 and len(rows) < 2 * distinct(rows[:, found.round[-1]])  # such keys fit by chance
+    matrix = matrix or thin or _has_peers(body, best, likely, roll or person)
     unlikely = not person and ((found.fill < FEW and not headed) or (best not in worded and not motion))
     if not said and (loose or matrix or unlikely or (best not in worded and len(worded) > 1)):
         return ()
@@ -233,7 +234,7 @@ def _has_peers(body: Table, column: int, likely: list[int], keyed: bool) -> bool
         numbered = re.search(r"\d", title) and not title.startswith("column ")
         if keyed:
             return shape(title) if numbered and hint(title).sure else None
-        return "any" if numbered or (title and not hint(title).sure) else None
+        return "any" if numbered or (title and not headed_as_votes(title)) else None
 
     if (own := series(body.header[column])) is None:
         return False

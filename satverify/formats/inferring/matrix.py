@@ -186,9 +186,11 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
         title, inside = body.header[column], block.columns[0] < column < block.columns[-1]
         named = people and " " in title and is_a_person(title) and hint(title).role in ("", "voter")
         if body.codes[:, column].any():
-            belongs = edges.could_be_a_round(body, column, block) if wide else inside and named
+            witnesses = inside + named + _has_one_code(body, column, block)
+            belongs = edges.could_be_a_round(body, column, block) if wide else witnesses > 1
         else:  # a member who never voted, or a round without votes
             alike = abs(roundness(title) - titles.roundness) < thresholds.MOST
+            alike &= " " in title or not people or titles.share(lambda text: " " in text) < thresholds.MOST
             alike &= named or hint(title).role in ("", *(hint(text).role for text in titles.counts))
             belongs = not describes(title) and (inside or alike)
         if belongs:
@@ -206,6 +208,12 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
     lines = [Line(body.header[c], body.codes[:, c], partial(remedies, c), c in kept) for c in block.columns]
     others = edges.impostors(lines, body.texts, block, lambda: body.codes[:, block.columns].T)
     return (rest | {block.columns[place] for place in others}) - kept
+
+
+def _has_one_code(body: Table, column: int, block: Block) -> bool:
+    """As a member may have who never voted, though no other has it."""
+    coded = block.words is not None and block.words.coded and len(body.cell(0, column)) <= 2
+    return coded and body.is_constant(column) and not describes(body.header[column])
 
 
 def _is_all_absence(body: Table, column: int, block: Block, sideless: list[int]) -> bool:

@@ -1,5 +1,6 @@
 """A sample of a table, and the block of votes that it seems to hold."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -15,7 +16,7 @@ from satverify.formats.tables.cells import key, whole_number
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
 from satverify.formats.thresholds import ALPHABET, SEVERAL
 from satverify.formats.words import contents
-from satverify.formats.words.headers import heads_a_roll, hint
+from satverify.formats.words.headers import hint, speaks_of_a_vote
 from satverify.support.bits import Bools
 
 
@@ -128,7 +129,7 @@ class Sample:
         """
 
         def has_header(column: int) -> bool:
-            return any(heads_a_roll(self.table.texts[code]) for code in tally(self.grid[:HEAD_ROWS, column]))
+            return bool(self.table.such(self.grid[:HEAD_ROWS, column], speaks_of_a_vote).any())
 
         def cast(column: int) -> int:
             return sum(n for text, n in self._counts(column).items() if self.worded[column].is_cast(text))
@@ -157,13 +158,14 @@ class Sample:
         if not any(words.is_cast(texts[code]) for code in seed):
             return None
         unworded = words.given and (words.coded or not words.language)
-        block = self._grown(seed + self._recurring * unworded, words)
+        codes = [code for code in self._recurring if not re.fullmatch(r"\d{4,}", self.table.texts[code])]
+        block = self._grown(seed + codes * unworded, words)
         if not (again := Words.of_votes(self._pooled(block.columns), self._options)):
             return None
         sided = {code for code in seed if again.is_cast(texts[code])}
         if again.coded:  # a text that never stands beside a vote, as in a row of topics, is no code
             beside = tally(self.grid[np.isin(self.grid[:, block.columns], list(sided)).any(axis=1)])
-            for code in set(self._recurring).difference(beside):
+            for code in set(codes).difference(beside):
                 block.known[code] = bool(again.of_cell(texts[code]) or contents.NUMBER.fullmatch(texts[code]))
         near = range(max(block.columns[0] - 1, 0), min(block.columns[-1] + 2, self.grid.shape[1]))
         rows = self.grid[block.holds_votes(self.grid[:, block.columns])]

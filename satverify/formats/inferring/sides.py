@@ -107,27 +107,32 @@ def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) ->
     head = head.rows(~are_no_votes(head, table.codes[row], sides))
     grid = head.codes[np.count_nonzero(head.codes, axis=1) > 1]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
-    if set(SIDES) <= {sides[c] for c in sides if not _numbers_the_rows(held[c])}:
-        sides = {column: sense for column, sense in sides.items() if not _numbers_the_rows(held[column])}
-    marks = {text for column in sides for text in held[column].counts if _is_a_mark(text)}
-    if are_marks(marks) and given.layout != "lists":
-        marked = marks_in(table.texts, grid[:, [column for column, sense in sides.items() if sense in SIDES]])
-        ballot = any(table.cell(row, column) in {*marks, *held[column].counts} for column in sides)
+    # Other columns may be headed like a side by chance, as a running `No` or the Portuguese `Ano` for a year.
+    marks = {column: set(filter(_is_a_mark, held[column].counts)) for column in sides}
+    marking = {column: sides[column] for column in sides if not marks[column] or are_marks(marks[column])}
+    every = set[str]().union(*(marks[column] for column in marking))
+    if set(SIDES) <= set(marking.values()) and are_marks(every) and given.layout != "lists":
+        marked = marks_in(table.texts, grid[:, [column for column in marking if sides[column] in SIDES]])
+        marked = marks_in(table.texts, grid[:, list(marking)]) if marked is None else marked
+        ballot = any(table.cell(row, column) in {*every, *held[column].counts} for column in sides)
         if marked is None or (ballot and row > header.first(table)):
             return None
-        return _marks(table, row, sides, marked, given)
-    listed = {c: sense for c, sense in sides.items() if not held[c].numbers}
+        return _marks(table, row, marking, marked, given)
+    several = {column: Contents.among(held[column].counts).share(is_a_list) for column in sides}
+    numbered = [column for column in sides if held[column].counts and _are_numbered(held[column])]
+    listed = {c: sides[c] for c in sides if c not in numbered or (several[c] and not held[c].numbers)}
+    if set(numbered) & set(listed):  # the members go by numbers, and a side may never have two
+        listed |= {column: sides[column] for column in numbered if sides[column] not in listed.values()}
     if not set(SIDES) <= set(listed.values()):
         return None
-    several = max(Contents.among(held[c].counts).share(is_a_list) for c in listed if listed[c] in SIDES)
-    if given.layout == "lists" or (2 * several >= 1 and not _outnumbered(sample, row, listed, given.options)):
+    likely = max(several[column] for column in listed if listed[column] in SIDES) > thresholds.FEW
+    if given.layout == "lists" or (likely and not _outnumbered(sample, row, listed, given.options)):
         return _lists(table, row, listed, given)
     return None
 
 
-def _numbers_the_rows(held: Contents) -> bool:
-    """As `No.` does, beside `For` and `Against`."""
-    return len(held.counts) > 2 and all(text[0].isdecimal() and not is_a_list(text) for text in held.counts)
+def _are_numbered(held: Contents) -> bool:
+    return held.numbers or held.share(lambda text: text[0].isdecimal()) >= thresholds.MOST
 
 
 def _outnumbered(sample: Sample, row: int, sides: Collection[int], options: ReadOptions) -> bool:
@@ -174,8 +179,8 @@ def _marks(
     sample, titles = Sample(table, options), table.padded(row, codes.shape[1])
     each = keys.has_a_row_for_each_person(replace(table.rows(slice(row + 1, None)), header=titles))
     found = long.infer(sample, Given(options, given.layout and (None if each else "long"), row))
-    if not found and each and (block := sample.column_of_votes()):  # the roll of one vote
-        found = matrix.around(table, block, Given(options, "wide", row))
+    if not found and (block := sample.column_of_votes()):  # the roll of one vote
+        found = matrix.around(table, block, Given(options, "wide" if each else None, row))
     return found and (found[0], replace(found[1], unfolded="marks"))
 
 

@@ -37,7 +37,7 @@ def recognise(table: Table, options: ReadOptions) -> int | None:
     for row, texts in table.head():
         below = table.row(row + 1) if row + 1 < len(table) else []
         times = [bool(_TIME.fullmatch(text)) for text in below[:3]]
-        timed = times[:1] == [True] or times == [False, True, True]
+        timed = times[:1] == [True] or (times == [False, True, True] and not _TIME.fullmatch(below[-1]))
         # The first fields of a document, and a time that all rows share, are about the file.
         shared = timed and len(table) > row + 3 and np.ptp(table.codes[row + 1 :, 0]) == 0
         timed &= bool(table.lines[0]) and not shared

@@ -188,13 +188,13 @@ class Level:
             last.update(one)
         for key in [key for key in last if not keys.holds_more(last[key])][:COMMONEST]:
             last[key] = next(filter(keys.holds_more, (one.get(key) for one in objects[:GLANCE])), last[key])
-        if sides := keys.sides(last, self.words):
-            self._add_sides(title, objects, sides)
-        whole = not sides and (len(self) == 1 or self.above is None)  # each object is a document's
+        whole = len(self) == 1 or self.above is None  # each object is a document's
         columns = keys.columns(objects[0], self.words) if whole else []
         if columns and all(keys.columns(one, self.words) == columns for one in objects[1:GLANCE]):
             self.lists[(*title, "rows")] = [keys.records(one, columns) for one in objects]
             last = {key: value for key, value in last.items() if key not in columns}
+        if sides := keys.sides(last, self.words):
+            self._add_sides(title, objects, sides)
         inner = {k: v for k, v in last.items() if keys.holds_more(v) and k not in sides}
         if entries := {key: key for key in keys.entries(inner, self.words, under_a_key="*" in self.path)}:
             self._maps.append((title, objects, entries, KEY))

@@ -11,7 +11,7 @@ from satverify.formats.thresholds import COMMONEST, GLANCE, MOST, SAMPLE_ROWS, S
 from satverify.formats.trees.parts import Parts
 from satverify.formats.unfolding import groups
 from satverify.formats.words import headers
-from satverify.formats.words.contents import Contents, votes_in
+from satverify.formats.words.contents import Contents, is_a_flag, votes_in
 from satverify.formats.words.name_lists import is_a_list
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support.logs import doubt, notes
@@ -25,6 +25,7 @@ def turned(table: Table, others: Parts) -> Table | None:
         rows = [row for row, side in labels.items() if side in SIDES]
         held = Contents.of(table.texts, table.codes[rows, column + 1 :].ravel())
         marked = sides.are_marks(held.counts) and held.counts.keys().isdisjoint(table.column(column))
+        marked &= not headers.sides(list(held.counts)) or is_a_flag(held.counts)  # or it is a second round
         listed = not column and held.share(is_a_list) >= MOST
         # Above a matrix of votes, such lists say who lobbied.
         listed = listed and votes_in(replace(table, codes=table.codes[:, 1:])) < SEVERAL

@@ -128,6 +128,11 @@ def heads_a_roll(header: str) -> bool:
     return hint(header).is_("vote") and not re.search(r"\d", header)
 
 
+def speaks_of_a_vote(header: str) -> bool:
+    """The same, or such as `vote_text` and `voteResult`, which may as well describe a round."""
+    return hint(header).sure and "vote" in hint(header).kinds and not re.search(r"\d", header)
+
+
 def is_beside_votes(title: str) -> bool:
     """Whether a title says that its yes and no are no votes, but who attended or who sponsored."""
     return side(title) in (Meaning.PRESENT, Meaning.NEITHER) or vocabulary.has("beside_votes", title)

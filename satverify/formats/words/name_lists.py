@@ -34,7 +34,7 @@ def separator_of(texts: Collection[str], options: ReadOptions) -> str:
 def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]:
     """The names in each cell."""
     mark = separator_of(texts, options)
-    silent = {"", "0", "false", *(text.casefold() for text in options.get("no_vote", ()))}
+    silent = {"", "false", *(text.casefold() for text in options.get("no_vote", ()))}
 
     @cache
     def within(piece: str) -> list[str]:
@@ -49,8 +49,8 @@ def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str
 
     found = {text: list(chain.from_iterable(map(within, pieces(text)))) for text in texts}
     every = set(chain.from_iterable(found.values()))
-    if 2 * sum(map(str.isdecimal, every)) < len(every):  # a total may stand in place of the names
-        found |= {text: [] for text in found if text.isdecimal()}
+    totals = 2 * sum(map(str.isdecimal, every)) < len(every)  # one may stand in place of the names
+    found |= {text: [] for text in found if text == "0" or (totals and text.isdecimal())}
     bare = {name: _without_title(name) for name in every}
     # In `Councillors Ash, Fir and Oak` only the first has a title.
     titled = sum(bare[name] != name for some in found.values() for name in some[1:2])

@@ -45,7 +45,7 @@ DOUBTFUL = [
     "Motion,Green,Ann Ash,Bo Fir,Gold,Cy Oak\nMend it,,Yes,No,,No\nSell it,,,Yes,,No\n",
     "Key,For,Against\nk1,Mend it;Sell it,Close it\nk2,Sell it;Close it,Mend it\n",
     "For,Against\nMend it;Sell it,Close it\nSell it;Close it,Mend it\n",
-    "Member,For,Against\nAnn Ash,Roof,\nBo Fir,,Roof\nCy Oak,Roof,\nDi Elm,,Roof\n",
+    "Member,For,Against\nAnn Ash,Depot,\nBo Fir,,Depot\nCy Oak,Depot,\nDi Elm,,Depot\n",
     "Member,Roof,Road,Park\nAnn Ash,Yes,No,Yes\n",
     "Vote,Member\nYes,Ann Ash\n,Bo Fir\nNo,Cy Oak\n,Di Elm\n",
     "Mend it,Ann Ash,Yes,Bo Fir,No\nSell it,Bo Fir,Yes,Ann Ash,No\nClose it,Ann Ash,No,Cy Oak,No\n",

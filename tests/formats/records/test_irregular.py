@@ -1,7 +1,7 @@
 """A real record is seldom the same throughout. What is odd in one round must not spoil the others."""
 
 import pytest
-from council import CAST, MOTIONS, NAMES, VOTES, cast, saved, table, who
+from council import CAST, MOTIONS, NAMES, SIDES, VOTES, cast, saved, table, who
 
 from satverify import describe, load
 
@@ -151,3 +151,141 @@ def test_members_who_move_motions_are_no_codes(here):
         for t, motion in enumerate(MOTIONS * 3)
     ]
     assert cast(load(saved(table(record)), yea=["O"], nay=["B"])) == CAST * 3
+
+
+def marked(motion, name, more):
+    sides = {"For": "Yes", "Against": "No", "Absent": "Absent"}
+    return more | {title: "X" * (VOTES[motion].get(name, "Absent") == side) for title, side in sides.items()}
+
+
+def test_marks_are_read_beside_a_year_that_is_headed_like_a_side_and_though_most_are_absent(here):
+    names = [*NAMES, *(f"{name}son" for name in NAMES)]
+    record = [marked(m, name, {"Ano": 2024, "Motion": m, "Member": name}) for m in MOTIONS for name in names]
+    election = load(saved(table(record)))
+    assert (cast(election), election.doubts) == (CAST, ())
+
+
+def test_the_marks_of_one_vote_need_no_names(here):
+    record = [marked(MOTIONS[0], name, {"Code": f"k{v}"}) for v, name in enumerate(NAMES)]
+    assert [len(roll) for roll in cast(load(saved(table(record))))] == [len(CAST[0])]
+
+
+def test_lists_may_hold_numbers_from_0_and_never_two_against(here):
+    rows = [
+        ["Motion", "Ayes", "Noes"],
+        ["Mend it", "0;1;2", "3"],
+        ["Sell it", "0;3", "2"],
+        ["Go", "1;2;3", ""],
+    ]
+    assert cast(load(saved(rows)))[0] == {"0": "Yes", "1": "Yes", "2": "Yes", "3": "No"}
+
+
+def test_lists_may_mostly_hold_one_name(here):
+    rows = [[f"Sell lot {t}", "; ".join(NAMES[t : t + 1 + (t < 2)]), NAMES[t - 1]] for t in range(6)]
+    assert describe(saved([["Motion", "Ayes", "Noes"], *rows]))["format"] == "lists"
+
+
+def test_flags_beside_the_roll_of_one_vote_are_no_rounds(here):
+    facts = {"personal": True, "enacted": True}
+    record = [facts | {"name": name, "voteResult": vote} for name, vote in VOTES[MOTIONS[0]].items()]
+    assert cast(load(saved(record))) == CAST[:1]
+
+
+def test_a_roll_of_one_vote_is_no_table_of_parties_and_descriptions(here):
+    record = [
+        {"side": "DR"[v % 2], "who": f"{name}{end}", "Description": f"Office {min(v, 4)}{end}", "yn": vote}
+        for end in ("", "son", "ley")
+        for v, (name, vote) in enumerate(VOTES[MOTIONS[0]].items())
+    ]
+    record = [one | {"Description": record[v - (v % 6 == 3)]["Description"]} for v, one in enumerate(record)]
+    assert len(load(saved(table(record))).voters) == len(record)
+
+
+CODES = {"Yes": 1, "No": 2, "Absent": 3}
+
+
+def coded(motion):
+    return {name: CODES[vote] for name, vote in VOTES[motion].items()}
+
+
+def test_a_member_who_never_votes_may_have_a_code_of_her_own(here):
+    record = [{"Motion": motion, "Gus Birch": 9} | coded(motion) for motion in MOTIONS]
+    assert set(load(saved(table(record)), yea="1", nay="2").voters) == {"Gus Birch", *NAMES}
+
+
+def test_numbered_members_are_no_header_under_numbered_rounds(here):
+    rows = [[f"mpid{v}", *(coded(m)[name] for m in MOTIONS[:2])] for v, name in enumerate(NAMES)]
+    assert load(saved([["Member", 31583, 31582], *rows]), yea="1", nay="2").rounds == ("31583", "31582")
+
+
+def test_the_numbers_of_bills_above_the_header_are_no_codes(here):
+    rows = [[name, *(coded(motion)[name] for motion in MOTIONS)] for name in NAMES]
+    above = [["Bill", 18062, 18062, 18065, 18065], ["Member", *MOTIONS]]
+    election = load(saved([*above, *rows]), yea="1", nay="2")
+    assert (cast(election), list(election.rounds), list(election.voters)) == (CAST, MOTIONS, NAMES)
+
+
+def test_times_above_the_header_make_no_form(here):
+    times = ["Time", *(f"2024-03-02 1{t}:00" for t in range(4))]
+    rows = [[name, *(VOTES[motion][name] for motion in MOTIONS)] for name in NAMES]
+    assert not is_the_record(
+        saved([["Sitting", "First", "First", "Second", "Second"], times, ["Member", *MOTIONS], *rows])
+    ).doubts
+
+
+def test_two_rounds_in_different_words_are_no_marks(here):
+    rows = [[name, *(("Nay", "Aye") if v % 2 else ("Yea", "No"))] for v, name in enumerate(NAMES)]
+    assert list(load(saved([["Member", *MOTIONS[:2]], *rows])).voters) == NAMES
+
+
+def test_a_party_that_is_called_like_a_side_does_not_title_its_member(here):
+    record = [{"Member": name, "Party": "ANO"} | {m: VOTES[m][name] for m in MOTIONS} for name in NAMES]
+    record.insert(3, {"Member": "Gus Birch", "Party": "ANO"} | dict.fromkeys(MOTIONS, "Q"))
+    assert "Gus Birch" in load(saved(table(record))).voters
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_an_empty_field_before_the_members_is_no_voter(here, nested):
+    rolls = ({"votes": VOTES[motion]} if nested else VOTES[motion] for motion in MOTIONS)
+    record = [{"Motion": m, "Sylwadau": ""} | roll for m, roll in zip(MOTIONS, rolls, strict=True)]
+    is_the_record(saved(record if nested else table(record)))
+
+
+def test_members_who_nearly_always_agree_are_no_copies_of_one_vote(here):
+    names = ["Seconder", "Harris", "Lambert", "Price"]
+    record = [
+        {"file": f"meeting_{t // 3}", "title": f"Lot {'ABCDEFGH'[t % 8]} Renewal"}
+        | dict.fromkeys(names, "yes")
+        for t in range(24)
+    ]
+    record[5]["Seconder"] = "no"
+    assert list(load(saved(table(record))).voters) == names
+
+
+def test_a_table_by_columns_may_have_totals_of_the_sides(here):
+    totals = {motion: {f"{side} Count": len(who(motion, side)) for side in SIDES} for motion in MOTIONS}
+    rows = [
+        {"file": f"d{len(m)}", "title": m, **totals[m], "Member": n, "Vote": VOTES[m][n]}
+        for m in MOTIONS
+        for n in NAMES
+    ]
+    is_the_record(saved({key: dict(enumerate(row[key] for row in rows)) for key in rows[0]}))
+
+
+def test_another_document_in_the_folder_lends_the_votes_no_fields(here):
+    (here / "votes").mkdir()
+    saved({f"paper {n}": n for n in range(100)}, "votes/a-map")
+    for t, one in enumerate(
+        rounds(lambda m: {"votes": [{"name": n, "vote": v} for n, v in VOTES[m].items()]})
+    ):
+        saved(one, f"votes/vote-{t}")
+    is_the_record("votes")
+
+
+def test_files_that_are_named_by_a_number_may_be_members(here):
+    (here / "votes").mkdir()
+    for v, name in enumerate(NAMES):
+        saved(
+            [["bill", "vote"], *([t + 71, VOTES[m][name]] for t, m in enumerate(MOTIONS))], f"votes/B{v:06}"
+        )
+    assert load("votes").rounds == ("71", "72", "73", "74")
