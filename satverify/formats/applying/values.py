@@ -12,7 +12,7 @@ from satverify.formats.options import ReadOptions, Remembered, spelt
 from satverify.formats.tables import cells
 from satverify.formats.thresholds import ALPHABET, FEW, RARE
 from satverify.formats.words import results, vocabulary
-from satverify.formats.words.contents import NUMBER
+from satverify.formats.words.contents import NUMBER, Contents
 from satverify.formats.words.vocabulary import SIDES, Language, Meaning
 from satverify.support.errors import listing, plural, quote, unknown
 from satverify.support.logs import doubt, notes
@@ -252,7 +252,8 @@ def doubt_codes(values: Values, options: ReadOptions, *, any_words: bool) -> boo
     """Point out a few values that may stand for yes and no: numbers, or with `any_words` any texts."""
     heard = Counter({text: times for text, times in values.counts.items() if values.approves(text)})
     settled = options.keys() & {"as_is", "keep_values", "min_score", "top"}
-    if settled or not 1 < len(heard) <= ALPHABET or ("no_vote" in options and len(heard) == 2):
+    few = len(heard) <= ALPHABET or (any_words and Contents(heard).numbers)  # or else they may be totals
+    if settled or len(heard) < 2 or not few or ("no_vote" in options and len(heard) == 2):
         return False
     coded = [text for text in heard if re.fullmatch(r"[-+−]?\d{1,3}(?:\.5)?", text)]
     if not any_words and (len(coded) < 2 or any(not vocabulary.meanings(t)[0] for t in heard.keys() - coded)):

@@ -171,7 +171,7 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
     sideless = _sideless(body.turned(), replace(block, columns=list(range(len(body)))))
     for column in set(sideless) & set(block.columns):
         title, held = body.header[column], Contents.at(body, column)
-        if not wide and is_nobody(title):
+        if (not wide and is_nobody(title)) or (people and re.fullmatch(r"[a-z]+[-_.][a-z._-]+", title)):
             idle.add(column)
         elif block.words is not None and title and 2 * held.share(block.words.is_evidence) < 1:
             strange = wide and not all(map(block.words.of_cell, held.counts))
@@ -190,7 +190,7 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
             belongs = edges.could_be_a_round(body, column, block) if wide else witnesses > 1
         else:  # a member who never voted, or a round without votes
             alike = abs(roundness(title) - titles.roundness) < thresholds.MOST
-            alike &= " " in title or not people or titles.share(lambda text: " " in text) < thresholds.MOST
+            alike &= named or not people or (is_a_person(title) and titles.roundness > thresholds.PEOPLE)
             alike &= named or hint(title).role in ("", *(hint(text).role for text in titles.counts))
             belongs = not describes(title) and (inside or alike)
         if belongs:

@@ -236,7 +236,7 @@ class Level:
         """A row of plain values, or a list of votes, gets its names from a list of the same length."""
         rows = [place for place, value in enumerate(values) if isinstance(value, list) and value]
         sample = [item for place in rows[:COMMONEST] for item in values[place]]
-        if not rows or not keys.is_plain(sample):
+        if not rows or not keys.is_plain(sample) or list in map(type, (values[row][0] for row in rows)):
             return
         votes = sum(self.words.is_said(text) or may_be_a_vote(text) for text in map(text_of, sample))
         if title and 2 * votes < max(len(sample) - sample.count(None), 1):

@@ -161,7 +161,7 @@ def _headed_alike(
     groups: Mapping[Titles, list[_Piece]], votes: Mapping[Titles, Counter[str]], best: Titles
 ) -> set[_Piece]:
     """The tables that differ only in the header of their one column of votes. It becomes a fact of each."""
-    rest = {titles: [title for title in titles if title not in votes[titles]] for titles in groups}
+    rest = {titles: [title for title in titles if title not in held] for titles, held in votes.items()}
     places = {titles: titles.index(min(votes[titles])) for titles in groups if len(votes[titles]) == 1}
     alike = [t for t in places if rest[t] == rest[best] and not headers.hint(t[places[t]]).is_("about_voter")]
     if best not in alike or len(alike) < 2 or any(headers.heads_a_roll(t[places[t]]) for t in alike):

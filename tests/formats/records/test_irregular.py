@@ -263,7 +263,7 @@ def test_members_who_nearly_always_agree_are_no_copies_of_one_vote(here):
 
 
 def test_a_table_by_columns_may_have_totals_of_the_sides(here):
-    totals = {motion: {f"{side} Count": len(who(motion, side)) for side in SIDES} for motion in MOTIONS}
+    totals = {motion: {f"{side} Count": str(len(who(motion, side))) for side in SIDES} for motion in MOTIONS}
     rows = [
         {"file": f"d{len(m)}", "title": m, **totals[m], "Member": n, "Vote": VOTES[m][n]}
         for m in MOTIONS
@@ -289,3 +289,14 @@ def test_files_that_are_named_by_a_number_may_be_members(here):
             [["bill", "vote"], *([t + 71, VOTES[m][name]] for t, m in enumerate(MOTIONS))], f"votes/B{v:06}"
         )
     assert load("votes").rounds == ("71", "72", "73", "74")
+
+
+def test_a_table_of_totals_is_not_taken_for_an_election_in_silence(here):
+    rows = [
+        [f"{name}{end}", v + 9 * len(end), v + 9 * len(end)]
+        for v, name in enumerate(NAMES)
+        for end in ("", "s", "ey")
+    ]
+    assert "the votes are codes" in " ".join(
+        load(saved([["Who", "Backed", "Fought"], *rows, *rows[:2]])).doubts
+    )
