@@ -4,6 +4,7 @@ Its own headers, names and facts hold surprises that no invented record has.
 """
 
 import csv
+import re
 from collections import Counter
 
 import pytest
@@ -52,9 +53,8 @@ LAYOUTS = {
 def facts(attributes, place):
     """But for those that are headed like the columns which the layouts add."""
     own = {title: values[place] or "" for title, values in attributes.items()}
-    return {
-        title: text for title, text in own.items() if title.casefold() not in ("vote", "member", "motion")
-    }
+    added = r"(?i)vote|member|motion|.*not.voting.*"
+    return {title: text for title, text in own.items() if not re.fullmatch(added, title)}
 
 
 def counts(rolls):

@@ -85,8 +85,8 @@ CASES = {
     ),
     "ALPHABET": (
         2,
-        wide({"Y": "1", "N": "2", "-": "3"}),
-        lambda election: "are codes" in "".join(election.doubts),
+        wide({"Y": "blip", "N": "blop", "-": "blup"}),
+        lambda election: "not known as yes and no" in "".join(election.doubts),
     ),
     "LOOKALIKES": (0, long(), is_the_record),
     "BRIEF": (0, unlabelled(voters=NAMES, rounds=LETTERS[:4]), is_the_record),
