@@ -14,12 +14,13 @@ import numpy as np
 from satverify.formats import thresholds
 from satverify.formats.applying.recipe import Columns, joined
 from satverify.formats.inferring import edges
-from satverify.formats.tables.table import Table, distinct
+from satverify.formats.tables.table import Codes, Table, distinct
 from satverify.formats.thresholds import BRIEF, FEW, MERITS, MOST, NEARLY_ALL, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import A_PERSON, OF_A_ROUND, OF_A_VOTER, hint, rank, side
 from satverify.formats.words.vocabulary import has
+from satverify.support.bits import Ints
 from satverify.support.logs import doubt
 
 OUR_TITLES = "file", "sheet", "heading"  # of the columns that the reader adds, whatever they hold
@@ -91,6 +92,7 @@ def find(body: Table, excluded: Collection[int], voter: Columns = (), round: Col
     columns = body.others(excluded)[: thresholds.COMMONEST]
     sample = _Sample(body, sorted({*columns, *voter, *round}))
     usable = [column for column in columns if sample.may_name(column) and column not in (*voter, *round)]
+    usable = [column for column in usable if body.header[column] not in body.joined]
     given = voter or round
     pairs = [(given[-1], column) for column in usable] if given else list(combinations(usable, 2))
     pairs = [(a, b) for a, b in pairs if sample.sizes[a] * sample.sizes[b] >= thresholds.RARE * sample.rows]
@@ -165,11 +167,11 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
     if (pair := contents.name_parts({c: body.header[c] for c in own})) and naming[0] not in people:
         naming = pair
     ids = [c for c in alike if "id" in hints[c].kinds and hints[c].role in ("voter", "id", "body")]
+    ids = [c for c in ids if sample.together(c, round) >= sample.together(key, round)]  # none is shared
     ids = [c for c in ids if hints[c].role == "voter"] or ids
-    first_rows, which = joined(body, naming)
+    which = joined(body, naming)[1]
     sizes = {column: len(body.tally(column)) for column in ids}
-    both = {column: distinct(which, body.codes[:, column]) for column in ids}
-    naming = next(((c,) for c in ids if both[c] > min(len(first_rows), sizes[c])), naming)
+    naming = next(((c,) for c in ids if _disagree(which, body.codes[:, c])), naming)
     if coarser := [c for c in ids if sizes[c] < sizes.get(naming[0], 0) and hints[c].role != "voter"]:
         one, other = (body.option("voter_column", c) for c in (naming[0], coarser[0]))
         doubt(
@@ -177,6 +179,12 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
             f"{body.titles(coarser[:1])}. If those are one voter, use {other}; {one} confirms this reading"
         )
     return naming
+
+
+def _disagree(names: Ints, ids: Codes) -> bool:
+    """Whether a name has two identifiers or an identifier two names, where there is one."""
+    names, ids = names[ids != 0], ids[ids != 0]
+    return distinct(names, ids) > min(distinct(names), distinct(ids))
 
 
 def _round(body: Table, sample: _Sample, key: int, usable: list[int]) -> Columns:

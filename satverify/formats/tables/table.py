@@ -29,6 +29,7 @@ class Table:
 
     `lines` are the rows' places in the file, and `widths` the numbers of cells that they had there. If it
     was made of several files or sheets, `parts` has the line after which each begins, and its name.
+    `joined` are the headers of columns from another list. They describe a voter or a round, and name none.
     """
 
     texts: list[str]
@@ -37,6 +38,7 @@ class Table:
     widths: Ints
     header: list[str] = field(default_factory=list)
     parts: Starts = ()
+    joined: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.codes)

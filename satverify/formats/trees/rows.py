@@ -45,7 +45,7 @@ def table(documents: Mapping[str, Any], labels: Sequence[str], others: parts.Par
         columns = {title: codes[~other] for title, codes in columns.items() if codes[~other].any()}
         numbers, record = numbers[~other], record[~other]
     if not labels:
-        return root.builder.of_columns(columns, numbers)
+        return replace(root.builder.of_columns(columns, numbers), joined=frozenset(tree.joined))
     columns = {"file name" if "file" in columns else "file": root.coded(list(labels))[file[record]]} | columns
     cells = [codes[~other] for title, codes in level.columns.items() if title in tree.votes[level]]
     voting = np.bincount(file[record], np.any(cells, axis=0) if cells else None, len(listed)) > 0
@@ -76,7 +76,7 @@ def of_records(records: Sequence[tuple[int, dict[str, Any]]], others: parts.Part
 
 class _Tree:
     def __init__(self, root: Level, others: parts.Parts) -> None:
-        self._others, self._texts = others, list(root.builder.code)
+        self._others, self._texts, self.joined = others, list(root.builder.code), list[str]()
         self._fields = {level: self._counted(level) for level in root.walk()}
         read = (one for one in self._fields if not (one.path and others.is_ignored("/".join(one.path))))
         self.votes = {level: self._votes_in(level) for level in read}
@@ -142,6 +142,7 @@ class _Tree:
         for level in (level for level in self._fields if level not in read):
             if level in self.votes and (joined := self._joined(level, columns)):
                 columns = _merged(columns, joined, level.name)
+                self.joined += list(columns)[-len(joined) :]
             else:
                 if KEY[0] in columns and self._lists_voters(level, chosen):
                     columns = {"motion" if title == KEY[0] else title: c for title, c in columns.items()}

@@ -46,7 +46,8 @@ class _Piece:
 
     def numbered(self) -> list[int]:
         """The columns with few values under headers such as `Item 3` or `4.1`."""
-        given = [] if self.row is None else self.table.row(self.row)
+        roll = any(map(headers.heads_a_roll, self.titles))
+        given = [] if self.row is None or roll else self.table.row(self.row)
         found = (c for c, title in enumerate(given[: len(self.titles)]) if re.search(r"\d", title))
         return [c for c in found if distinct(self.table.codes[:, c]) <= thresholds.ALPHABET]
 
@@ -184,7 +185,11 @@ def _doubt_copies(pieces: Iterable[_Piece]) -> None:
     """Two rounds or members may have equal votes, but tables that name both are alike only as copies."""
     first: dict[object, _Piece] = {}
     for piece in pieces:
-        roles = {headers.hint(title).role for title in piece.titles}
+        # A title that some rows lack is one such as `Dr`, and `vote_desc` may be the vote itself.
+        body, hints = piece.table.codes[(piece.row or 0) + 1 :], enumerate(map(headers.hint, piece.titles))
+        roles = {
+            h.role for c, h in hints if h.role != "title" or ("vote" not in h.kinds and body[:, c].all())
+        }
         if roles & {"round", "title"} and roles & {*headers.A_PERSON}:
             table = piece.table
             other = first.setdefault((len(table), *table.row(-1), *table.row(len(table) // 2)), piece)

@@ -54,9 +54,10 @@ def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str
     bare = {name: _without_title(name) for name in every}
     # In `Councillors Ash, Fir and Oak` only the first has a title.
     titled = sum(bare[name] != name for some in found.values() for name in some[1:2])
-    uneven = len(set(bare.values())) < len(bare) or not titled
-    spelling = bare.__getitem__ if uneven else str
-    return {text: list(dict.fromkeys(map(spelling, some))) for text, some in found.items()}
+    if len(set(bare.values())) == len(bare):  # a surname may also be a title
+        later = bare if titled else (name for some in found.values() for name in some[1:])
+        bare |= {name: name for name in later}
+    return {text: list(dict.fromkeys(map(bare.__getitem__, some))) for text, some in found.items()}
 
 
 def _without_title(name: str) -> str:

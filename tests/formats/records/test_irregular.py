@@ -300,3 +300,48 @@ def test_a_table_of_totals_is_not_taken_for_an_election_in_silence(here):
     assert "the votes are codes" in " ".join(
         load(saved([["Who", "Backed", "Fought"], *rows, *rows[:2]])).doubts
     )
+
+
+def test_voters_keep_their_identifiers_where_a_list_of_members_gives_their_labels(here):
+    members = [{"key": f"m{v}", "name": name} for v, name in enumerate(NAMES)]
+    votes = [
+        {"member": f"m{v}", "motion": m, "vote": VOTES[m][n]} for m in MOTIONS for v, n in enumerate(NAMES)
+    ]
+    election = load(saved({"members": members, "votes": votes}))
+    assert (election.voters[0], list(election.voter_labels)) == ("m0", NAMES)
+
+
+@pytest.mark.parametrize("more", [lambda v: {"ID": 100 + v if v else ""}, lambda v: {"NbNo": 20 + max(v, 1)}])
+def test_voters_keep_their_names_beside_numbers_that_tell_nobody_else_apart(here, more):
+    members = {f"{name}{end}": name for end in ("", "son") for name in NAMES}
+    record = [
+        more(v) | {"Member": member, "Motion": motion, "Vote": VOTES[motion][name]}
+        for motion in MOTIONS
+        for v, (member, name) in enumerate(members.items())
+    ]
+    assert list(load(saved(table(record))).voters) == list(members)
+
+
+def test_a_surname_in_a_list_may_be_a_title_too(here):
+    rows = [
+        ["Motion", "Ayes", "Noes"],
+        ["Sell it", "Ash; Fir; Regidor Oak", "Elm"],
+        ["Go", "Ash; Elm", "Fir"],
+    ]
+    assert "Regidor Oak" in load(saved(rows)).voters
+
+
+@pytest.mark.parametrize("titles", [("Name", "Title", "Vote"), ("Name", "Remarks", "vote_desc")])
+def test_two_unanimous_rolls_are_no_copies(here, titles):
+    (here / "votes").mkdir()
+    for t, motion in enumerate([*MOTIONS, MOTIONS[1]]):
+        saved([titles, *([n, "Dr" * (n < "C"), VOTES[motion][n]] for n in NAMES)], f"votes/vote-{t}")
+    assert not load("votes").doubts
+
+
+def test_numbered_facts_beside_each_roll_are_no_rounds(here):
+    (here / "votes").mkdir()
+    for t, motion in enumerate(MOTIONS):
+        rows = ([name, "Town Hall", f"Room {t}", VOTES[motion][name]] for name in NAMES)
+        saved([["Member", "Address 1", "Address 2", "Vote"], *rows], f"votes/vote-{t}")
+    assert is_the_record("votes").rounds[0] == "vote-0"
