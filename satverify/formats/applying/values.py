@@ -228,7 +228,7 @@ def _other_rounds(
 
 def _may_be_a_name(text: str) -> bool:
     """`In favour, under protest` is none. Nor is a result, such as `Unanimous` or `7-0`."""
-    result = results.said(text)[0] or vocabulary.has("no_roll", text) or re.fullmatch(r"\d+[-–:]\d+", text)
+    result = results.said(text)[1] or vocabulary.has("no_roll", text) or re.fullmatch(r"\d+[-–:]\d+", text)
     return not result and not vocabulary.side_anywhere(re.split(r"[,;:]| - ", text)[0])
 
 

@@ -126,10 +126,7 @@ def names_people(body: Table, column: int) -> bool:
 def has_a_row_for_each_person(body: Table) -> bool:
     """Whether nearly all rows name another person, as in the roll of one vote."""
     rows, titles = body.codes[contents.sample(body)], dict(enumerate(body.header[: thresholds.COMMONEST]))
-    names = [
-        *((column, column) for column in titles if names_people(body, column)),
-        contents.name_parts(titles),
-    ]
+    names = [*((c, c) for c in titles if names_people(body, c)), contents.name_parts(titles)]
     most = max((distinct(*rows.T[list(pair)]) for pair in names if pair), default=0)
     return most > max(NEARLY_ALL * len(rows), SEVERAL)
 

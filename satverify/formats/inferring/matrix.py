@@ -186,6 +186,7 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
         title, inside = body.header[column], block.columns[0] < column < block.columns[-1]
         named = people and " " in title and is_a_person(title) and hint(title).role in ("", "voter")
         if body.codes[:, column].any():
+            # Two of her place, her name and her code must speak for a member who never voted.
             witnesses = inside + named + _has_one_code(body, column, block)
             belongs = edges.could_be_a_round(body, column, block) if wide else witnesses > 1
         else:  # a member who never voted, or a round without votes

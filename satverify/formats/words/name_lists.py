@@ -50,7 +50,7 @@ def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str
     found = {text: list(chain.from_iterable(map(within, pieces(text)))) for text in texts}
     every = set(chain.from_iterable(found.values()))
     totals = 2 * sum(map(str.isdecimal, every)) < len(every)  # one may stand in place of the names
-    found |= {text: [] for text in found if text == "0" or (totals and text.isdecimal())}
+    found |= {t: [] for t, some in found.items() if some == ["0"] or (totals and t.strip().isdecimal())}
     bare = {name: _without_title(name) for name in every}
     # In `Councillors Ash, Fir and Oak` only the first has a title.
     titled = sum(bare[name] != name for some in found.values() for name in some[1:2])

@@ -345,3 +345,15 @@ def test_numbered_facts_beside_each_roll_are_no_rounds(here):
         rows = ([name, "Town Hall", f"Room {t}", VOTES[motion][name]] for name in NAMES)
         saved([["Member", "Address 1", "Address 2", "Vote"], *rows], f"votes/vote-{t}")
     assert is_the_record("votes").rounds[0] == "vote-0"
+
+
+def test_plans_that_begin_like_a_result_stay_candidates(here):
+    record = [{"Motion": motion, **VOTES[motion]} for motion in MOTIONS]
+    plans = ["Approved site by the river", "Approved site on the hill"]
+    record.insert(2, {"Motion": "Choose a site"} | dict(zip(NAMES, plans * 3, strict=True)))
+    assert set(load(saved(table(record))).candidates) == {"Yes", "No", *plans}
+
+
+def test_a_side_in_a_cell_may_have_0_in_place_of_names(here):
+    rolls = ("; ".join(f"{side}: {', '.join(who(m, side)) or 0}" for side in SIDES) for m in MOTIONS)
+    assert cast(load(saved([["Motion", "Roll"], *zip(MOTIONS, rolls, strict=True)]))) == CAST
