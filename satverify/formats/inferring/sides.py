@@ -115,9 +115,8 @@ def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) ->
         marked = marks_in(table.texts, grid[:, [column for column in marking if sides[column] in SIDES]])
         marked = marks_in(table.texts, grid[:, list(marking)]) if marked is None else marked
         ballot = any(table.cell(row, column) in {*every, *held[column].counts} for column in sides)
-        if marked is None or (ballot and row > header.first(table)):
-            return None
-        return _marks(table, row, marking, marked, given)
+        if marked is not None and not (ballot and row > header.first(table)):
+            return _marks(table, row, marking, marked, given)
     several = {column: Contents.among(held[column].counts).share(is_a_list) for column in sides}
     numbered = [column for column in sides if held[column].counts and _are_numbered(held[column])]
     listed = {c: sides[c] for c in sides if c not in numbered or (several[c] and not held[c].numbers)}

@@ -209,7 +209,7 @@ class Level:
         held = self._lists_among(titles, values)
         if strays := [v for v, kept in zip(values, held, strict=True) if v and kept is None]:
             said = listing(dict.fromkeys(map(quote, strays)), 4)
-            notes.info("%s stand under a side in place of a list, and are not read as names", said)
+            notes.info("not read as names, though they stand under a side in place of a list: %s", said)
         lists = [names or [] for names in held]
         rounds = len(self) > 1 and (self.above is None or len(self.above) == 1) and "*" not in self.path
         if rounds and not strays and keys.are_names(lists):  # the layout `lists`
@@ -218,9 +218,8 @@ class Level:
             self.joined += sum(map(len, lists))
             return
         if held is not values:
-            objects = [
-                dict(zip(sides, held[p : p + number], strict=True)) for p in range(0, len(held), number)
-            ]
+            starts = range(0, len(held), number)
+            objects = [dict(zip(sides, held[start : start + number], strict=True)) for start in starts]
         self._maps.append((title, objects, sides, SIDE))
 
     def _name_rows(self, title: Title, names: list[str], width: int, above: "Level") -> None:

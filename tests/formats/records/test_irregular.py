@@ -357,3 +357,9 @@ def test_plans_that_begin_like_a_result_stay_candidates(here):
 def test_a_side_in_a_cell_may_have_0_in_place_of_names(here):
     rolls = ("; ".join(f"{side}: {', '.join(who(m, side)) or 0}" for side in SIDES) for m in MOTIONS)
     assert cast(load(saved([["Motion", "Roll"], *zip(MOTIONS, rolls, strict=True)]))) == CAST
+
+
+def test_empty_columns_of_tellers_do_not_make_marks_of_short_names(here):
+    header = ["Motion", "Ayes", "Noes", "Aye tellers"]
+    rows = [["Sell it", "Fir; Oak; Elm", "Ash", ""], ["Go", "Ash; Elm", "", ""], ["Stay", "Fir; Oak", "", ""]]
+    assert describe(saved([header, *rows]))["format"] == "lists"
