@@ -252,7 +252,8 @@ def doubt_codes(values: Values, options: ReadOptions, *, any_words: bool) -> boo
     """Point out a few values that may stand for yes and no: numbers, or with `any_words` any texts."""
     heard = Counter({text: times for text, times in values.counts.items() if values.approves(text)})
     settled = options.keys() & {"as_is", "keep_values", "min_score", "top"}
-    few = len(heard) <= ALPHABET or (any_words and Contents(heard).numbers)  # or else they may be totals
+    # Many different numbers may be totals, so they count as codes only with `any_words`.
+    few = len(heard) <= ALPHABET or (any_words and Contents(heard).numbers)
     if settled or len(heard) < 2 or not few or ("no_vote" in options and len(heard) == 2):
         return False
     coded = [text for text in heard if re.fullmatch(r"[-+−]?\d{1,3}(?:\.5)?", text)]

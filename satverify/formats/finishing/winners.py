@@ -200,10 +200,12 @@ def _doubt_upsets(election: Election, title: str, winners: Winners) -> None:
 
 def check_totals(election: Election) -> None:
     """Compare the totals that the file prints with the votes that were read."""
+    if election.sides is None:
+        return
     attributes = election.round_details.attributes
     # `No` beside no `Yes` is more likely a running number, and `Ano` a year unless the votes are so too.
     words = {headers.side_word(title)[1] for title in attributes}
-    if election.sides is None or not (headers.sides(list(attributes)) or election.sides[0] in words):
+    if not headers.sides(list(attributes)) and election.sides[0] not in words:
         return
     counts = [t for t in attributes if 2 * Contents.among(attributes[t][:GLANCE]).share(str.isdecimal) > 1]
     read = totals(election)

@@ -166,6 +166,8 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
     ids = [c for c in alike if "id" in hints[c].kinds and hints[c].role in ("voter", "id", "body")]
     ids = [c for c in ids if sample.together(c, round) >= sample.together(key, round)]  # none is shared
     ids = [c for c in ids if hints[c].role == "voter"] or ids
+    if not ids:
+        return naming
     which = joined(body, naming)[1]
     sizes = {column: len(body.tally(column)) for column in ids}
     naming = next(((c,) for c in ids if _disagree(which, body.codes[:, c])), naming)

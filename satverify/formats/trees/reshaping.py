@@ -71,7 +71,8 @@ def lists_apart(values: list[Any]) -> tuple[list[Any], list[Any]]:
     """
     plain = {value for value in values if value is not None and not isinstance(value, dict | list)}
     lists = (value for value in values if isinstance(value, list))
-    items = list(islice(chain.from_iterable(lists), SAMPLE_CELLS)) if plain else []
+    if not plain or not (items := list(islice(chain.from_iterable(lists), SAMPLE_CELLS))):
+        return values, []
     own = (item.get("") if isinstance(item, dict) else item for item in items)
     known = {item for item in own if not isinstance(item, dict | list)}
     texts = [item for item in known if isinstance(item, str)]
@@ -82,7 +83,7 @@ def lists_apart(values: list[Any]) -> tuple[list[Any], list[Any]]:
             return value in known and not isinstance(value, bool)
         return value in known or (bool(value) and (not people or is_a_person(value)))
 
-    if not items or not (odd := set(filterfalse(is_an_item, plain))):
+    if not (odd := set(filterfalse(is_an_item, plain))):
         return values, []
     strays = [None if isinstance(value, dict | list) or value not in odd else value for value in values]
     return [value if stray is None else None for value, stray in zip(values, strays, strict=True)], strays
