@@ -8,7 +8,7 @@ import numpy as np
 from satverify.formats.applying import values
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe
-from satverify.formats.inferring import header, long, matrix, sides, strays
+from satverify.formats.inferring import header, keys, long, matrix, sides, strays
 from satverify.formats.inferring.sample import Block, Sample
 from satverify.formats.options import ReadOptions
 from satverify.formats.own import forms, plain
@@ -19,7 +19,7 @@ from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import heads_a_roll, hint, is_a_field, words_of
 from satverify.support.errors import InputError, quote, unknown
-from satverify.support.logs import notes, tentatively
+from satverify.support.logs import doubt, notes, tentatively
 
 LAYOUTS = ("long", "transposed", "forms", "wide", "lists", "marks")
 _ROLES = {"long": ("voter", "round", "candidate"), "transposed": ("round",), "wide": ("voter",)}
@@ -69,13 +69,24 @@ def interpret(table: Table, found: tuple[str, int] | None, options: ReadOptions)
         guessed = frame.guessed and "as_is" not in options
         if not values.doubt_codes(recipe.values, options, any_words=frame.guessed):
             if guessed:
-                notes.info("no words for yes and no were found, so each value is a candidate")
+                _tell_of_candidates(frame, recipe)
             strays.warn_of_abstentions(candidates)
         if guessed:
             sides.doubt_unread(frame.body, recipe)
         if "separator" not in options:
             strays.warn_of_lists(candidates)
     return frame, recipe
+
+
+def _tell_of_candidates(frame: Frame, recipe: Recipe) -> None:
+    """Without yes and no, only the voters' names show that a table holds an election at all."""
+    found = "no words for yes and no were found, so each value is a candidate"
+    # The keys of a document may be any words, so there it takes full names.
+    people = not recipe.voter and Contents.among(recipe.titles).roundness < PEOPLE * (not frame.header_line)
+    if people or any(keys.names_people(frame.body, column) for column in recipe.voter):
+        notes.info(found)
+    else:
+        doubt(f"{found}, and nothing shows that the voters are people. --as-is confirms this reading")
 
 
 def _interpret(table: Table, given: Given, presumed: str | None, ours: bool) -> tuple[Frame, Recipe]:

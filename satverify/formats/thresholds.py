@@ -23,7 +23,7 @@ LEANINGS = {"numbered": 0.6, "number": 0.2, "word": -0.3, "name": -0.8}
 PEOPLE = -0.5  # labels that lean this far are names of people
 WEIGHTS = {"unsure title": 0.3, "labels": 1.5, "dates": 1.5, "results": 3}  # a known header weighs 1
 ORDER_OF_ROWS = 0.2  # files tend to go round by round, which settles only a tie
-A_FILE_IS_A_ROUND = 0.9  # more often than a member, which weighs less than any known header
+A_FILE_IS_A_ROUND = 0.6  # more often than a member, which is too little to spare a doubt
 MERITS = {"people": 1.5, "rounds": 1.3, "facts": 0.7, "figures": 0.4}  # as a key; any other column has 1
 
 # How much is looked at, which bounds the time for a large table.

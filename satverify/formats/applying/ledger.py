@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satverify.election import Election
-from satverify.formats.applying import evidence
+from satverify.formats.applying import evidence, voters
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe, joined, numbered, voters_of
 from satverify.formats.applying.values import Words
@@ -73,6 +73,7 @@ def check(
         doubt(f"the votes do not include {found}: {where}")
     if recipe.values.sides is None:
         return None
+    voters.check(frame.body, recipe, election, options)
     evidence.check(frame.body, recipe, words, election, options)
     return totals
 

@@ -36,14 +36,14 @@ def label(table: Table, row: int, block: Block) -> str:
     def is_a_fact(column: int, text: str) -> bool:
         """A voter's state may be `NE` and her party `Con` or `NA`. A flag or a result comes in many rows."""
         worded = headers.side(text) in SIDES or results.said(text)[1]
-        times = table.tally(column)[table.codes[row, column]]
+        times = table.tally(column)[table.codes[row, column]] if worded or hint(text).sure else 0
         plain = vocabulary.has("blank", text) or (hint(text).sure and 2 * times > len(table))
         return plain or (worded and (len(text) < thresholds.MARK or times > 1))
 
     cells = {column: text for column, text in enumerate(table.padded(row, block.columns[0])) if text}
     texts = [text for column, text in cells.items() if not is_a_fact(column, text)] or list(cells.values())
-    known = [text for text in texts if hint(text).sure or headers.side(text)]
     people = [text for text in texts if " " in text and contents.is_a_person(text)]
+    known = [text for text in texts if hint(text).sure or (headers.side(text) and people in ([], [text]))]
     return (known or people or ["", *texts][-1:])[0]
 
 
@@ -168,6 +168,8 @@ def impostors(
 
     usual = set[int]().union(*map(spellings, lines[quarter:-quarter][: thresholds.COMMONEST]))
 
+    fellow = contents.like(line.title for line in lines)
+
     @cache
     def signs_and_balance() -> tuple[Ints, Ints]:
         signs = np.zeros(len(texts), np.int8)
@@ -188,10 +190,12 @@ def impostors(
         if words is None or (words.coded and not result):
             return result or other  # codes may as well be counts
         (keep, as_result, ignore), taken = remedies(), f"{quote(title)} is read as a voter"
-        if len(lines) > SEVERAL and len(own) > 1 and usual and not own & usual:
-            if not (result or other or hint(title).role) and contents.is_a_person(title):
-                odd = f"{quote(title)} spells yes and no as nobody else does"
-                doubt(f"{odd}, and is not read as a voter. If it is one, use {keep}")
+        person = contents.is_a_person(title)
+        odd = len(own) > 1 or (own and not person and not fellow(title))
+        if odd and len(lines) > SEVERAL and usual and not own & usual:
+            if person and not (result or other or hint(title).role):
+                cause = f"{quote(title)} spells yes and no as nobody else does"
+                doubt(f"{cause}, and is not read as a voter. If it is one, use {keep}")
             return True
         titled = (result or other) and results.is_in_the_language(title, words.language)
         if result:
@@ -214,20 +218,4 @@ def impostors(
             if lines[place].kept or not is_none(place):
                 break
             found.add(place)
-    _doubt_titles([line for place, line in enumerate(lines) if place not in found])
     return sorted(found) if len(found) < len(lines) - 1 else []
-
-
-def _doubt_titles(lines: Sequence[Line]) -> None:
-    """Point out a line at either end that is titled in plain words, where nearly all others have names."""
-    names = Contents.among(line.title for line in lines[2:-2] or lines)
-    ends = (*lines[:2], *lines[2:][-2:])
-    for title, _, remedies, kept in ends:
-        phrase = len(words := title.split()) > 1 and all(word.islower() for word in words[1:])
-        field = re.fullmatch("[a-z]+", title) and names.share(contents.is_a_person) > thresholds.MOST
-        worded = field or (phrase and names.roundness < thresholds.PEOPLE)
-        if worded and not kept and not contents.is_a_person(title):
-            doubt(
-                f"{quote(title)} is read as a voter, but is no name as the others are. {remedies()[2]} "
-                f"leaves it out, and {remedies()[0]} confirms this reading"
-            )

@@ -18,8 +18,8 @@ from satverify.formats.applying.values import Split, Words
 from satverify.formats.inferring import edges, header, keys, repeats, sections, strays
 from satverify.formats.inferring.edges import Line
 from satverify.formats.inferring.sample import Block
-from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, carried_on, tally
-from satverify.formats.words.contents import Contents, describes, is_a_person, is_nobody, roundness
+from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, carried_on, distinct, tally
+from satverify.formats.words.contents import Contents, describes, is_a_person, is_nobody, like, roundness
 from satverify.formats.words.headers import heads_a_roll, hint, is_a_field, shape
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, listing, quote
@@ -113,9 +113,16 @@ def _within(body: Table, block: Block, given: Given) -> Block:
             if not own and not describes(body.header[columns[end]]) and not _is_apart(body, columns, end):
                 break
             del columns[end]
+    if len(columns) == 2 and not kept and _says_it_again(*body.codes.T[columns]):
+        del columns[1]
     if not columns:
         raise InputError("no column is left to hold votes")
     return replace(block, columns=columns)
+
+
+def _says_it_again(one: Codes, other: Codes) -> bool:
+    """As a code and its label do. Two rounds, or two members, would spell some vote alike."""
+    return distinct(one, other) == distinct(one) == distinct(other) > 2 and not np.isin(one, other).any()
 
 
 def _is_apart(body: Table, columns: list[int], end: int) -> bool:
@@ -168,6 +175,7 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
     titles = Contents.among(body.header[column] for column in block.columns)
     kept, wide = given.kept(body), layout == "wide"
     people, idle = not wide and 2 * titles.share(is_a_person) > 1, set()
+    fellow = like(body.header[column] for column in block.columns)
     sideless = _sideless(body.turned(), replace(block, columns=list(range(len(body)))))
     for column in set(sideless) & set(block.columns):
         title, held = body.header[column], Contents.at(body, column)
@@ -176,10 +184,12 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
         elif block.words is not None and title and 2 * held.share(block.words.is_evidence) < 1:
             strange = wide and not all(map(block.words.of_cell, held.counts))
             strange = strange and not (block.words.coded and _is_all_absence(body, column, block, sideless))
-            if strange or describes(title) or (people and not is_a_person(title)):
+            if strange or describes(title) or not (wide or fellow(title)):
                 idle.add(column)
     block = replace(block, columns=[c for c in block.columns if c not in idle] or block.columns)
     block = _without_fields(body, block, kept)
+    if not wide:
+        block = _without_impostors(body, block, kept)
     rest = set(body.others(block.columns, given.claimed(body)))
     roll = wide and len(block.columns) == 1 and heads_a_roll(body.header[block.columns[0]])
     for column in [] if roll else list(rest):
@@ -190,25 +200,27 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
             witnesses = inside + named + _has_one_code(body, column, block)
             belongs = edges.could_be_a_round(body, column, block) if wide else witnesses > 1
         else:  # a member who never voted, or a round without votes
-            alike = abs(roundness(title) - titles.roundness) < thresholds.MOST
-            alike &= named or not people or (is_a_person(title) and titles.roundness > thresholds.PEOPLE)
+            alike = abs(roundness(title) - titles.roundness) < thresholds.MOST and fellow(title)
+            alike &= named or not people or titles.roundness > thresholds.PEOPLE
             alike &= named or hint(title).role in ("", *(hint(text).role for text in titles.counts))
+            alike &= len(block.columns) > 1 or shape(title) in map(shape, titles.counts)
             belongs = not describes(title) and (inside or alike)
         if belongs:
             rest.remove(column)
     if headings := set(heading_columns(body, block.columns, sure=True)) - kept:
         notes.info("left out as headings: %s; --keep-column brings one back", body.titles(headings))
         rest |= headings
-    if wide:
-        leading = takewhile(lambda column: hint(body.header[column]).is_("about_voter"), block.columns[:-1])
-        return rest.union(leading) - kept
+    leading = takewhile(lambda column: hint(body.header[column]).is_("about_voter"), block.columns[:-1])
+    return rest.union(leading if wide else ()) - kept
 
+
+def _without_impostors(body: Table, block: Block, kept: Collection[int]) -> Block:
     def remedies(column: int) -> list[str]:
         return [body.option(key, column) for key in ("keep_columns", "result_column", "ignore_columns")]
 
     lines = [Line(body.header[c], body.codes[:, c], partial(remedies, c), c in kept) for c in block.columns]
     others = edges.impostors(lines, body.texts, block, lambda: body.codes[:, block.columns].T)
-    return (rest | {block.columns[place] for place in others}) - kept
+    return replace(block, columns=np.delete(block.columns, others).tolist())
 
 
 def _has_one_code(body: Table, column: int, block: Block) -> bool:

@@ -107,27 +107,37 @@ def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) ->
     head = head.rows(~are_no_votes(head, table.codes[row], sides))
     grid = head.codes[np.count_nonzero(head.codes, axis=1) > 1]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
-    # Other columns may be headed like a side by chance, as a running `No` or the Portuguese `Ano` for a year.
+    marking = {} if given.layout == "lists" else _marking(sides, held)
+    for columns in ([c for c in marking if sides[c] in SIDES], list(marking)) if marking else ():
+        if (marked := marks_in(table.texts, grid[:, columns])) is not None:
+            marks = {text for column in marking for text in filter(_is_a_mark, held[column].counts)}
+            ballot = any(table.cell(row, column) in {*marks, *held[column].counts} for column in sides)
+            if ballot and row > header.first(table):
+                break
+            return _marks(table, row, marking, marked, given)
+    listed = _listing(sides, held, sure=given.layout == "lists")
+    if listed and (given.layout == "lists" or not _outnumbered(sample, row, listed, given.options)):
+        return _lists(table, row, listed, given)
+    return None
+
+
+def _marking(sides: dict[int, Meaning], held: Mapping[int, Contents]) -> dict[int, Meaning]:
+    """The sides that have marks, if both do. A running `No`, or `Ano` for a year, is a side by chance."""
     marks = {column: set(filter(_is_a_mark, held[column].counts)) for column in sides}
     marking = {column: sides[column] for column in sides if not marks[column] or are_marks(marks[column])}
-    every = set[str]().union(*(marks[column] for column in marking))
-    if set(SIDES) <= set(marking.values()) and are_marks(every) and given.layout != "lists":
-        marked = marks_in(table.texts, grid[:, [column for column in marking if sides[column] in SIDES]])
-        marked = marks_in(table.texts, grid[:, list(marking)]) if marked is None else marked
-        ballot = any(table.cell(row, column) in {*every, *held[column].counts} for column in sides)
-        if marked is not None and not (ballot and row > header.first(table)):
-            return _marks(table, row, marking, marked, given)
+    alike = are_marks(set[str]().union(*(marks[column] for column in marking)))
+    return marking if alike and set(SIDES) <= set(marking.values()) else {}
+
+
+def _listing(sides: dict[int, Meaning], held: Mapping[int, Contents], *, sure: bool) -> dict[int, Meaning]:
+    """The sides that have names, if both do. Unless one is `sure`, some cells must have several."""
     several = {column: Contents.among(held[column].counts).share(is_a_list) for column in sides}
     numbered = [column for column in sides if held[column].counts and _are_numbered(held[column])]
     listed = {c: sides[c] for c in sides if c not in numbered or (several[c] and not held[c].numbers)}
     if set(numbered) & set(listed):  # the members go by numbers, and a side may never have two
         listed |= {column: sides[column] for column in numbered if sides[column] not in listed.values()}
-    if not set(SIDES) <= set(listed.values()):
-        return None
-    likely = max(several[column] for column in listed if listed[column] in SIDES) > thresholds.FEW
-    if given.layout == "lists" or (likely and not _outnumbered(sample, row, listed, given.options)):
-        return _lists(table, row, listed, given)
-    return None
+    likely = sure or any(several[column] > thresholds.FEW for column in listed if listed[column] in SIDES)
+    return listed if likely and set(SIDES) <= set(listed.values()) else {}
 
 
 def _are_numbered(held: Contents) -> bool:
@@ -201,9 +211,8 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
     listed = np.zeros((len(body), len(index)), np.int32)  # a bit for each list that she is in
     for place, text in enumerate(lists):
         listed[place // len(columns), list(map(index.__getitem__, names[text]))] |= 1 << place % len(columns)
-    cast = sum(1 << bit for bit, column in enumerate(columns) if sides[column] in SIDES)
     if not of_members:
-        _doubt_odd_names(body, list(index), listed, cast)
+        _doubt_slips(list(index), listed)
         _doubt_second_pair(body, {c: sides[c] for c in columns}, listed)
         body, listed = _whole_rounds(body, columns, listed, given.options)
     kinds = np.array(sorted(tally(listed)), np.int32)
@@ -285,15 +294,8 @@ def _doubt_second_pair(body: Table, sides: dict[int, Meaning], listed: Codes) ->
         )
 
 
-def _doubt_odd_names(body: Table, names: list[str], listed: Codes, sides: int) -> None:
-    """A word such as `Unanimous` stands alone in its rows, and a slip of the pen holds another name."""
-    voting = (listed & sides) > 0
-    for entry in np.flatnonzero(voting.any(axis=0) & ~voting[voting.sum(axis=1) > 1].any(axis=0))[:1]:
-        doubt(
-            f"{quote(names[entry])} is read as a voter, but never votes beside another. If it stands for "
-            "several, write their names, or leave its rows out, as with --ignore-row "
-            f"{body.lines[voting[:, entry].argmax()]}"
-        )
+def _doubt_slips(names: list[str], listed: Codes) -> None:
+    """A slip of the pen holds another name."""
     for entry in np.argsort(np.count_nonzero(listed, axis=0), kind="stable")[: thresholds.COMMONEST]:
         for other, name in enumerate(names):
             if names[entry].endswith(f" {name}") and not listed[listed[:, entry] > 0, other].any():

@@ -36,6 +36,8 @@ def read(text: str, options: ReadOptions) -> Election:
         raise InputError("an instance is a JSON object with the field 'voters'")
     if "voters" not in document:
         foreign.refuse_json(document)
+        if '"approvals"' not in text and document.keys().isdisjoint(_FIELDS) and document:
+            raise InputError("no votes such as yes and no were found, and the field 'voters' is missing")
     version = document.get("version", 1)
     if version not in (1, 2, 3) or version is True:
         raise InputError(f"this release reads instances of versions 1 to 3, not {quote(version)}")

@@ -33,7 +33,7 @@ class Level:
         self.title, self.above, self.parent, self.builder, self.words = title, above, parent, builder, words
         self.fields, self.lists, self.below = dict[Title, Codes](), dict[Title, list[Any]](), list[Level]()
         self.listed = True  # whether its items were in lists, and not one under each side
-        self.joined = 0  # how many names under the sides were joined into fields
+        self.names_in_fields = 0  # how many of those under the sides were joined into one cell
         self._naming: dict[Title, list[Any]] = {}
         self._maps: list[tuple[Title, list[dict[str, Any]], dict[str, str], Title]] = []
 
@@ -215,7 +215,7 @@ class Level:
         if rounds and not strays and keys.are_names(lists):  # the layout `lists`
             for place, side in enumerate(titles):
                 self.fields[side] = self.coded(list(map(";".join, lists[place::number])))
-            self.joined += sum(map(len, lists))
+            self.names_in_fields += sum(map(len, lists))
             return
         if held is not values:
             starts = range(0, len(held), number)

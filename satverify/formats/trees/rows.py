@@ -100,7 +100,7 @@ class _Tree:
         """The level with the most votes or, if no word is known, with the most records."""
 
         def merit(level: Level) -> tuple[float, int, int]:
-            fields, votes = self._fields[level], max(self.votes[level].total(), level.joined)
+            fields, votes = self._fields[level], max(self.votes[level].total(), level.names_in_fields)
             flags = (is_a_flag(fields.get(t, {})) and not headed_as_votes(t) for t in self.votes[level])
             weak = parts.total_in(fields) or all(flags)
             return votes / (FAR_AHEAD if weak else 1), len(level) * (level.width > 1), len(level.path)
@@ -163,7 +163,11 @@ class _Tree:
         """If the votes stand together under a key, a field beside it is no vote, whatever it says."""
         fields, groups = self._fields[level], dict[tuple[str, ...], list[str]]()
         for title, path in zip(level.columns, level.fields, strict=True):
-            if title in self.votes[level] and not describes(title):
+            if (
+                title in fields
+                and (title in self.votes[level] or Contents(fields[title]).votes)
+                and not describes(title)
+            ):
                 groups.setdefault(path[:-1] or path, []).append(title)
         key = max(groups, key=lambda key: len(groups[key]), default=())
         roll = groups.pop(key, [])
@@ -172,7 +176,7 @@ class _Tree:
         headed = len(roll) > sum(map(len, groups.values())) and hint(".".join(key)).is_("vote", "total")
         if headed and len(roll) > 1:
             paths = zip(level.columns, level.fields, strict=True)
-            yield from (title for title, path in paths if path[:-1] != key and not fields[title])
+            yield from (title for title, path in paths if path[:-1] != key and not fields.get(title))
         for path, titles in groups.items():
             few = FAR_AHEAD * len(groups) <= len(roll) and len(titles) == 1
             other = few or (headed and not hint(".".join(path)).is_("vote", "total"))

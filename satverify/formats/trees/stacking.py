@@ -60,7 +60,11 @@ def stacked(
     beside = {piece for piece in pieces if has("beside_votes", labels.get(piece.name, ""))}
     if beside and not any(_votes([piece], others.options) for piece in pieces if piece not in beside):
         beside = set()
-    read = {piece.name: piece for piece in _family([p for p in pieces if p not in beside], others.options)}
+    family = _family([piece for piece in pieces if piece not in beside], others.options)
+    filled = [
+        piece for piece in family if piece.row != len(piece.table) - 1 or contents.votes_in(piece.table) > 2
+    ]
+    read = {piece.name: piece for piece in filled or family}
     _doubt_copies(read.values())
     homes = Counter(map(dirname, read))
     alone = {dirname(name): piece for name, piece in read.items() if homes[dirname(name)] == 1 < len(read)}

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, islice
 
 import numpy as np
 
@@ -137,6 +138,19 @@ class Contents:
     def roundness(self) -> float:
         """From 1 if its texts look like motions, to −1 if they look like people."""
         return self.share(roundness)
+
+
+def like(titles: Iterable[str]) -> Callable[[str], bool]:
+    """A test of whether a title has all that most of these have: a word, a number, or a name's shape."""
+
+    def traits(title: str) -> set[str]:
+        shapes = {"a name": is_a_person(title) and len(title) > 1, "a number": re.search(r"\d", title)}
+        return {*headers.words_of(title), *filter(shapes.get, shapes)}
+
+    some = list(filter(None, islice(titles, GLANCE)))
+    times = Counter(chain.from_iterable(map(traits, some)))
+    usual = {trait for trait in times if times[trait] > max(len(some) // 2, 1)}
+    return lambda title: usual <= traits(title)
 
 
 def describes(title: str, held: Contents | None = None) -> bool:

@@ -9,6 +9,7 @@ from satverify.formats import thresholds
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables import cells
 from satverify.formats.words import contents, headers, vocabulary
+from satverify.formats.words.vocabulary import Meaning
 
 _COUNT = re.compile(r"^\(?\d+\)?\s*[-–:]\s*|(?<!\s)\s*[-–:]\s*\d+\.?$|(?<!\s)\s*\(\d+\)\.?$|^\(\d+\)\s*")
 # No new name begins at a comma before `Jr`, or between a surname and its initials.
@@ -34,13 +35,13 @@ def separator_of(texts: Collection[str], options: ReadOptions) -> str:
 def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str]]:
     """The names in each cell."""
     mark = separator_of(texts, options)
-    silent = {"", "false", *(text.casefold() for text in options.get("no_vote", ()))}
+    silent = {"", *(text.casefold() for text in options.get("no_vote", ()))}
 
     @cache
     def within(piece: str) -> list[str]:
         found = (cells.clean(part) for part in _and().split(_COUNT.sub("", piece.replace("\0", ",").strip())))
         found = (name.removesuffix(".") if re.search(r"\w{3}\.$", name) else name for name in found)
-        return [name for name in found if not contents.is_nobody(name) and name.casefold() not in silent]
+        return [name for name in found if not _is_no_name(name) and name.casefold() not in silent]
 
     def pieces(text: str) -> list[str]:
         if mark != ",":
@@ -58,6 +59,12 @@ def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str
         later = bare if titled else (name for some in found.values() for name in some[1:])
         bare |= {name: name for name in later}
     return {text: list(dict.fromkeys(map(bare.__getitem__, some))) for text, some in found.items()}
+
+
+def _is_no_name(text: str) -> bool:
+    """`None` or `Not voting` may stand in place of names. One word for absence may be a surname."""
+    absence = " " in text and vocabulary.meanings(text)[0] == Meaning.NEITHER
+    return absence or contents.is_nobody(text) or vocabulary.has("no_list", text)
 
 
 def _without_title(name: str) -> str:

@@ -43,7 +43,7 @@ def said(text: str) -> tuple[Meaning, bool]:
     Only the first sentence counts, since the figures and reasons behind it have words of their own.
     """
     text = re.split(r"[.:;] |\n", text[:300], maxsplit=1)[0] if len(text) > BRIEF else text
-    words = fold(vocabulary.pattern("no_result", r"(?i)\b%s\b").sub("", text))
+    words = fold(vocabulary.pattern("no_result", r"(?i)\b%s\b").sub("", text.replace("_", " ")))
     found, only = set(), False
     for _, pattern in _patterns():
         matches = list(pattern.finditer(words))

@@ -18,7 +18,8 @@ from satverify.formats.thresholds import ABBREVIATION, MOST
 LONGEST = 70  # no longer text is looked up as a vote
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "ı": "i"})
 _WORD = re.compile(r"[^\W_]+")
-_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]|^\W*\d+\W+|(?<=\S\S)\W+\d+\W*$")  # `C-36` is a bill
+# What may stand beside a vote. `C-36` is a bill, and `Ayes: 7` is a total.
+_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]|^\W*\d+\W+|(?<=\S[^\s:])[^\w:]+\d+\W*$")
 _BESIDE = "^%s | %s$"
 
 

@@ -30,6 +30,11 @@ DOUBTFUL = [
     long(row=lambda v, t, vote: f"{NAMES[v]},{MOTIONS[t % 3]},{vote}"),
     long() + "".join(long().splitlines(True)[1:6]),
     long() + ",Mend the roof,Yes\n",
+    long() + "staff,Mend the roof,Yes\n",
+    long() + "Unanimous,Adjourn,Yes\n",
+    long("Date,Motion,Vote", lambda v, t, vote: f"2024-01-0{v + 1},{MOTIONS[t]},{vote}"),
+    "Key,Round 1,Round 2,Round 3\n"
+    + "".join(f"k{v},a{v % 7},a{v * 3 % 13},a{v * 5 % 14}\n" for v in range(60)),
     wide(WORDS, "Pass,Yes,Yes,No,Yes"),
     wide(WORDS, "Ann Ash,No,Yes,No,Yes"),
     wide(WORDS, "Staff advice,Yes,Yes,No,Yes"),
@@ -108,7 +113,8 @@ def test_every_suggested_option_ends_its_doubt_and_changes_only_what_it_names(he
                 )
                 assert describe(name, **now)["format"] == format, case
                 lines = len(run) if "stand as headings do" in doubt else bool(keys & ONE_LINE)
-                assert keys & MANY_LINES or moved <= lines * (1 + (format == "lists")), case
+                with_her_round = "never votes beside another" in doubt
+                assert keys & MANY_LINES or moved <= lines * (1 + with_her_round), case
     assert pasted.keys() >= {
         *LAYOUT,
         *ONE_LINE - {"attribute_columns"},

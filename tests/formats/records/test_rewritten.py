@@ -53,8 +53,7 @@ LAYOUTS = {
 def facts(attributes, place):
     """But for those that are headed like the columns which the layouts add."""
     own = {title: values[place] or "" for title, values in attributes.items()}
-    added = r"(?i)vote|member|motion|.*not.voting.*"
-    return {title: text for title, text in own.items() if not re.fullmatch(added, title)}
+    return {title: text for title, text in own.items() if not re.fullmatch("(?i)vote|member|motion", title)}
 
 
 def counts(rolls):

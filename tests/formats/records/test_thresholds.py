@@ -125,8 +125,10 @@ CASES = {
     "ORDER_OF_ROWS": (0, long("A,B,C", lambda v, t, vote: f"{LETTERS[v]},z{LETTERS[t]},{vote}"), is_upright),
     "A_FILE_IS_A_ROUND": (
         0,
-        long("A,file,C", lambda v, t, vote: f"{LETTERS[v]},z{LETTERS[t]},{vote}"),
-        lambda election: is_upright(election) and not election.doubts,
+        "".join(
+            sorted(long("A,file,C", lambda v, t, vote: f"{LETTERS[v]},z{LETTERS[t]},{vote}").splitlines(True))
+        ),
+        is_upright,
     ),
     "MERITS:people": (0, keyed("Member,B,C", LETTERS, MOTIONS), is_the_record),
     "MERITS:rounds": (0, keyed("A,Motion,C", LETTERS, MOTIONS), is_the_record),

@@ -1,0 +1,79 @@
+"""The ledger's look at who the voters are. In any layout they have names, and vote beside one another."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from satverify.election import Election, parts
+from satverify.formats.applying.given import Given
+from satverify.formats.applying.recipe import Recipe, voters_of
+from satverify.formats.options import ReadOptions, spelt
+from satverify.formats.tables.table import Table
+from satverify.formats.thresholds import COMMONEST, GLANCE, MOST, PEOPLE, SEVERAL
+from satverify.formats.words.contents import Contents, describes, like, roundness
+from satverify.formats.words.headers import OF_A_ROUND, hint
+from satverify.formats.words.vocabulary import has
+from satverify.support.errors import listing, quote
+from satverify.support.logs import doubt
+
+
+def check(body: Table, recipe: Recipe, election: Election, options: ReadOptions) -> None:
+    """Point out that all voters, or one of them, may be something else."""
+    names, turned = Contents.among(election.voters[:GLANCE]), recipe.layout == "transposed"
+    named = options.keys() & ({"transpose", "format"} if turned else {"voter_column"})
+    if not named and _are_no_people(body, recipe, names):
+        confirming = "--format transposed" if turned else body.option("voter_column", *recipe.voter)
+        doubt(
+            f"the voters are read as {listing(map(quote, names.counts), 3)}, which seem to be no people. "
+            f"{confirming} confirms this reading. If the file has the votes of one member, give a folder "
+            "with a file for each"
+        )
+    elif len(election.voters) <= GLANCE:
+        for entry, cause in islice(_strangers(election, names, recipe), SEVERAL):
+            if remedy := _remedy(body, recipe, entry, options):
+                doubt(f"{quote(election.voters[entry])} is read as a voter, but {cause}. {remedy}")
+
+
+def _are_no_people(body: Table, recipe: Recipe, names: Contents) -> bool:
+    """The file of one member has no column of voters, so its dates or results may be taken for one."""
+    title = hint(body.header[recipe.voter[0]] if recipe.voter else "")
+    if title.is_("voter") or not (recipe.voter or recipe.layout == "transposed"):
+        return False
+    headed = recipe.layout == "long" and title.is_(*OF_A_ROUND) and "voter" not in title.kinds
+    headed &= names.roundness >= 0
+    return headed or names.dates or names.results or names.share(describes) >= MOST
+
+
+def _strangers(election: Election, names: Contents, recipe: Recipe) -> Iterator[tuple[int, str]]:
+    """Those who are titled in plain words where the others have names, and words such as `Unanimous`."""
+    fellow, full = like(election.voters), 2 * names.share(lambda name: roundness(name) < PEOPLE) > 1
+    company = np.bitwise_count(election.turnout()).sum(axis=1) > 1
+    alone = parts.present(election, ~company) & ~parts.present(election, company) & company.any()
+    for entry, name in enumerate(election.voters):
+        later = name.split()[1:]
+        phrase = full and later and all(word.islower() and not has("particle", word) for word in later)
+        if (phrase or re.fullmatch(r"[a-z]+(?:[._][a-z]+)*", name)) and not fellow(name):
+            yield entry, "is no name as the others are"
+        elif alone[entry] and (recipe.unfolded or not (roundness(name) < PEOPLE or re.search(r"\d", name))):
+            yield entry, "never votes beside another"
+
+
+def _remedy(body: Table, recipe: Recipe, entry: int, options: ReadOptions) -> str | None:
+    """The options that leave a voter out and that keep her, unless she is kept already."""
+    turned, merged = recipe.layout == "transposed", recipe.layout == "long" or recipe.repeats == "latest"
+    if turned and not recipe.unfolded:
+        leave, keep = (body.option(key, recipe.votes[entry]) for key in ("ignore_columns", "keep_columns"))
+        kept = recipe.votes[entry] in Given(options).kept(body)
+        return None if kept else f"{leave} leaves it out, and {keep} confirms this reading"
+    whose = voters_of(body, recipe)[1] if merged and recipe.voter else np.arange(len(body))
+    hers = body.codes[:, recipe.votes[entry]] != 0 if turned else whose == entry
+    if not len(lines := np.unique(body.lines[hers])) or lines[0] in options.get("keep_rows", ()):
+        return None
+    there = np.isin(body.lines, lines)  # a line may hold a whole roll
+    alone = (np.count_nonzero(body.codes[there][:, recipe.votes]) if turned else there.sum()) == hers.sum()
+    leave = " ".join(spelt("ignore_rows", str(line)) for line in lines[:COMMONEST]) + " leaves it out"
+    return (
+        f"{leave if alone else 'If it is none, delete it'}, and --keep-row {lines[0]} confirms this reading"
+    )
