@@ -182,9 +182,9 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
         if (not wide and is_nobody(title)) or (people and re.fullmatch(r"[a-z]+[-_.][a-z._-]+", title)):
             idle.add(column)
         elif block.words is not None and title and 2 * held.share(block.words.is_evidence) < 1:
-            strange = wide and not all(map(block.words.of_cell, held.counts))
+            strange = not all(map(block.words.of_cell, held.counts)) if wide else not fellow(title)
             strange = strange and not (block.words.coded and _is_all_absence(body, column, block, sideless))
-            if strange or describes(title) or not (wide or fellow(title)):
+            if strange or describes(title):
                 idle.add(column)
     block = replace(block, columns=[c for c in block.columns if c not in idle] or block.columns)
     block = _without_fields(body, block, kept)
@@ -230,7 +230,7 @@ def _has_one_code(body: Table, column: int, block: Block) -> bool:
 
 
 def _is_all_absence(body: Table, column: int, block: Block, sideless: list[int]) -> bool:
-    """Whether a column stands among the rounds, or is titled like them, and has only codes that they have."""
+    """Whether a column stands among the votes, or is titled like them, and has only codes that they have."""
     rounds = sorted(set(block.columns) - set(sideless))[: thresholds.COMMONEST]
     titled = shape(body.header[column]) in {shape(body.header[other]) for other in rounds}
     among = titled or block.columns[0] < column < block.columns[-1]

@@ -17,6 +17,7 @@ from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
 from satverify.formats.thresholds import ALPHABET, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.headers import hint, speaks_of_a_vote
+from satverify.formats.words.vocabulary import SIDES, side_anywhere
 from satverify.support.bits import Bools
 
 
@@ -201,5 +202,11 @@ class Sample:
         found = [(c, self._counts(c)) for c in self._spread(range(self.grid.shape[1])) if self.repeats(c)]
         changes = np.count_nonzero(np.diff(self.grid, axis=0), axis=0)
         found = [(column, counts) for column, counts in found if 1 < len(counts) <= ALPHABET]
-        worded = [pair for pair in found if sum(map(contents.may_be_a_vote, pair[1])) > 1]
-        return max(worded or found, key=lambda pair: changes[pair[0]] / len(pair[1]) ** 2, default=None)
+
+        def merit(pair: tuple[int, dict[str, int]]) -> tuple[bool, bool, float]:
+            column, counts = pair
+            sides = {side_anywhere(word) for text in counts for word in text[: thresholds.BRIEF].split()}
+            worded = sum(map(contents.may_be_a_vote, counts)) > 1
+            return sides >= set(SIDES), worded, changes[column] / len(counts) ** 2
+
+        return max(found, key=merit, default=None)
