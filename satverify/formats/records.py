@@ -17,7 +17,7 @@ from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import heads_a_roll, hint, is_a_field, words_of
+from satverify.formats.words.headers import heads_a_roll, hint, words_of
 from satverify.support.errors import InputError, quote, unknown
 from satverify.support.logs import doubt, notes, tentatively
 
@@ -213,9 +213,10 @@ def _roll(sample: Sample, given: Given) -> Block | None:
     def is_a_round(other: int) -> bool:
         votes, others = rows[:, column], rows[:, other]
         title, copied = titles[other], distinct(votes, others) == max(distinct(votes), distinct(others))
-        fact = hint(title).role in ("about_voter", "about_round", "result", "total") or is_a_field(title)
+        field = len(words_of(title)) > 1 and not re.search(r"[\s\d]", title)
+        fact = field or hint(title).role in ("about_voter", "about_round", "result", "total")
         constant = distinct(others) == 1 < distinct(votes) and heads_a_roll(titles[column])
-        again = copied and hint(title).is_("vote", "title") and len(rows) > 2 * SEVERAL
+        again = copied and hint(title).is_("vote", "title") and len(rows) > SEVERAL
         stance = heads_a_roll(title) and len(words_of(title)) == 1 and title != titles[column]
         return not (fact or constant or again or stance) and bool(block.known[others].any())
 

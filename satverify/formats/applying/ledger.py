@@ -146,8 +146,8 @@ class _Books:
         for column in body.others(recipe.votes):
             if number := self.within(body.texts, codes := body.codes[:, column]):
                 other = column in spoken or column == recipe.count or not self._is_of_votes(codes)
-                other |= column in naming and body.tells_apart(column)
                 title = body.header[column]
+                other |= title in body.facts or (column in naming and body.tells_apart(column))
                 other = other or (self._is_a_fact(column) if self.long else self._is_titled(title, codes))
                 reading = body.option("candidate_column" if self.long else "keep_columns", column)
                 remedy = f"{reading} reads them, and {body.option('ignore_columns', column)} drops them"

@@ -34,6 +34,7 @@ class Words:
         self.coded = self.given and all(map(NUMBER.fullmatch, named))
         self.open = False  # whether unknown values are candidates
         self.kept = _folded(options.get("keep_values", ()))
+        self._cores: Mapping[str, str] = {}
         self._separator = options.get("separator", "|")
         self._said = dict.fromkeys(_folded(options.get("no_vote", ())), Meaning.NEITHER)
         self._said |= dict.fromkeys(_folded(options.get("yea", ())), Meaning.YES)
@@ -47,6 +48,10 @@ class Words:
         silent = _folded(options.get("no_vote", ()))
         heard = {text: times for text, times in counts.items() if text.casefold() not in silent}
         words = cls(vocabulary.choose(heard), options)
+        if not (words.given or words.language):
+            cores = vocabulary.cores(heard)
+            words.language = vocabulary.choose({cores[text]: heard[text] for text in cores})
+            words._cores = cores
         return words if words.given or words.language else None
 
     @classmethod
@@ -69,7 +74,7 @@ class Words:
         """What one value says."""
         if (said := self._said.get(text.casefold())) is not None:
             return said
-        found = vocabulary.sense(text, self.language)
+        found = vocabulary.sense(self._cores.get(text, text), self.language)
         return Meaning.UNKNOWN if self.final and found in SIDES else found
 
     def of_cell(self, text: str) -> Meaning:

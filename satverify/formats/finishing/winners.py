@@ -110,7 +110,7 @@ def _result(election: Election, winners: Winners) -> str | None:
         if held.dates or held.share(lambda text: vocabulary.meanings(text)[0] == Meaning.NEITHER) > FEW:
             continue  # no round is won by abstaining
         passed = results.said(title) == (Meaning.YES, True) and not hint(title).sure
-        headed = hint(title).role == "result" or passed
+        headed = hint(".".join(title.split(".")[-2:])).role == "result" or passed  # not a whole document
         headed &= not (winners.sides and held.numbers and len(held.counts) >= SEVERAL)
         plain = held.share(lambda text: bool(winners.side(text, plainly=True))) >= MOST
         of_a_side = any(map(vocabulary.side_anywhere, headers.words_of(title)[1:][-1:]))  # `meaning of yes`
@@ -126,6 +126,11 @@ def _result(election: Election, winners: Winners) -> str | None:
                 continue
         worded = held.share(lambda text: len(text) < BRIEF and bool(results.said(text)[0])) >= NEARLY_ALL
         worded &= not of_a_side
+        # A kind of decision, its number or a field of the document is not its result.
+        headed &= "about_round" not in hint(title).kinds and (
+            len(held.counts) > 1 or hint(title).sure or passed
+        )
+        headed &= len(held.counts) < max(len(texts), SEVERAL) or "id" not in hint(title).kinds
         if winners.sides and held.counts and (headed or worded) and hint(title).role != "title":
             maybe.append(title)
     if fits:

@@ -259,8 +259,9 @@ def _with_names_for_gaps(body: Table, voter: Columns) -> Table:
     if len(voter) > 1 or (own := body.codes[:, voter[0]]).all():
         return body
     titles = {column: body.header[column] for column in body.others(voter)}
-    people = ((column,) for column in titles if keys.names_people(body, column))
-    if not (naming := contents.name_parts(titles) or next(people, ())):
+    people = ((c,) for c in titles if body.codes[own == 0, c].any() and keys.names_people(body, c))
+    naming = contents.name_parts(titles) or max(people, key=lambda key: len(body.tally(*key)), default=())
+    if not naming:
         return body
     (first, which), known = joined(body, naming), own != 0
     parts = zip(*(body.column(column, first) for column in naming), strict=True)

@@ -13,11 +13,11 @@ from satverify.formats.applying import values
 from satverify.formats.applying.values import Words
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables.cells import key, whole_number
-from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, tally
+from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, distinct, tally
 from satverify.formats.thresholds import ALPHABET, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.headers import hint, speaks_of_a_vote
-from satverify.formats.words.vocabulary import SIDES, side_anywhere
+from satverify.formats.words.vocabulary import SIDES, Meaning, side_anywhere
 from satverify.support.bits import Bools
 
 
@@ -52,14 +52,35 @@ class Sample:
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self.table, self._options, self._said = table, options, Words(None, options)
         self.grid = table.codes[contents.sample(table)]
+        facts = (column for column, title in enumerate(table.row(0)) if title in table.facts)
+        unread = [column for column in facts if distinct(self.grid[:, column]) < len(self.grid)]  # no names
         for title in (*options.get("ignore_columns", ()), *options.get("attribute_columns", ())):
             row = table.find_header(title) if options.get("header", True) else None
             titles = [] if row is None else list(map(key, table.row(row)))
-            number = titles.index(key(title)) + 1 if titles else whole_number(title) or 0
-            self.grid[:, number - 1 : number] = 0
+            unread.append(titles.index(key(title)) if titles else (whole_number(title) or 0) - 1)
+        self._pass_over([column for column in unread if 0 <= column < self.grid.shape[1]])
+        self.worded = self._worded()
+        if flags := self._flags():
+            self._pass_over(flags)
+            self.worded = self._worded()
+
+    def _pass_over(self, columns: list[int]) -> None:
+        self.grid[:, columns] = 0
         self._overall = Counter(tally(self.grid))
         self._tally = cache(lambda column: tally(self.grid[:, column]))
         self._counts = cache(self._counted)
+
+    def _flags(self) -> list[int]:
+        """A few columns of true and false are facts, if another has a header or an absence as ballots do."""
+        if self._said.given or len(self.worded) > thresholds.LOOKALIKES:
+            return []
+        flags = [column for column in self.worded if contents.is_a_flag(self._counts(column))]
+        ballots = [column for column in self.worded if flags and column not in flags]
+        absent = (self.worded[c].sense(text) == Meaning.NEITHER for c in ballots for text in self._counts(c))
+        return flags if any(absent) or any(map(self._is_headed, ballots)) else []
+
+    def _is_headed(self, column: int) -> bool:
+        return bool(self.table.such(self.grid[:HEAD_ROWS, column], speaks_of_a_vote).any())
 
     def _may_be_a_vote(self, text: str) -> bool:
         return contents.may_be_a_vote(text) or self._said.is_said(text)
@@ -75,8 +96,7 @@ class Sample:
         """Of a great many columns, some from all over the table."""
         return list(columns)[:: len(columns) // thresholds.GLANCE + 1]
 
-    @cached_property
-    def worded(self) -> dict[int, Words]:
+    def _worded(self) -> dict[int, Words]:
         """The columns that mostly say yes or no, each with its own language."""
 
         @cache  # the columns of a long record are much alike
@@ -129,13 +149,10 @@ class Sample:
         With `headed`, only those count that have a header such as `Vote`.
         """
 
-        def has_header(column: int) -> bool:
-            return bool(self.table.such(self.grid[:HEAD_ROWS, column], speaks_of_a_vote).any())
-
         def cast(column: int) -> int:
             return sum(n for text, n in self._counts(column).items() if self.worded[column].is_cast(text))
 
-        columns = list(filter(has_header, self.worded) if headed else self.worded)
+        columns = list(filter(self._is_headed, self.worded) if headed else self.worded)
         if not columns:
             return None
         column = max(columns, key=lambda c: (np.count_nonzero(self.grid[:, c]), headed and cast(c)))

@@ -29,7 +29,8 @@ class Table:
 
     `lines` are the rows' places in the file, and `widths` the numbers of cells that they had there. If it
     was made of several files or sheets, `parts` has the line after which each begins, and its name.
-    `joined` are the headers of columns from another list. They describe a voter or a round, and name none.
+    A tree knows some columns by their headers: `facts` stand above or beside the votes, and are none. Those
+    that were `joined` from another list do not name a voter or a round either.
     """
 
     texts: list[str]
@@ -38,6 +39,7 @@ class Table:
     widths: Ints
     header: list[str] = field(default_factory=list)
     parts: Starts = ()
+    facts: frozenset[str] = frozenset()
     joined: frozenset[str] = frozenset()
 
     def __len__(self) -> int:

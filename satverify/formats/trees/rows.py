@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress, pairwise
 from typing import Any
 
@@ -44,8 +45,9 @@ def table(documents: Mapping[str, Any], labels: Sequence[str], others: parts.Par
         notes.info("left out %s of another kind, with no vote", plural(int(other.sum()), "record"))
         columns = {title: codes[~other] for title, codes in columns.items() if codes[~other].any()}
         numbers, record = numbers[~other], record[~other]
+    known = partial(replace, facts=frozenset(tree.facts), joined=frozenset(tree.joined))
     if not labels:
-        return replace(root.builder.of_columns(columns, numbers), joined=frozenset(tree.joined))
+        return known(root.builder.of_columns(columns, numbers))
     columns = {"file name" if "file" in columns else "file": root.coded(list(labels))[file[record]]} | columns
     cells = [codes[~other] for title, codes in level.columns.items() if title in tree.votes[level]]
     voting = np.bincount(file[record], np.any(cells, axis=0) if cells else None, len(listed)) > 0
@@ -53,7 +55,9 @@ def table(documents: Mapping[str, Any], labels: Sequence[str], others: parts.Par
         notes.info("no votes were found in %s", listing(map(quote, compress(documents, ~voting))))
         kept = voting[file[record]]
         columns, numbers = {title: codes[kept] for title, codes in columns.items()}, numbers[kept]
-    return root.builder.of_columns(columns, numbers, list(zip(starts.tolist(), documents, strict=False)))
+    return known(
+        root.builder.of_columns(columns, numbers, list(zip(starts.tolist(), documents, strict=False)))
+    )
 
 
 def _of_another_kind(level: Level, votes: Collection[str]) -> Bools:
@@ -76,7 +80,8 @@ def of_records(records: Sequence[tuple[int, dict[str, Any]]], others: parts.Part
 
 class _Tree:
     def __init__(self, root: Level, others: parts.Parts) -> None:
-        self._others, self._texts, self.joined = others, list(root.builder.code), list[str]()
+        self._others, self._texts = others, list(root.builder.code)
+        self.facts, self.joined = list[str](), list[str]()
         self._fields = {level: self._counted(level) for level in root.walk()}
         read = (one for one in self._fields if not (one.path and others.is_ignored("/".join(one.path))))
         self.votes = {level: self._votes_in(level) for level in read}
@@ -139,6 +144,12 @@ class _Tree:
                     own = {"number": level.coded((apart + 1).tolist())} | own
             name = "member" if hint(level.name).role == "vote" else level.name
             columns = _merged(columns, {title: codes[which] for title, codes in own.items()}, name)
+            if level is not chosen and self.votes[chosen]:
+                self.facts += [
+                    new
+                    for new, old in zip(list(columns)[::-1], reversed(own), strict=False)
+                    if old != level.side
+                ]
         for level in (level for level in self._fields if level not in read):
             if level in self.votes and (joined := self._joined(level, columns)):
                 columns = _merged(columns, joined, level.name)

@@ -26,7 +26,7 @@ def as_columns(table: Table, _: Parts) -> Table | None:
     above = tally(labels[:top])
     keys = [code for code, times in table.tally(0).items() if 1 < times <= headers.sum()]
     keys = [code for code in keys if _is_a_key(table.texts[code], above=code in above)][:COMMONEST]
-    if above.keys().isdisjoint(keys):
+    if above.keys().isdisjoint(keys) or 2 * headers.sum() > len(table):
         return None
     section, titles = np.cumsum(headers), [table.texts[code].rstrip(": ") for code in keys]
     facts = np.zeros((section[-1] + 2, len(keys)), np.int32)

@@ -22,7 +22,7 @@ def one_name_a_row(table: Table, others: Parts) -> Table | None:
     sided = any(headers.sides(texts[: thresholds.COMMONEST]) for _, texts in table.head())
     if sided or options.get("format", "long") != "long" or "transpose" in options:
         return None
-    sample = Sample(table, options)
+    sample = Sample(replace(table, facts=frozenset()), options)
     beside = sorted(set(range(min(width, thresholds.COMMONEST))) - sample.worded.keys())
     for column in beside if len(sample.worded) == 1 else ():
         names = names_in(Contents.of(table.texts, sample.grid[1:, column]).counts, options)

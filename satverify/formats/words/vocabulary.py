@@ -6,20 +6,21 @@ docs/reading.md says what the keys of such a file mean.
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from satverify.formats.thresholds import ABBREVIATION, MOST
+from satverify.formats.thresholds import ABBREVIATION, ALPHABET, MOST
 
 LONGEST = 70  # no longer text is looked up as a vote
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "ı": "i"})
 _WORD = re.compile(r"[^\W_]+")
 # What may stand beside a vote. `C-36` is a bill, and `Ayes: 7` is a total.
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]|^\W*\d+\W+|(?<=\S[^\s:])[^\w:]+\d+\W*$")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _BESIDE = "^%s | %s$"
 
 
@@ -159,6 +160,23 @@ def mentions_a_side(text: str, language: Language | None) -> bool:
     """Whether a text is a side in some language, or holds a word for one in this language."""
     words = [word for word in fold(text).split() if len(word) > 1]
     return bool(side_anywhere(text)) or any(sense(word, language) in SIDES for word in words)
+
+
+def cores(texts: Collection[str]) -> dict[str, str]:
+    """The texts without a phrase about the vote that they share, if that leaves a yes and a no.
+
+    So `For the motion` and `Against the motion` are sides, and so are `OPTION_YES` and `OPTION_NO`.
+    """
+    few = [text for text in texts if len(text) <= LONGEST] if len(texts) <= ALPHABET else []
+    cut = {text: _WORD.findall(_HUMP.sub(" ", text)) for text in few}
+    frames = ((w[:at], w[at + 1 :]) for w in cut.values() for at in range(len(w)) if side_anywhere(w[at]))
+    for start, end in frames:
+        alike = {t: w for t, w in cut.items() if w[: len(start)] == start and w[len(w) - len(end) :] == end}
+        found = {text: " ".join(w[len(start) : len(w) - len(end)]) for text, w in alike.items()}
+        about = any(has("vote", word) or has("round", word) for word in (*start, *end))
+        if about and set(map(side_anywhere, found.values())) >= set(SIDES):
+            return found
+    return {}
 
 
 def choose(counts: Mapping[str, int]) -> Language | None:
