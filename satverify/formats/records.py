@@ -18,6 +18,7 @@ from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import heads_a_roll, hint, words_of
+from satverify.formats.words.vocabulary import has
 from satverify.support.errors import InputError, quote, unknown
 from satverify.support.logs import doubt, notes, tentatively
 
@@ -169,7 +170,8 @@ def _as_long(sample: Sample, given: Given, presumed: str | None) -> tuple[Frame,
         sided = (words := recipe.values.words) and values.is_yes_no(recipe.values.counts, words, wary=True)
         wary = presumed is not None or (not recipe.values.sides and options.keys() & _OF_ANY)
         headed = hint(frame.body.header[recipe.votes[0]]).is_("vote")
-        if wary and not headed and (not sided or presumed == "forms"):
+        late = any(has("timestamp", title) for title in frame.body.header[SEVERAL:])  # a form begins with it
+        if wary and not headed and (not sided or (presumed == "forms" and not late)):
             return None
         keep()
     return found

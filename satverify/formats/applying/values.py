@@ -178,6 +178,8 @@ def of(
         usual.subtract(rounds[t])
     yes, no = ([text for text, _ in counts.most_common() if senses[text] == side] for side in SIDES)
     strange = {text: times for text, times in usual.most_common() if times > 0 and not senses[text]}
+    if not (yes and no) and all(len(text) == 1 for text in yes + no):  # beside `F`, `A` may be against
+        strange |= {t: n for t, n in usual.items() if len(t) == 1 and n > 0 and senses[t] == Meaning.ASIDE}
     stands_for: dict[str, str | None] = {text: None for text, times in usual.items() if times > 0}
     for text in counts:
         if text.casefold() in words.kept or (text in strange and words.open and not words.given):

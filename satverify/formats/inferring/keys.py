@@ -55,8 +55,9 @@ class _Sample:
     def may_name(self, column: int) -> bool:
         named = hint(self.header[column]).is_("voter", "round", "name")
         full = np.count_nonzero(self.codes[column]) + named >= NEARLY_ALL * self.rows
-        blank = 2 * self.held[column].share(lambda text: has("blank", text)) > 1
-        return bool(full) and not blank and 1 < self.sizes[column] < (1 if named else 1 - FEW) * self.rows
+        held = self.held[column]
+        other = 2 * held.share(lambda text: has("blank", text)) > 1 or (held.votes and not named)
+        return bool(full) and not other and 1 < self.sizes[column] < (1 if named else 1 - FEW) * self.rows
 
     def merit(self, column: int) -> float:
         role, held = hint(self.header[column]), self.held[column]
@@ -128,7 +129,7 @@ def has_a_row_for_each_person(body: Table) -> bool:
     rows, titles = body.codes[contents.sample(body)], dict(enumerate(body.header[: thresholds.COMMONEST]))
     names = [*((c, c) for c in titles if names_people(body, c)), contents.name_parts(titles)]
     most = max((distinct(*rows.T[list(pair)]) for pair in names if pair), default=0)
-    return most > max(NEARLY_ALL * len(rows), SEVERAL)
+    return most > max(NEARLY_ALL * len(rows), 2)
 
 
 def of_one_round(body: Table, excluded: Collection[int], voter: Columns) -> Keys | None:

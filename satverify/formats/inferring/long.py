@@ -217,7 +217,8 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
     unlikely = not person and ((found.fill < FEW and not headed) or (best not in worded and not motion))
     if not said and (loose or matrix or unlikely or (best not in worded and len(worded) > 1)):
         return ()
-    if (rivals and not headed) or not likely:
+    passed_over = any(headed_as_votes(body.header[c]) > voted[0] for c in likely if c in worded)
+    if (rivals and not headed) or passed_over or not likely:
         remedy = f"{body.option('candidate_column', best)} confirms that, or names another"
         doubt(f"the votes are read from column {body.titles([best])}. {remedy}")
     return (best,)

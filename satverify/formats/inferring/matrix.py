@@ -113,16 +113,20 @@ def _within(body: Table, block: Block, given: Given) -> Block:
             if not own and not describes(body.header[columns[end]]) and not _is_apart(body, columns, end):
                 break
             del columns[end]
-    if len(columns) == 2 and not kept and _says_it_again(*body.codes.T[columns]):
+    if len(columns) == 2 and not kept and _says_it_again(body, columns):
         del columns[1]
     if not columns:
         raise InputError("no column is left to hold votes")
     return replace(block, columns=columns)
 
 
-def _says_it_again(one: Codes, other: Codes) -> bool:
+def _says_it_again(body: Table, columns: list[int]) -> bool:
     """As a code and its label do. Two rounds, or two members, would spell some vote alike."""
-    return distinct(one, other) == distinct(one) == distinct(other) > 2 and not np.isin(one, other).any()
+    one, other = body.codes.T[columns]
+    alike = distinct(one) > 2 or body.texts[one[0]].casefold() == body.texts[other[0]].casefold()
+    return (
+        alike and distinct(one, other) == distinct(one) == distinct(other) and not np.isin(one, other).any()
+    )
 
 
 def _is_apart(body: Table, columns: list[int], end: int) -> bool:

@@ -71,13 +71,14 @@ class Sample:
         self._counts = cache(self._counted)
 
     def _flags(self) -> list[int]:
-        """A few columns of true and false are facts, if another has a header or an absence as ballots do."""
+        """A few columns of true and false are facts, if they never change or another is like a ballot."""
         if self._said.given or len(self.worded) > thresholds.LOOKALIKES:
             return []
         flags = [column for column in self.worded if contents.is_a_flag(self._counts(column))]
         ballots = [column for column in self.worded if flags and column not in flags]
         absent = (self.worded[c].sense(text) == Meaning.NEITHER for c in ballots for text in self._counts(c))
-        return flags if any(absent) or any(map(self._is_headed, ballots)) else []
+        constant = ballots and all(sum(map(self.worded[c].is_cast, self._counts(c))) == 1 for c in flags)
+        return flags if constant or any(absent) or any(map(self._is_headed, ballots)) else []
 
     def _is_headed(self, column: int) -> bool:
         return bool(self.table.such(self.grid[:HEAD_ROWS, column], speaks_of_a_vote).any())

@@ -1,5 +1,6 @@
 """Tables that have a column for each side: with lists of names under `Ayes` and `Noes`, or with a mark."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -213,6 +214,8 @@ def _lists(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> t
         listed[place // len(columns), list(map(index.__getitem__, names[text]))] |= 1 << place % len(columns)
     if not of_members:
         _doubt_slips(list(index), listed)
+        if "repeats" not in given.options:
+            _doubt_namesakes(body, [sides[column] for column in columns], list(map(names.__getitem__, lists)))
         _doubt_second_pair(body, {c: sides[c] for c in columns}, listed)
         body, listed = _whole_rounds(body, columns, listed, given.options)
     kinds = np.array(sorted(tally(listed)), np.int32)
@@ -292,6 +295,19 @@ def _doubt_second_pair(body: Table, sides: dict[int, Meaning], listed: Codes) ->
             f"nobody under {body.titles(odd)} is ever under {body.titles(main)}, but all are read as voters. "
             f"If those are no members, use {remedy}"
         )
+
+
+def _doubt_namesakes(body: Table, sides: list[Meaning], lists: list[list[str]]) -> None:
+    """Two members of one name would be read as one. Tellers may stand in a second list of their side."""
+    for row in range(min(len(body), thresholds.GLANCE)):
+        own = list(zip(sides, lists[row * len(sides) : (row + 1) * len(sides)], strict=True))
+        longest = (max((names for side, names in own if side == one), key=len) for one in SIDES)
+        if twice := [name for name, times in Counter(chain(*longest)).items() if times > 1]:
+            return doubt(
+                f"{quote(twice[0])} is listed twice on {body.place(row)}, and is read as one voter. If two "
+                "members share that name, tell them apart in the file; --repeats all confirms this reading"
+            )
+    return None
 
 
 def _doubt_slips(names: list[str], listed: Codes) -> None:

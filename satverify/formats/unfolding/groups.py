@@ -99,7 +99,7 @@ class _Grouping:
             moves = bool(self._sides) or any(distinct(line[line != 0]) > 1 for line in codes.T)
             named = role.is_(*A_PERSON) or (named and moves)
             full = np.count_nonzero(codes[cast]) >= NEARLY_ALL * cast.sum() > 0
-            if named and full and max(different) > 1 and (own or not held.numbers):
+            if named and full and max(different) > 1 and not held.votes and (own or not held.numbers):
                 return title if _are_of_a_kind(codes) else None
         return None
 

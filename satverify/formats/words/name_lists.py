@@ -58,7 +58,7 @@ def names_in(texts: Collection[str], options: ReadOptions) -> dict[str, list[str
     if len(set(bare.values())) == len(bare):  # a surname may also be a title
         later = bare if titled else (name for some in found.values() for name in some[1:])
         bare |= {name: name for name in later}
-    return {text: list(dict.fromkeys(map(bare.__getitem__, some))) for text, some in found.items()}
+    return {text: list(map(bare.__getitem__, some)) for text, some in found.items()}
 
 
 def _is_no_name(text: str) -> bool:

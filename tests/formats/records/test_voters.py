@@ -149,3 +149,26 @@ def test_a_table_without_yes_and_no_needs_people(here, header, doubted):
 def test_json_without_votes_is_not_taken_for_an_instance(here):
     with pytest.raises(InputError, match="no votes such as yes and no were found"):
         load(saved({"votes": 12}))
+
+
+def test_two_pairs_of_namesakes_are_no_groups_of_columns(here):
+    names = ["Ash", "Oak", "Oak", "Judge", "Judge", "Pine"]
+    election = load(saved([["Motion", *names], *([m, *VOTES[m].values()] for m in MOTIONS)]))
+    assert (len(election.voters), len(election.rounds)) == (6, 4) and election.doubts
+
+
+@pytest.mark.parametrize(("ayes", "noes"), [("Ash, Oak, Oak", "Fir"), ("Ash, Oak", "Fir, Oak")])
+def test_a_name_that_is_listed_twice_in_a_round_is_doubted(here, ayes, noes):
+    path = saved([["Motion", "Ayes", "Noes"], [MOTIONS[0], "Ash, Fir", "Oak"], [MOTIONS[1], ayes, noes]])
+    assert "'Oak' is listed twice on line 3" in load(path).doubts[0] and not load(path, repeats="all").doubts
+
+
+def test_a_member_whose_only_code_is_an_abstention_is_a_voter(here):
+    state = "The United Provinces of the North and the West"
+    codes = {"Yes": 1, "No": -1, "Absent": 0}
+    rolls = ([codes[vote] for vote in roll.values()] for roll in VOTES.values())
+    rows = (
+        [m, *roll[:3], "" if t else 0, *roll[3:]]
+        for t, (m, roll) in enumerate(zip(MOTIONS, rolls, strict=True))
+    )
+    assert state in load(saved([["Motion", *NAMES[:3], state, *NAMES[3:]], *rows]), yea="1", nay="-1").voters

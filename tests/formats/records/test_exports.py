@@ -1,0 +1,63 @@
+"""What the exports of councils and parliaments have around their votes."""
+
+import pytest
+from council import CAST, MOTIONS, NAMES, VOTES, cast, saved, table
+
+from satverify import InputError, load
+
+
+def by_vote(row):
+    return [row(t, v, name, VOTES[m][name]) for t, m in enumerate(MOTIONS) for v, name in enumerate(NAMES)]
+
+
+def test_a_time_stamp_among_many_columns_makes_no_form(here):
+    def row(t, v, name, vote):
+        facts = {"xa": t + 1, "xb": "open", "xc": MOTIONS[t], "xd": "hall", "xe": 2024}
+        return facts | {"timestamp": f"2024-03-0{t + 1}T10:00:00", "xf": name, "xg": vote}
+
+    assert cast(load(saved(table(by_vote(row))))) == CAST
+
+
+def test_a_row_of_positions_may_stand_above_the_header(here):
+    rows = [
+        ["", "Our position", "Support", "Oppose", "Support", "Support"],
+        ["Legislator", "Party", *MOTIONS],
+        *([name, "Vale", *(VOTES[m][name] for m in MOTIONS)] for name in NAMES),
+    ]
+    election = load(saved(rows))
+    assert (cast(election), list(election.rounds), election.doubts) == (CAST, MOTIONS, ())
+
+
+def test_a_letter_that_may_be_the_missing_side_is_doubted(here):
+    letters = {"Yes": "F", "No": "A", "Absent": ""}
+    names = [*NAMES, *(f"{name}son" for name in NAMES)]
+    rows = ([m, *map(letters.get, [*VOTES[m].values()] * 2), "YN"[t == 1]] for t, m in enumerate(MOTIONS))
+    path = saved([["Motion", *names, "Carried?"], *rows])
+    assert "--yea F --nay A" in load(path).doubts[0]
+    assert [len(roll) for roll in cast(load(path, yea="F", nay="A"))] == [2 * len(roll) for roll in CAST]
+
+
+def test_a_column_headed_vote_is_not_passed_over_in_silence(here):
+    def row(t, v, name, vote):
+        return {"Motion": MOTIONS[t], "Member": name, "Vote": "aye", "Xq": ("no", "yes")[(t + v) % 4 == 0]}
+
+    election = load(saved(table(by_vote(row))))
+    assert election.sides[0] == "aye" or "--candidate-column Xq confirms" in election.doubts[0]
+
+
+def test_the_roll_of_a_small_board_is_no_table_of_parties_and_sexes(here):
+    rolls = zip(NAMES[:5], ["Vale", "Hill", "Bay", "Vale", "Hill"], "FMFMF", strict=True)
+    rows = [{"Member": n, "Xa": party, "Xb": sex, "Vote": VOTES[MOTIONS[0]][n]} for n, party, sex in rolls]
+    assert cast(load(saved(table(rows)))) == CAST[:1]
+
+
+def test_flags_that_never_change_are_no_rounds_beside_a_unanimous_vote(here):
+    election = load(saved([{"Naam": name, "Xq": "Voor", "Ya": False, "Yb": False} for name in NAMES]))
+    assert cast(election) == [dict.fromkeys(NAMES, "Yes")]
+
+
+def test_a_refusal_shows_the_column_whose_values_speak_of_both_sides(here):
+    said = {"Yes": "Firmly for ousting", "No": "Against it", "Absent": "Undeclared"}
+    rows = [{"Who": n, "Xa": "TS"[v % 2], "Xb": said[VOTES[MOTIONS[0]][n]]} for v, n in enumerate(NAMES)]
+    with pytest.raises(InputError, match="Column 3, 'Xb', may hold them"):
+        load(saved(table(rows)))
