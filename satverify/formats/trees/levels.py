@@ -148,13 +148,9 @@ class Level:
 
     def _add(self, title: Title, values: list[Any], depth: int) -> None:
         limits.at_most(depth + len(title), limits.JSON_DEPTH, "the depth of the JSON")
-        values = reshaping.as_objects(reshaping.lifted(title[-1], values)) if title and values else values
-        kinds = set(map(type, values))
-        if list in kinds and not title and 2 * sum(isinstance(v, dict | list) for v in values) < len(values):
-            values = [text_of(v) if isinstance(v, list) and keys.is_plain(v) else v for v in values]
-            kinds = set(map(type, values))  # a few items in parts, as `["Ash", "by proxy"]` among names
-        if list in kinds:
-            self.lists[title] = self._naming[title] = self._lists_among([title], values)
+        values = reshaping.under(title[-1], values) if title else reshaping.as_items(values)
+        if list in (kinds := set(map(type, values))):
+            self.lists[title] = self._naming[title] = self._lists_among([title], values)[0]
         elif dict in kinds:
             values = values if kinds == {dict} else reshaping.all_objects(values)
             self._naming |= {title: values} if title else {}
@@ -163,13 +159,13 @@ class Level:
         else:
             self.fields[title] = self.coded(values)
 
-    def _lists_among(self, titles: list[Title], values: list[Any]) -> list[Any]:
-        """Each item has a value under each title. One that stands in place of a list is a field."""
+    def _lists_among(self, titles: list[Title], values: list[Any]) -> tuple[list[Any], list[Any]]:
+        """Each item has a value under each title. Those that stand in place of a list become fields."""
         lists, strays = reshaping.lists_apart(values)
         for place, title in enumerate(titles):
             if any(own := strays[place :: len(titles)]):
                 self.fields[title] = self.coded(own)
-        return lists
+        return lists, list(filter(None, strays))
 
     def _add_repeated(self, title: Title, objects: list[dict[str, Any]]) -> bool:
         """Take in plain objects of which few differ, looking at each of those once."""
@@ -208,8 +204,8 @@ class Level:
     def _add_sides(self, title: Title, objects: list[dict[str, Any]], sides: dict[str, str]) -> None:
         titles, number = [(*title, key) for key in sides], len(sides)
         values = [one.get(key) for one in objects for key in sides]
-        held = self._lists_among(titles, values)
-        if strays := [v for v, kept in zip(values, held, strict=True) if v and kept is None]:
+        held, strays = self._lists_among(titles, values)
+        if strays:
             said = listing(dict.fromkeys(map(quote, strays)), 4)
             notes.info("not read as names, though they stand under a side in place of a list: %s", said)
         lists = [names or [] for names in held]

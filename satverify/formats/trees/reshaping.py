@@ -14,7 +14,19 @@ from satverify.support import limits
 _NOTHING: dict[str, Any] = {}
 
 
-def lifted(key: str, values: list[Any]) -> list[Any]:
+def under(key: str, values: list[Any]) -> list[Any]:
+    """The values that the items of a level have under one key."""
+    return as_objects(_lifted(key, values)) if values else values
+
+
+def as_items(values: list[Any]) -> list[Any]:
+    """The items of a list. A few may come in parts, as `["Ash", "by proxy"]` does among names."""
+    if list not in map(type, values) or 2 * sum(isinstance(v, dict | list) for v in values) >= len(values):
+        return values
+    return [text_of(value) if isinstance(value, list) and is_plain(value) else value for value in values]
+
+
+def _lifted(key: str, values: list[Any]) -> list[Any]:
     """An agenda's items may hold further items under the same key. Each is put behind its parent."""
 
     def members(held: Any) -> list[dict[str, Any]]:

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, chain, combinations, islice
 from posixpath import dirname
 
 import numpy as np
@@ -185,7 +185,15 @@ def _is_of_parties(titles: Iterable[str]) -> bool:
     return "party" in kinds and kinds.isdisjoint(headers.A_PERSON)
 
 
-def _doubt_copies(pieces: Iterable[_Piece]) -> None:
+def _doubt_copies(pieces: Collection[_Piece]) -> None:
+    kinds = list({piece.titles: piece for piece in pieces}.values())[: thresholds.RUNS]
+    versions = (pair for pair in combinations(kinds, 2) if _have_the_same_rounds(*pair))
+    for one, other in islice(chain(_copies(pieces), versions), 1):
+        found = f"{quote(other.name)} seems to be a copy of {quote(one.name)}, and both are read"
+        doubt(f"{found}; {spelt('ignore_parts', other.name)} leaves it out")
+
+
+def _copies(pieces: Iterable[_Piece]) -> Iterator[tuple[_Piece, _Piece]]:
     """Two rounds or members may have equal votes, but tables that name both are alike only as copies."""
     first: dict[object, _Piece] = {}
     for piece in pieces:
@@ -198,10 +206,17 @@ def _doubt_copies(pieces: Iterable[_Piece]) -> None:
             table = piece.table
             other = first.setdefault((len(table), *table.row(-1), *table.row(len(table) // 2)), piece)
             if other is not piece and all(table.row(r) == other.table.row(r) for r in range(len(table))):
-                remedy = spelt("ignore_parts", piece.name)
-                found = f"{quote(piece.name)} is a copy of {quote(other.name)}, and both are read"
-                return doubt(f"{found}; {remedy} leaves it out")
-    return None
+                yield other, piece
+
+
+def _have_the_same_rounds(one: _Piece, other: _Piece) -> bool:
+    """As a table has with its cleaned version, in which a few columns come or go."""
+    if len(one.table) != len(other.table):
+        return False
+    ours, theirs = one.fields(), other.fields()
+    same = [title for title in ours if ours[title] == theirs.get(title)]
+    named = any(headers.hint(title).is_("round", "title") and len(ours[title]) > 2 for title in same)
+    return named and len(same) >= thresholds.MOST * min(len(ours), len(theirs))
 
 
 def _votes(group: list[_Piece], options: ReadOptions) -> Counter[str]:

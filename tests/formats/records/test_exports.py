@@ -1,5 +1,7 @@
 """What the exports of councils and parliaments have around their votes."""
 
+from pathlib import Path
+
 import pytest
 from council import CAST, MOTIONS, NAMES, VOTES, cast, saved, table
 
@@ -61,3 +63,12 @@ def test_a_refusal_shows_the_column_whose_values_speak_of_both_sides(here):
     rows = [{"Who": n, "Xa": "TS"[v % 2], "Xb": said[VOTES[MOTIONS[0]][n]]} for v, n in enumerate(NAMES)]
     with pytest.raises(InputError, match="Column 3, 'Xb', may hold them"):
         load(saved(table(rows)))
+
+
+@pytest.mark.parametrize(("again", "doubted"), [(MOTIONS, True), ([f"{m} II" for m in MOTIONS], False)])
+def test_a_cleaned_version_beside_the_record_is_doubted(here, again, doubted):
+    Path("votes").mkdir()
+    saved(table([{"Motion": m, "Remarks": "raw"} | VOTES[m] for m in MOTIONS]), "votes/a")
+    saved(table([{"Motion": new} | VOTES[m] for m, new in zip(MOTIONS, again, strict=True)]), "votes/b")
+    assert any("'b.csv' seems to be a copy of 'a.csv'" in doubt for doubt in load("votes").doubts) == doubted
+    assert not load("votes", ignore_parts=["b.csv"]).doubts
