@@ -1,5 +1,6 @@
 """A tree by levels. A level has all that stands at one path, with a column for each of its plain values."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
@@ -11,7 +12,7 @@ from satverify.formats.applying.recipe import numbered, told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import Builder, text_of
 from satverify.formats.tables.table import Codes, distinct
-from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE, SAMPLE_ROWS
+from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE, MOST, SAMPLE_ROWS
 from satverify.formats.trees import keys, reshaping
 from satverify.formats.words import vocabulary
 from satverify.formats.words.contents import frequent, may_be_a_vote
@@ -247,9 +248,16 @@ class Level:
                 elif alone and level is self.above and len(own := keys.names(held[0])) == len(self):
                     self._name_rows(other, own, len(values[rows[0]]), level)
         if not names and title:
-            return
+            lengths = Counter(len(values[row]) for row in rows)
+            if max(lengths.values()) <= max(MOST * len(rows), 1):
+                return
+            said = (
+                f"the lists under {quote(title[-1])} name nobody, so each place in them is read as a column"
+            )
+            uneven = ", though they differ in length" * (len(lengths) > 1)
+            (doubt if uneven else notes.info)("%s%s", said, uneven)
         places = [f"column {place + 1}" for place in range(max(len(values[row]) for row in rows))]
-        if alone and not names and keys.is_a_header(values[0], values[1:], self.words):
+        if (alone or title) and not names and keys.is_a_header(values[0], values[1:], self.words):
             places[: len(values[0])] = told_apart([t or p for t, p in zip(values[0], places, strict=False)])
             values, rows = [None, *values[1:]], rows[1:]
         names = names or dict.fromkeys(rows, places)

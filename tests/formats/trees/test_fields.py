@@ -123,3 +123,17 @@ def test_a_kind_or_a_number_of_a_decision_is_not_offered_as_its_result(here, fie
     said = (lambda t: f"d{t}") if "id" in field else lambda t: "recorded"
     record = [{"number": t, field: said(t), "roll": votes(ROLLS[t % 4])} for t in range(6)]
     assert not read(record).doubts
+
+
+@pytest.mark.parametrize("cut", [0, 1])
+def test_votes_without_names_go_by_their_places(here, cut):
+    some = [*ROLLS, ROLLS[0][: len(NAMES) - cut]]
+    election = read([{"title": f"Motion {t}", "votes": list(map(WORDS.get, r))} for t, r in enumerate(some)])
+    assert (len(election.voters), rolls(election)) == (len(NAMES), cast(some))
+    assert ["differ in length" in doubt for doubt in election.doubts] == [True] * cut
+
+
+def test_rows_of_cells_are_a_table(here):
+    rows = [["Motion", *NAMES], *([f"Motion {t}", *map(WORDS.get, roll)] for t, roll in enumerate(ROLLS))]
+    election = read({"rows": [{"cells": row} for row in rows]})
+    assert (list(election.voters), rolls(election), election.doubts) == (NAMES, cast(ROLLS), ())
