@@ -13,7 +13,7 @@ from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import COMMONEST, GLANCE, MOST, PEOPLE, SEVERAL
 from satverify.formats.words.contents import Contents, describes, like, roundness
-from satverify.formats.words.headers import OF_A_ROUND, hint
+from satverify.formats.words.headers import OF_A_ROUND, heads_a_roll, hint
 from satverify.formats.words.vocabulary import has
 from satverify.support.errors import listing, quote
 from satverify.support.logs import doubt
@@ -56,6 +56,8 @@ def _strangers(election: Election, names: Contents, recipe: Recipe) -> Iterator[
         phrase = full and later and all(word.islower() and not has("particle", word) for word in later)
         if (phrase or re.fullmatch(r"[a-z]+(?:[._][a-z]+)*", name)) and not fellow(name):
             yield entry, "is no name as the others are"
+        elif recipe.layout == "transposed" and heads_a_roll(name) and len(election.voters) > 1:
+            yield entry, "is headed as if each row were one vote"
         elif alone[entry] and (recipe.unfolded or not (roundness(name) < PEOPLE or re.search(r"\d", name))):
             yield entry, "never votes beside another"
 

@@ -166,10 +166,12 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
         naming = pair
     ids = [c for c in alike if "id" in hints[c].kinds and hints[c].role in ("voter", "id", "body")]
     ids = [c for c in ids if sample.together(c, round) >= sample.together(key, round)]  # none is shared
-    ids = [c for c in ids if hints[c].role == "voter"] or ids
     if not ids:
         return naming
     which = joined(body, naming)[1]
+    # A running number passes from one member to the next when somebody comes or goes.
+    steady = (c for c in ids if (1 - FEW) * distinct(which, body.codes[:, c]) <= distinct(which))
+    ids = [c for c in ids if hints[c].role == "voter"] or list(steady)
     sizes = {column: len(body.tally(column)) for column in ids}
     naming = next(((c,) for c in ids if _disagree(which, body.codes[:, c])), naming)
     if coarser := [c for c in ids if sizes[c] < sizes.get(naming[0], 0) and hints[c].role != "voter"]:

@@ -211,6 +211,7 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
     names = Contents.of(body.texts, rows[:, found.voter[-1]])
     people = names.roundness < PEOPLE or (person and motion)
     roll = found.fill >= MOST and len(names.counts) >= SEVERAL and people
+    roll |= people and headed and len(rivals) < thresholds.FAR_AHEAD
     matrix = rivals and not roll and not (person and (headed or (voted[0] > 1 and motion)))
     thin = len(worded) > 2 and len(rows) < 2 * distinct(rows[:, found.round[-1]])  # such keys fit by chance
     matrix = matrix or thin or _has_peers(body, best, likely, roll or person)

@@ -72,3 +72,30 @@ def test_a_cleaned_version_beside_the_record_is_doubted(here, again, doubted):
     saved(table([{"Motion": new} | VOTES[m] for m, new in zip(MOTIONS, again, strict=True)]), "votes/b")
     assert any("'b.csv' seems to be a copy of 'a.csv'" in doubt for doubt in load("votes").doubts) == doubted
     assert not load("votes", ignore_parts=["b.csv"]).doubts
+
+
+def sitting(t):
+    """Two members give way to two others, and the rest move up."""
+    return NAMES[:-2] if t < 2 else NAMES[2:]
+
+
+def test_a_running_number_does_not_stand_for_the_member(here):
+    rows = [
+        {"File": t + 70, "Nr": place, "Name": name, "Vote": VOTES[m][name]}
+        for t, m in enumerate(MOTIONS)
+        for place, name in enumerate(sitting(t), 1)
+    ]
+    right = [{name: roll[name] for name in sitting(t) if name in roll} for t, roll in enumerate(CAST)]
+    assert cast(load(saved(table(rows)))) == right
+
+
+def test_a_recommendation_beside_each_vote_makes_no_matrix(here):
+    rows = [
+        {"Fund": f"{name} Trust", "Proposal": f"Plan {t}", "Xa": ("For", "Against")[(t + v) % 3 > 1]}
+        | {"Vote Cast": ("For", "Against")[t * v % 5 == 1]}
+        for t in range(12)
+        for v, name in enumerate(NAMES)
+        if (t + v) % 2 or v == t % 3
+    ]
+    election = load(saved(table(rows)))
+    assert (len(election.voters), len(election.rounds)) == (len(NAMES), 12)

@@ -39,6 +39,7 @@ DOUBTFUL = [
     wide(WORDS, "Ann Ash,No,Yes,No,Yes"),
     wide(WORDS, "Staff advice,Yes,Yes,No,Yes"),
     turned("Pass", "Yes", "Yes", "No", "Yes"),
+    turned("Vote Cast", "Yes", "Yes", "No", "Yes"),
     turned("staff", "Yes", "Yes", "No", "Yes"),
     turned("Ann Ash", "Yes", "Yes", "No", "Yes"),
     turned("Result", "Carried", "Tabled", "Lost", "Carried"),
