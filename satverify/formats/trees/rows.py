@@ -21,7 +21,7 @@ from satverify.formats.trees.levels import KEY, SIDE, Level
 from satverify.formats.words.contents import Contents, describes, frequent, is_a_flag
 from satverify.formats.words.headers import headed_as_votes, heads_a_roll, hint, side
 from satverify.formats.words.vocabulary import SIDES
-from satverify.support.bits import Bools
+from satverify.support.bits import Bools, Ints
 from satverify.support.errors import listing, plural, quote
 from satverify.support.logs import doubt, notes
 
@@ -139,7 +139,7 @@ class _Tree:
                 apart = level.parent if apart is None else apart[level.parent]
                 for codes in own.values():
                     apart = numbered(together(apart, codes))[1]
-                if distinct(apart) < len(level):
+                if distinct(apart) < len(level) and not self._is_named_below(chosen, which):
                     apart = np.arange(len(level))
                     own = {"number": level.coded((apart + 1).tolist())} | own
             name = "member" if hint(level.name).role == "vote" else level.name
@@ -169,6 +169,14 @@ class _Tree:
                         f"{spelt('ignore_parts', '/'.join(level.path))} confirms that it is none"
                     )
         return columns
+
+    def _is_named_below(self, chosen: Level, which: Ints) -> bool:
+        """Whether a field beside the votes tells apart the items that they stand in, as a motion does."""
+        first, item = numbered(which)
+        own = (codes for title, codes in chosen.columns.items() if title not in self.votes[chosen])
+        return any(
+            distinct(codes[first]) == len(first) and (codes == codes[first][item]).all() for codes in own
+        )
 
     def _beside_the_roll(self, level: Level) -> Iterator[str]:
         """If the votes stand together under a key, a field beside it is no vote, whatever it says."""

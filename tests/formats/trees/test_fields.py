@@ -137,3 +137,20 @@ def test_rows_of_cells_are_a_table(here):
     rows = [["Motion", *NAMES], *([f"Motion {t}", *map(WORDS.get, roll)] for t, roll in enumerate(ROLLS))]
     election = read({"rows": [{"cells": row} for row in rows]})
     assert (list(election.voters), rolls(election), election.doubts) == (NAMES, cast(ROLLS), ())
+
+
+def test_answers_that_look_alike_keep_the_names_of_their_rounds(here):
+    record = [
+        {"value": [one | {"DocumentID": 70 + t} for one in votes(roll)]} for t, roll in enumerate(ROLLS)
+    ]
+    assert read(record).rounds == ("70", "71", "72", "73")
+    unanimous = ["Y" * len(NAMES), "N" * len(NAMES)]
+    assert rolls(read([{"value": votes(roll)} for roll in unanimous])) == cast(unanimous)
+
+
+def test_two_small_rolls_of_one_title_are_two_rounds(here):
+    def record(t):
+        sitting = votes(ROLLS[t % 4])[4:] if t == 7 else votes(ROLLS[t % 4])[: 4 if t == 0 else None]
+        return {"title": f"Plan {'abcdefga'[t]}", "item": t % 3, "votes": sitting}
+
+    assert len(read(list(map(record, range(8)))).rounds) == 8
