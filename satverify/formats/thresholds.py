@@ -5,6 +5,7 @@ Where a plain majority decides, the code says so, and needs no number.
 
 MOST = 0.7  # a line holds dates, names or the like if so many of its cells do; the rest are gaps and slips
 NEARLY_ALL = 0.9  # what should hold of every row may fail in a few, since clerks make slips
+FULL = 0.95  # a column with more gaps names the voters only if no other can
 FEW = 0.2  # up to this share, cases are exceptions and no pattern
 RARE = 0.01  # an unknown value in fewer cells than this hardly moves a verdict, and gets only a note
 SEVERAL = 5  # so many cases can be alike, or all different, by chance

@@ -161,7 +161,8 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
     # A seat's number is a better key than the names of those who held it, but it is no voter.
     seated = [c for c in people if sample.together(c, round) >= NEARLY_ALL * sample.together(key, round)]
     alike = sorted({*_alike(sample, key, usable, 1 / (1 - FEW)), *seated})
-    naming: Columns = (max(alike, key=lambda c: _naming(hints[c].role, sample.held[c]) + (c == key) / 4),)
+    full = [c for c in alike if np.count_nonzero(sample.codes[c]) >= thresholds.FULL * sample.rows] or alike
+    naming: Columns = (max(full, key=lambda c: _naming(hints[c].role, sample.held[c]) + (c == key) / 4),)
     if (pair := contents.name_parts({c: body.header[c] for c in own})) and naming[0] not in people:
         naming = pair
     ids = [c for c in alike if "id" in hints[c].kinds and hints[c].role in ("voter", "id", "body")]

@@ -71,6 +71,16 @@ MANY = (
 CASES = {
     "MOST": (1.01, turned("Fate", "Carried", "Carried", "Lost", "Carried"), has_results),
     "NEARLY_ALL": (1.01, long("A,B,C"), is_the_record),
+    "FULL": (
+        0,
+        keyed(
+            "Member ID,Surname,Motion,Vote",
+            SURNAMES,
+            MOTIONS,
+            lambda v, t: f"{70 + v}," if v or t > 1 else ",",
+        ),
+        lambda election: list(election.voters) == SURNAMES,
+    ),
     "FEW": (0, wide().replace("Yes,Yes,No,No", "Yes,Yes,No"), None),
     "RARE": (0, MANY.replace("Yes", "Hm", 1), lambda election: not election.doubts),
     "SEVERAL": (
