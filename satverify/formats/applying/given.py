@@ -1,6 +1,6 @@
 """What the options, and the headers that we document, say of a table. Inference fills in only the rest."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from satverify.election.details import Details
@@ -8,6 +8,7 @@ from satverify.formats.applying.recipe import Columns
 from satverify.formats.options import ReadOptions, Remembered
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import HEAD_ROWS, Table
+from satverify.formats.words.vocabulary import SIDES, Meaning
 from satverify.support.errors import InputError, quote
 
 _ABOUT = ("result_column", "weight_column", "date_column")
@@ -82,6 +83,17 @@ class Given:
             place = f"begins with {quote(text)}, or on such a line"
             raise InputError(f"--result-row: no row below the header {place}")
         return rows[:1]
+
+    def with_sides(self, titles: list[str], sides: Mapping[int, Meaning]) -> ReadOptions:
+        """The options under which the headers of some columns are themselves the votes."""
+        yea, nay = ([Remembered(titles[c]) for c in sides if sides[c] == side] for side in SIDES)
+        neither = [titles[column] for column, sense in sides.items() if sense not in SIDES]
+        return {
+            **self.options,
+            "yea": yea,
+            "nay": nay,
+            "no_vote": [*self.options.get("no_vote", ()), *neither],
+        }
 
     def title_of(self, table: Table, row: int) -> str:
         """The title by which a later step finds the row of results, if this is it."""

@@ -102,6 +102,10 @@ class Table:
         """All but some of the rows."""
         return self.rows(~np.isin(np.arange(len(self)), rows)) if rows else self
 
+    def lone(self) -> list[int]:
+        """The rows that have only one cell, as titles and footnotes do."""
+        return list(np.flatnonzero(np.count_nonzero(self.codes, axis=1) == 1).tolist())
+
     def turned(self) -> "Table":
         """The cells with rows and columns exchanged, to look at."""
         width = self.codes.shape[1]

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from council import CAST, MOTIONS, NAMES, VOTES, cast, saved, table
+from council import CAST, MOTIONS, NAMES, VOTES, cast, saved, table, who
 
 from satverify import InputError, load
 
@@ -99,3 +99,9 @@ def test_a_recommendation_beside_each_vote_makes_no_matrix(here):
     ]
     election = load(saved(table(rows)))
     assert (len(election.voters), len(election.rounds)) == (len(NAMES), 12)
+
+
+@pytest.mark.parametrize("more", [["Total", 24, 4, "", ""], ["Total", 24, 4, 10, 12], ["", "-", "-", "", ""]])
+def test_a_row_of_totals_or_units_beside_lists_is_no_round(here, more):
+    rows = ([m, 6, 1, *(", ".join(who(m, side)) for side in ("Yes", "No"))] for m in MOTIONS)
+    assert cast(load(saved([["Motion", "Seats", "Hours", "Ayes", "Noes"], *rows, more]))) == CAST
