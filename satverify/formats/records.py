@@ -17,7 +17,7 @@ from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import heads_a_roll, hint, words_of
+from satverify.formats.words.headers import heads_a_roll, hint, is_joined, words_of
 from satverify.formats.words.vocabulary import has
 from satverify.support.errors import InputError, quote, unknown
 from satverify.support.logs import doubt, notes, tentatively
@@ -215,15 +215,17 @@ def _roll(sample: Sample, given: Given) -> Block | None:
     def is_a_round(other: int) -> bool:
         votes, others = rows[:, column], rows[:, other]
         title, copied = titles[other], distinct(votes, others) == max(distinct(votes), distinct(others))
-        field = len(words_of(title)) > 1 and not re.search(r"[\s\d]", title)
-        fact = field or hint(title).role in ("about_voter", "about_round", "result", "total")
-        constant = distinct(others) == 1 < distinct(votes) and heads_a_roll(titles[column])
+        fact = is_joined(title) or hint(title).role in ("about_voter", "about_round", "result", "total")
         again = copied and hint(title).is_("vote", "title") and len(rows) > SEVERAL
         stance = heads_a_roll(title) and len(words_of(title)) == 1 and title != titles[column]
+        constant = distinct(others) == 1 < distinct(votes) and heads_a_roll(titles[column])
         return not (fact or constant or again or stance) and bool(block.known[others].any())
 
     named = any(Contents.of(sample.table.texts, cells).distinct for cells in np.delete(rows, column, 1).T)
-    return block if named and not any(map(is_a_round, sample.worded.keys() - {column})) else None
+    others = sample.worded.keys() - {column}
+    if hint(titles[column]).role == "result" and sum(distinct(rows[:, c]) > 1 for c in others) > 1:
+        return None  # `Vote result` beside the members, whose votes may be in other words
+    return block if named and not any(map(is_a_round, others)) else None
 
 
 def _only_labels_beside(sample: Sample, block: Block) -> bool:

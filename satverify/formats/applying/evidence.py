@@ -22,8 +22,6 @@ from satverify.support.logs import doubt
 
 def check(body: Table, recipe: Recipe, words: Words, election: Election, options: ReadOptions) -> None:
     """Point out one that rests on something else. Empty cells are no such thing, but for headings."""
-    if words.open:
-        return
     if recipe.layout != "long" and recipe.unfolded is None:
         _doubt_headings(body, recipe, options)
         _doubt_labels(body, recipe, options)

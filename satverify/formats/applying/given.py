@@ -87,13 +87,8 @@ class Given:
     def with_sides(self, titles: list[str], sides: Mapping[int, Meaning]) -> ReadOptions:
         """The options under which the headers of some columns are themselves the votes."""
         yea, nay = ([Remembered(titles[c]) for c in sides if sides[c] == side] for side in SIDES)
-        neither = [titles[column] for column, sense in sides.items() if sense not in SIDES]
-        return {
-            **self.options,
-            "yea": yea,
-            "nay": nay,
-            "no_vote": [*self.options.get("no_vote", ()), *neither],
-        }
+        silent = [*self.options.get("no_vote", ()), *(titles[c] for c in sides if sides[c] not in SIDES)]
+        return {**self.options, "yea": yea, "nay": nay, "no_vote": silent}
 
     def title_of(self, table: Table, row: int) -> str:
         """The title by which a later step finds the row of results, if this is it."""

@@ -73,8 +73,9 @@ def check(
         doubt(f"the votes do not include {found}: {where}")
     if recipe.values.sides is None:
         return None
-    voters.check(frame.body, recipe, election, options)
-    evidence.check(frame.body, recipe, words, election, options)
+    if not words.open:  # under our own headers, nothing was guessed
+        voters.check(frame.body, recipe, election, options)
+        evidence.check(frame.body, recipe, words, election, options)
     return totals
 
 

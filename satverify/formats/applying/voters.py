@@ -51,10 +51,11 @@ def _strangers(election: Election, names: Contents, recipe: Recipe) -> Iterator[
     fellow, full = like(election.voters), 2 * names.share(lambda name: roundness(name) < PEOPLE) > 1
     company = np.bitwise_count(election.turnout()).sum(axis=1) > 1
     alone = parts.present(election, ~company) & ~parts.present(election, company) & company.any()
+    fields = list(filter(re.compile(r"[a-z]+(?:[._][a-z]+)*").fullmatch, election.voters))
     for entry, name in enumerate(election.voters):
         later = name.split()[1:]
         phrase = full and later and all(word.islower() and not has("particle", word) for word in later)
-        if (phrase or re.fullmatch(r"[a-z]+(?:[._][a-z]+)*", name)) and not fellow(name):
+        if (phrase or (len(fields) <= 2 and name in fields)) and not fellow(name):
             yield entry, "is no name as the others are"
         elif recipe.layout == "transposed" and heads_a_roll(name) and len(election.voters) > 1:
             yield entry, "is headed as if each row were one vote"
@@ -76,6 +77,5 @@ def _remedy(body: Table, recipe: Recipe, entry: int, options: ReadOptions) -> st
     there = np.isin(body.lines, lines)  # a line may hold a whole roll
     alone = (np.count_nonzero(body.codes[there][:, recipe.votes]) if turned else there.sum()) == hers.sum()
     leave = " ".join(spelt("ignore_rows", str(line)) for line in lines[:COMMONEST]) + " leaves it out"
-    return (
-        f"{leave if alone else 'If it is none, delete it'}, and --keep-row {lines[0]} confirms this reading"
-    )
+    leave = leave if alone else "If it is none, delete it"
+    return f"{leave}, and --keep-row {lines[0]} confirms this reading"

@@ -127,10 +127,9 @@ def _result(election: Election, winners: Winners) -> str | None:
         worded = held.share(lambda text: len(text) < BRIEF and bool(results.said(text)[0])) >= NEARLY_ALL
         worded &= not of_a_side
         # A kind of decision, its number or a field of the document is not its result.
-        headed &= "about_round" not in hint(title).kinds and (
-            len(held.counts) > 1 or hint(title).sure or passed
-        )
-        headed &= len(held.counts) < max(len(texts), SEVERAL) or "id" not in hint(title).kinds
+        kinds, sure = hint(title).kinds, hint(title).sure or passed
+        headed &= "about_round" not in kinds and (len(held.counts) > 1 or sure)
+        headed &= "id" not in kinds or len(held.counts) < max(len(texts), SEVERAL)
         if winners.sides and held.counts and (headed or worded) and hint(title).role != "title":
             maybe.append(title)
     if fits:

@@ -37,13 +37,14 @@ def label(table: Table, row: int, block: Block) -> str:
         """A voter's state may be `NE` and her party `Con` or `NA`. A flag or a result comes in many rows."""
         worded = headers.side(text) in SIDES or results.said(text)[1]
         times = table.tally(column)[table.codes[row, column]] if worded or hint(text).sure else 0
-        plain = vocabulary.has("blank", text) or (hint(text).sure and 2 * times > len(table))
+        blank = vocabulary.has("blank", " ".join(headers.words_of(text)) or text)
+        plain = blank or (hint(text).sure and 2 * times > len(table))
         return plain or (worded and (len(text) < thresholds.MARK or times > 1))
 
     cells = {column: text for column, text in enumerate(table.padded(row, block.columns[0])) if text}
     texts = [text for column, text in cells.items() if not is_a_fact(column, text)] or list(cells.values())
     people = [text for text in texts if " " in text and contents.is_a_person(text)]
-    known = [text for text in texts if hint(text).sure or (headers.side(text) and people in ([], [text]))]
+    known = [text for text in texts if hint(text).sure or headers.side(text)]
     return (known or people or ["", *texts][-1:])[0]
 
 
@@ -167,7 +168,6 @@ def impostors(
         return {code for code in tally(line.codes[:GLANCE]) if sense(code) in SIDES}
 
     usual = set[int]().union(*map(spellings, lines[quarter:-quarter][: thresholds.COMMONEST]))
-
     fellow = contents.like(line.title for line in lines)
 
     @cache

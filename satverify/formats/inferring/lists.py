@@ -67,14 +67,11 @@ def infer(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> tu
 
 def _summing(body: Table, sides: list[int]) -> list[int]:
     """The rows that list no name, and are titled as a total or, unlike all others, not at all."""
-    named, titles = (
-        body.such(body.codes[:, sides], lambda text: not text.isdecimal()).any(axis=1),
-        body.codes[:, 0],
-    )
+    named = body.such(body.codes[:, sides], lambda text: not text.isdecimal()).any(axis=1)
+    titles = body.codes[:, 0]
     untitled = (titles == 0) & titles[named].all() & named.any()
-    return list(
-        np.flatnonzero(~named & (untitled | body.such(titles, partial(vocabulary.has, "sum")))).tolist()
-    )
+    odd = untitled | body.such(titles, partial(vocabulary.has, "sum"))
+    return list(np.flatnonzero(odd & ~named).tolist())
 
 
 def _whole_rounds(body: Table, sides: list[int], listed: Codes, options: ReadOptions) -> tuple[Table, Codes]:

@@ -124,9 +124,8 @@ def _says_it_again(body: Table, columns: list[int]) -> bool:
     """As a code and its label do. Two rounds, or two members, would spell some vote alike."""
     one, other = body.codes.T[columns]
     alike = distinct(one) > 2 or body.texts[one[0]].casefold() == body.texts[other[0]].casefold()
-    return (
-        alike and distinct(one, other) == distinct(one) == distinct(other) and not np.isin(one, other).any()
-    )
+    in_step = distinct(one, other) == distinct(one) == distinct(other)
+    return alike and in_step and not np.isin(one, other).any()
 
 
 def _is_apart(body: Table, columns: list[int], end: int) -> bool:
@@ -204,7 +203,7 @@ def _describing(body: Table, block: Block, layout: str, given: Given) -> set[int
             witnesses = inside + named + _has_one_code(body, column, block)
             belongs = edges.could_be_a_round(body, column, block) if wide else witnesses > 1
         else:  # a member who never voted, or a round without votes
-            alike = abs(roundness(title) - titles.roundness) < thresholds.MOST and fellow(title)
+            alike = abs(roundness(title) - titles.roundness) < thresholds.MOST and (wide or fellow(title))
             alike &= named or not people or titles.roundness > thresholds.PEOPLE
             alike &= named or hint(title).role in ("", *(hint(text).role for text in titles.counts))
             alike &= len(block.columns) > 1 or shape(title) in map(shape, titles.counts)

@@ -86,9 +86,8 @@ def _with_stages(body: Table, recipe: Recipe, spare: Sequence[int], clashes: _Cl
             numbering = hint(body.header[column]).is_("round") and "id" in hint(body.header[column]).kinds
             pieces = len(sizes := np.unique(piece, return_counts=True)[1])
             adjoining = numbering or np.count_nonzero(np.diff(piece)) + 1 == pieces
-            whole = (
-                adjoining and (sizes.min() >= SEVERAL or body.header[column] in body.facts) and codes.all()
-            )
+            large = sizes.min() >= SEVERAL or body.header[column] in body.facts
+            whole = adjoining and large and codes.all()
             if whole and 0 < pieces - rounds <= FEW * rounds and distinct(clashes.voter, codes) > voters:
                 notes.info(_TOLD_APART, body.option("round_column", *recipe.round, column))
                 return replace(recipe, round=(*recipe.round, column))

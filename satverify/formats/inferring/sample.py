@@ -15,9 +15,9 @@ from satverify.formats.options import ReadOptions
 from satverify.formats.tables.cells import key, whole_number
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, distinct, tally
 from satverify.formats.thresholds import ALPHABET, SEVERAL
-from satverify.formats.words import contents
-from satverify.formats.words.headers import hint, speaks_of_a_vote
-from satverify.formats.words.vocabulary import SIDES, Meaning, side_anywhere
+from satverify.formats.words import contents, results
+from satverify.formats.words.headers import hint, is_beside_votes, is_joined, speaks_of_a_vote
+from satverify.formats.words.vocabulary import SIDES, side_anywhere
 from satverify.support.bits import Bools
 
 
@@ -46,6 +46,11 @@ class Block:
         return voting
 
 
+def _heads_a_fact(title: str) -> bool:
+    role = hint(title).role in ("result", "about_voter", "about_round")
+    return role or results.said(title)[1] or is_beside_votes(title)
+
+
 class Sample:
     """Some rows of a table, and the votes that they seem to hold."""
 
@@ -71,17 +76,15 @@ class Sample:
         self._counts = cache(self._counted)
 
     def _flags(self) -> list[int]:
-        """A few columns of true and false are facts, if they never change or another is like a ballot."""
-        if self._said.given or len(self.worded) > thresholds.LOOKALIKES:
+        """Beside a ballot, a few columns of true and false are facts if they never change, or are fields."""
+        few = not self._said.given and len(self.worded) <= thresholds.LOOKALIKES
+        flags = [column for column in self.worded if few and contents.is_a_flag(self._counts(column))]
+        if not 0 < len(flags) < SEVERAL:
             return []
-        flags = [column for column in self.worded if contents.is_a_flag(self._counts(column))]
-        ballots = [column for column in self.worded if flags and column not in flags]
-        absent = (self.worded[c].sense(text) == Meaning.NEITHER for c in ballots for text in self._counts(c))
-        constant = ballots and all(sum(map(self.worded[c].is_cast, self._counts(c))) == 1 for c in flags)
-        return flags if constant or any(absent) or any(map(self._is_headed, ballots)) else []
-
-    def _is_headed(self, column: int) -> bool:
-        return bool(self.table.such(self.grid[:HEAD_ROWS, column], speaks_of_a_vote).any())
+        titles = {c: self.table.texts[self.grid[(self.grid[:, c] != 0).argmax(), c]] for c in self.worded}
+        varying = (c for c in flags if sum(map(self.worded[c].is_cast, self._counts(c))) > 1)
+        ballot = any(not _heads_a_fact(titles[column]) for column in self.worded if column not in flags)
+        return flags if ballot and all(is_joined(titles[column]) for column in varying) else []
 
     def _may_be_a_vote(self, text: str) -> bool:
         return contents.may_be_a_vote(text) or self._said.is_said(text)
@@ -150,10 +153,13 @@ class Sample:
         With `headed`, only those count that have a header such as `Vote`.
         """
 
+        def has_header(column: int) -> bool:
+            return bool(self.table.such(self.grid[:HEAD_ROWS, column], speaks_of_a_vote).any())
+
         def cast(column: int) -> int:
             return sum(n for text, n in self._counts(column).items() if self.worded[column].is_cast(text))
 
-        columns = list(filter(self._is_headed, self.worded) if headed else self.worded)
+        columns = list(filter(has_header, self.worded) if headed else self.worded)
         if not columns:
             return None
         column = max(columns, key=lambda c: (np.count_nonzero(self.grid[:, c]), headed and cast(c)))

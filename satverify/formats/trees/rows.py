@@ -193,9 +193,6 @@ class _Tree:
         words = {text for title in roll for text in fields[title]}
         # Under any other key than `votes`, a roll may be that of one party among several.
         headed = len(roll) > sum(map(len, groups.values())) and hint(".".join(key)).is_("vote", "total")
-        if headed and len(roll) > 1:
-            paths = zip(level.columns, level.fields, strict=True)
-            yield from (title for title, path in paths if path[:-1] != key and not fields.get(title))
         for path, titles in groups.items():
             few = FAR_AHEAD * len(groups) <= len(roll) and len(titles) == 1
             other = few or (headed and not hint(".".join(path)).is_("vote", "total"))

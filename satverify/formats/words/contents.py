@@ -150,7 +150,8 @@ def like(titles: Iterable[str]) -> Callable[[str], bool]:
     some = list(filter(None, islice(titles, GLANCE)))
     times = Counter(chain.from_iterable(map(traits, some)))
     usual = {trait for trait in times if times[trait] > max(len(some) // 2, 1)}
-    return lambda title: usual <= traits(title)
+    needed = usual & {"a name"} or usual  # the mayor need not have the councillors' title
+    return lambda title: needed <= traits(title)
 
 
 def describes(title: str, held: Contents | None = None) -> bool:

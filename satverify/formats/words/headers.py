@@ -148,6 +148,11 @@ def is_a_field(header: str) -> bool:
     return bool(re.fullmatch(r"[a-z]{2,}(?:_[A-Za-z]+)+", header))
 
 
+def is_joined(header: str) -> bool:
+    """Whether a header has several words and no space, as `isPaired` has. `Vote.2` is one of a series."""
+    return len(words_of(header)) > 1 and not re.search(r"[\s\d]", header)
+
+
 def headed_as_votes(header: str) -> int:
     """2 for a header such as `Vote`, 1 for one that only has such a word, and otherwise 0."""
     return hint(header).is_("vote") + ("vote" in hint(header).kinds)

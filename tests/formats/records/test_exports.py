@@ -105,3 +105,23 @@ def test_a_recommendation_beside_each_vote_makes_no_matrix(here):
 def test_a_row_of_totals_or_units_beside_lists_is_no_round(here, more):
     rows = ([m, 6, 1, *(", ".join(who(m, side)) for side in ("Yes", "No"))] for m in MOTIONS)
     assert cast(load(saved([["Motion", "Seats", "Hours", "Ayes", "Noes"], *rows, more]))) == CAST
+
+
+@pytest.mark.parametrize("title", ["Vote result", "Passed", "Xq"])
+@pytest.mark.parametrize("spelt", [str, lambda name: name.replace(" ", "_")])
+def test_true_and_false_are_the_votes_beside_a_result_of_yes_and_no(here, title, spelt):
+    ticks = {"Yes": "TRUE", "No": "FALSE", "Absent": ""}
+    rows = ([m, *map(ticks.get, VOTES[m].values()), ("Yes", "No")[t == 1]] for t, m in enumerate(MOTIONS))
+    election = load(saved([["Motion", *map(spelt, NAMES), title], *rows]))
+    assert (election.sides, election.voters[:6]) == (("TRUE", "FALSE"), tuple(map(spelt, NAMES)))
+
+
+def test_a_yes_that_everybody_has_beside_one_roll_is_no_round(here):
+    rows = [{"Member": name, "Vote": vote, "Sworn": "Yes"} for name, vote in VOTES[MOTIONS[0]].items()]
+    with pytest.raises(InputError, match="6 in column 'Sworn'"):
+        load(saved(table(rows)))
+
+
+def test_an_empty_seat_is_no_voter_though_its_district_is_called_like_a_person(here):
+    rows = [{"District": "North Vale", "Name": n, "Vote": vote} for n, vote in VOTES[MOTIONS[0]].items()]
+    assert list(load(saved(table([*rows, {"District": "South Hill", "Name": "VACANT"}]))).voters) == NAMES

@@ -172,3 +172,15 @@ def test_a_member_whose_only_code_is_an_abstention_is_a_voter(here):
         for t, (m, roll) in enumerate(zip(MOTIONS, rolls, strict=True))
     )
     assert state in load(saved([["Motion", *NAMES[:3], state, *NAMES[3:]], *rows]), yea="1", nay="-1").voters
+
+
+def test_names_under_our_own_headers_are_not_doubted(here):
+    rows = [[name, *(VOTES[m][name] for m in MOTIONS)] for name in NAMES]
+    assert not load(saved([["voter", *MOTIONS], *rows, ["gus", *["Yes"] * 4]])).doubts
+
+
+def test_a_mayor_who_never_votes_need_not_have_the_title_of_the_others(here):
+    rows = ([m, *VOTES[m].values(), "NA"] for m in MOTIONS)
+    assert (
+        "Mayor Birch" in load(saved([["Motion", *(f"Cr {n}" for n in NAMES), "Mayor Birch"], *rows])).voters
+    )
