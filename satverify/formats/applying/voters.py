@@ -54,7 +54,7 @@ def _strangers(election: Election, names: Contents, recipe: Recipe) -> Iterator[
     fields = list(filter(re.compile(r"[a-z]+(?:[._][a-z]+)*").fullmatch, election.voters))
     for entry, name in enumerate(election.voters):
         later = name.split()[1:]
-        phrase = full and later and all(word.islower() and not has("particle", word) for word in later)
+        phrase = full and later and all(w.isalpha() and w.islower() and not has("particle", w) for w in later)
         if (phrase or (len(fields) <= 2 and name in fields)) and not fellow(name):
             yield entry, "is no name as the others are"
         elif recipe.layout == "transposed" and heads_a_roll(name) and len(election.voters) > 1:

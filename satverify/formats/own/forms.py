@@ -41,9 +41,8 @@ def recognise(table: Table, options: ReadOptions) -> int | None:
         # The first fields of a document, and a time that all rows share, are about the file.
         shared = timed and len(table) > row + 3 and np.ptp(table.codes[row + 1 :, 0]) == 0
         timed &= bool(table.lines[0]) and not shared
-        if (timed or _has_known_headers([t for t in texts if t not in table.facts])) and not any(
-            map(_TIME.fullmatch, texts)
-        ):
+        known = _has_known_headers([text for text in texts if text not in table.facts])
+        if (timed or known) and not any(map(_TIME.fullmatch, texts)):
             return row
     return None
 

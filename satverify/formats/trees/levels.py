@@ -91,9 +91,7 @@ class Level:
 
         In `member.value` the last key says nothing.
         """
-        paths = [
-            title[:-1] if title[1:][-1:] in (("value",), ("_value",)) else title for title in self.fields
-        ]
+        paths = [t[:-1] if t[1:] and t[-1] in ("value", "_value") else t for t in self.fields]
         titles = [".".join(path) or self.name for path in paths]
         short = [t[-1] if t[1:] and not t[-1][0].islower() else ".".join(t) or self.name for t in paths]
         titles = told_apart(short if len(set(short)) == len(short) else titles)

@@ -55,9 +55,8 @@ def table(documents: Mapping[str, Any], labels: Sequence[str], others: parts.Par
         notes.info("no votes were found in %s", listing(map(quote, compress(documents, ~voting))))
         kept = voting[file[record]]
         columns, numbers = {title: codes[kept] for title, codes in columns.items()}, numbers[kept]
-    return known(
-        root.builder.of_columns(columns, numbers, list(zip(starts.tolist(), documents, strict=False)))
-    )
+    places = list(zip(starts.tolist(), documents, strict=False))
+    return known(root.builder.of_columns(columns, numbers, places))
 
 
 def _of_another_kind(level: Level, votes: Collection[str]) -> Bools:
@@ -145,11 +144,8 @@ class _Tree:
             name = "member" if hint(level.name).role == "vote" else level.name
             columns = _merged(columns, {title: codes[which] for title, codes in own.items()}, name)
             if level is not chosen and self.votes[chosen]:
-                self.facts += [
-                    new
-                    for new, old in zip(list(columns)[::-1], reversed(own), strict=False)
-                    if old != level.side
-                ]
+                renamed = zip(reversed(columns), reversed(own), strict=False)
+                self.facts += [new for new, old in renamed if old != level.side]
         for level in (level for level in self._fields if level not in read):
             if level in self.votes and (joined := self._joined(level, columns)):
                 columns = _merged(columns, joined, level.name)
@@ -174,19 +170,15 @@ class _Tree:
         """Whether a field beside the votes tells apart the items that they stand in, as a motion does."""
         first, item = numbered(which)
         own = (codes for title, codes in chosen.columns.items() if title not in self.votes[chosen])
-        return any(
-            distinct(codes[first]) == len(first) and (codes == codes[first][item]).all() for codes in own
-        )
+        apart = (codes for codes in own if distinct(codes[first]) == len(first))
+        return any((codes == codes[first][item]).all() for codes in apart)
 
     def _beside_the_roll(self, level: Level) -> Iterator[str]:
         """If the votes stand together under a key, a field beside it is no vote, whatever it says."""
         fields, groups = self._fields[level], dict[tuple[str, ...], list[str]]()
         for title, path in zip(level.columns, level.fields, strict=True):
-            if (
-                title in fields
-                and (title in self.votes[level] or Contents(fields[title]).votes)
-                and not describes(title)
-            ):
+            voting = title in fields and (title in self.votes[level] or Contents(fields[title]).votes)
+            if voting and not describes(title):
                 groups.setdefault(path[:-1] or path, []).append(title)
         key = max(groups, key=lambda key: len(groups[key]), default=())
         roll = groups.pop(key, [])

@@ -56,7 +56,7 @@ def test_a_word_in_place_of_a_roll_is_doubted(here, layout):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("name", ["Mayor", "Ulla van der Berg", "Ward 3"])
+@pytest.mark.parametrize("name", ["Mayor", "Ulla van der Berg", "Ward 3", "<img src=x>"])
 def test_an_unusual_name_is_not_doubted(here, layout, name):
     election = load(saved(LAYOUTS[layout]({m: roll | {name: "No"} for m, roll in VOTES.items()})))
     assert name in election.voters and not election.doubts
