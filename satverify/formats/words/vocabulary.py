@@ -171,10 +171,11 @@ def cores(texts: Collection[str]) -> dict[str, str]:
     cut = {text: _WORD.findall(_HUMP.sub(" ", text)) for text in few}
     frames = ((w[:at], w[at + 1 :]) for w in cut.values() for at in range(len(w)) if side_anywhere(w[at]))
     for start, end in frames:
+        if not any(has("vote", word) or has("round", word) for word in (*start, *end)):
+            continue
         alike = {t: w for t, w in cut.items() if w[: len(start)] == start and w[len(w) - len(end) :] == end}
         found = {text: " ".join(w[len(start) : len(w) - len(end)]) for text, w in alike.items()}
-        about = any(has("vote", word) or has("round", word) for word in (*start, *end))
-        if about and set(map(side_anywhere, found.values())) >= set(SIDES):
+        if set(map(side_anywhere, found.values())) >= set(SIDES):
             return found
     return {}
 
