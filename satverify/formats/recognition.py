@@ -195,8 +195,9 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
     if others.unmatched:
         raise InputError(f"--ignore-part: no file, sheet or path is called {quote(min(others.unmatched))}")
     lines, table = source.lines, _without_ignored(source, options)
-    found = _recognise(table, options)
+    found, lost = _recognise(table, options), dict[str, int]()
     if _may_be_folded(table, found, options) and (unfolded := steps.unfolded(table, others)) is not table:
+        lost = table.counts() - unfolded.counts()
         source, table, found = unfolded, _without_ignored(unfolded, options), None
     for line in (*options.get("ignore_rows", ()), *options.get("keep_rows", ())):
         if line not in lines and line not in source.lines:
@@ -220,7 +221,7 @@ def _read_table(source: Table, others: Parts, beside: Mapping[str, bytes] = {}) 
     conditions = options.get("where", {}) if recipe.layout == "long" else {}
     selected = [title for title in conditions if frame.body.find(title) is not None]
     election = apply(frame, recipe, options)
-    books = ledger.check(source, others.unread, frame, recipe, election, options)
+    books = ledger.check(ledger.Whole(source, others.unread, lost), frame, recipe, election, options)
     return Reading(election, format, frame, recipe, selected, ledger=books, table=source)
 
 

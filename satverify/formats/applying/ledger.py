@@ -46,11 +46,19 @@ class _Entry(NamedTuple):
     remedy: str = ""
 
 
+class Whole(NamedTuple):
+    """All that a source holds: its table, the parts that are not read, and the cells that unfolding lost."""
+
+    table: Table
+    parts: list[Part]
+    lost: Mapping[str, int] = {}
+
+
 def check(
-    table: Table, parts: list[Part], frame: Frame, recipe: Recipe, election: Election, options: ReadOptions
+    whole: Whole, frame: Frame, recipe: Recipe, election: Election, options: ReadOptions
 ) -> Totals | None:
     """The sum of each entry, if the record is one of yes and no. `election` is what `apply` made of it."""
-    words = recipe.values.words
+    (table, parts, lost), words = whole, recipe.values.words
     if words is None and frame.guessed:  # yes and no elsewhere show that the wrong values were taken
         beside = table.codes[:GLANCE, np.setdiff1d(np.arange(table.codes.shape[1]), recipe.votes)]
         counts = sum((Counter(part.counts) for part in parts), Counter(frequent(table.texts, beside)))
@@ -62,6 +70,9 @@ def check(
     for name, held, kind in parts:
         remedy = f"{spelt('ignore_parts', name)} confirms that they are no votes"
         entries.append(_Entry(kind, books.among(held), quote(name), remedy))
+    # Where headers stand for the votes, those that come again are rightly lost.
+    gone = books.among({text: lost[text] for text in lost.keys() & books.cells if not recipe.unfolded})
+    entries.append(_Entry("unexplained", gone, "rows that were not unfolded", "--as-is unfolds nothing"))
     totals = {kind: sum(entry.number for entry in entries if entry.kind == kind) for kind in ENTRIES}
     if odd := sorted((e for e in entries if e.kind == "unexplained" and e.number), key=lambda e: -e.number):
         read = totals["counted"] + totals["replaced"] if recipe.values.sides else sum(books.cells.values())
@@ -205,8 +216,11 @@ class _Books:
         cast = rest.such(rest.codes, self.votes)
         for row in np.flatnonzero(cast.any(axis=1)).tolist():
             line, cells = int(rest.lines[row]), rest.codes[row, columns]
-            voting = cast[row, columns].any() and self._is_of_votes(cells)
-            kind = "unexplained" if voting and not self._is_no_ballot(rest, row, columns) else "other"
+            if cast[row, columns].any():
+                voting = self._is_of_votes(cells) and not self._is_no_ballot(rest, row, columns)
+            else:
+                voting = body.lines[0] < line < body.lines[-1] and self._has_slipped(rest.row(row))
+            kind = "unexplained" if voting else "other"
             remedy = f"--keep-row {line} reads them as votes, and " * (line in frame.left_out)
             remedy += f"--ignore-row {line} confirms that they are no votes"
             yield _Entry(kind, self.within(rest.texts, rest.codes[row]), rest.place(row), remedy)
@@ -215,6 +229,12 @@ class _Books:
             kind = "left_out" if "where" in self.options else "unexplained"
             remedy = "--voter-column and --round-column name other columns"
             yield _Entry(kind, max(lost, 0), "rows that name no voter or no round", remedy)
+
+    def _has_slipped(self, texts: list[str]) -> bool:
+        """Whether a row has a vote beside something that is no title and no total, but in another column."""
+        others = [text for text in texts if text and text not in self.cells]
+        titled = any(NUMBER.fullmatch(text) or describes(text) for text in others)
+        return bool(others) and not titled and any(self.votes(text) for text in texts if text in self.cells)
 
     def _is_a_summary(self, rest: Table, row: int, *, above: bool) -> bool:
         """As `Yes,12` or `Result,Yes` is. A row that lacks only its voter is none."""

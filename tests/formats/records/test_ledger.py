@@ -13,6 +13,7 @@ import pytest
 
 from satverify import InputError, describe, load
 from satverify.formats import records
+from satverify.formats.unfolding import steps
 
 LONG = """\
 Motion,Member,Party,Vote,Party line,Rebel,Result
@@ -194,3 +195,46 @@ def test_a_round_with_only_the_code_for_absence_is_a_round(here, idle):
         *([n, *r] for n, r in zip(council.NAMES, codes, strict=True)),
     ]
     assert len(load(council.saved(rows), yea=["1"], nay=["0"]).rounds) == 6
+
+
+def test_a_vote_that_slipped_into_another_column_is_doubted(here):
+    rows = [f"{name},Vale,North,{vote}" for name, vote in council.VOTES["Mend the roof"].items()]
+    text = "\n".join(["Member,Party,Ward,Vote", *rows[:3], "%s", *rows[3:]])
+    entries, (doubt,) = ledger(text % "Gus Alder,Yes,,")
+    assert entries == {"counted": 5, "unexplained": 1} and "1 in line 5" in doubt
+    assert ledger(text % "Yes,3,,") == ({"counted": 5, "other": 1}, [])
+
+
+def test_votes_that_an_unfolding_loses_are_doubted(here, monkeypatch):
+    text = "Motion,Member 1,Vote 1,Member 2,Vote 2\n" + "".join(
+        f"{motion},{council.NAMES[t % 2]},Yes,{council.NAMES[1 - t % 2]},No\n"
+        for t, motion in enumerate(council.MOTIONS)
+    )
+    assert ledger(text) == ({"counted": 8}, [])
+    unfolded = steps.unfolded
+    monkeypatch.setattr(steps, "unfolded", lambda *given: unfolded(*given).rows(slice(-2)))
+    entries, (doubt,) = ledger(text)
+    assert entries == {"counted": 6, "unexplained": 2} and "2 in rows that were not unfolded" in doubt
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_round_that_was_pasted_twice_is_doubted(here, turned):
+    def doubts(*again):
+        rows = [
+            ["Motion" if turned else "Member", *council.NAMES],
+            *([m, *council.VOTES[m].values()] for m in council.MOTIONS),
+            *again,
+        ]
+        return load(council.saved(rows if turned else list(zip(*rows, strict=True)))).doubts
+
+    divided, unanimous = council.MOTIONS[:2]
+    (doubt,) = doubts([divided, *council.ROLLS[0]])
+    assert f"--ignore-{'row' if turned else 'column'} 6 leaves it out" in doubt
+    assert not doubts([divided, *council.ROLLS[2]]) and not doubts([unanimous, *council.ROLLS[1]])
+
+
+@pytest.mark.parametrize(("field", "doubted"), [("active", True), ("isPaired", True), ("vote", False)])
+def test_a_field_of_true_and_false_is_no_sure_roll(here, field, doubted):
+    members = [{"name": name, field: place != 2} for place, name in enumerate(council.NAMES)]
+    doubts = load(council.saved(members)).doubts
+    assert ["which may be a fact; --yea True confirms" in doubt for doubt in doubts] == [True] * doubted
