@@ -10,7 +10,7 @@ from typing import Self
 
 from satverify.formats.options import ReadOptions, Remembered, spelt
 from satverify.formats.tables import cells
-from satverify.formats.thresholds import ALPHABET, FEW, RARE
+from satverify.formats.thresholds import ALPHABET, FEW, MOST, RARE
 from satverify.formats.words import results, vocabulary
 from satverify.formats.words.contents import NUMBER, Contents
 from satverify.formats.words.vocabulary import SIDES, Language, Meaning
@@ -158,8 +158,11 @@ def is_yes_no(counts: Mapping[str, int], words: Words, *, wary: bool = False) ->
     if wary and not (words.given or all(by_sense[side] for side in SIDES)):
         cast = {text.casefold() for text in counts if words.of_cell(text) in (*SIDES, Meaning.UNKNOWN)}
         return len(cast) == 1 <= sided
-    several = wary and sum(not words.of_cell(text) for text in counts) > 1
-    return sided > 0 and (words.given or strange <= (FEW if several else 0.5) * (sided + strange))
+    if sum(not words.of_cell(text) for text in counts) > 1:
+        share = FEW if wary else 0.5
+    else:  # beside both sides, one unknown value may stand for all who were not there
+        share = MOST if all(map(by_sense.get, SIDES)) and not wary else 0.5
+    return sided > 0 and (words.given or strange <= share * (sided + strange))
 
 
 def of(

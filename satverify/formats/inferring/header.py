@@ -128,6 +128,7 @@ def loose_body(table: Table, header_row: int | None, voting: Bools) -> Table:
         table.codes[0] = np.roll(table.codes[0], 1)
     short = table.widths < (width := max(common, named))
     trimmed = (short & voting).sum() > thresholds.FEW * voting.sum()
+    trimmed = trimmed or not table.codes[:, table.widths[voting].min(initial=width) :].any()
     table = replace(table, widths=np.where(~voting | (short & trimmed), width, table.widths))
     if header_row is None:
         return table.below(None)

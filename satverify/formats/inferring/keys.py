@@ -174,7 +174,9 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
     steady = (c for c in ids if (1 - FEW) * distinct(which, body.codes[:, c]) <= distinct(which))
     ids = [c for c in ids if hints[c].role == "voter"] or list(steady)
     sizes = {column: len(body.tally(column)) for column in ids}
-    naming = next(((c,) for c in ids if _disagree(which, body.codes[:, c])), naming)
+    # A mandate has a number too, and a person may hold several.
+    own = [c for c in ids if hints[c].role == "voter" and not _disagree(which, body.codes[:, c])]
+    naming = naming if own else next(((c,) for c in ids if _disagree(which, body.codes[:, c])), naming)
     if coarser := [c for c in ids if sizes[c] < sizes.get(naming[0], 0) and hints[c].role != "voter"]:
         one, other = (body.option("voter_column", c) for c in (naming[0], coarser[0]))
         doubt(

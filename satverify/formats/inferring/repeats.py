@@ -69,7 +69,9 @@ def settled(body: Table, recipe: Recipe, spare: Sequence[int], words: Words | No
         return replace(recipe, repeats="apart")
     time = _time(body, spare)
     counting = "last row" if time is None else f"latest by {body.titles([time])}"
-    if clashes.number - SEVERAL > (1 - NEARLY_ALL) * len(body) or many.any():
+    # Nobody changes her vote in each of her rounds.
+    always = np.bincount(clashes.voter, clashes.again) >= np.bincount(clashes.voter, ~clashes.again).clip(2)
+    if clashes.number - SEVERAL > (1 - NEARLY_ALL) * len(body) or many.any() or always.any():
         others = "--repeats apart reads further rounds of one title, or voters of one name"
         doubt(f"{found}. Her {counting} counts, which --repeats latest confirms; {others}")
     else:

@@ -100,7 +100,10 @@ def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) ->
     head = head.rows(~are_no_votes(head, table.codes[row], sides))
     grid = head.codes[np.count_nonzero(head.codes, axis=1) > 1]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
-    marking = {} if given.layout == "lists" else _marking(sides, held)
+    # Totals of 0 and 1 look like marks, but lack the codes that the user gives for the votes.
+    said = {*given.options.get("yea", ()), *given.options.get("nay", ())} - set(table.row(row))
+    lacking = said.difference(*(column.counts for column in held.values())) and given.layout is None
+    marking = {} if given.layout == "lists" or lacking else _marking(sides, held)
     for columns in ([c for c in marking if sides[c] in SIDES], list(marking)) if marking else ():
         if (marked := marks_in(table.texts, grid[:, columns])) is not None:
             marks = {text for column in marking for text in filter(_is_a_mark, held[column].counts)}

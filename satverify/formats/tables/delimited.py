@@ -12,6 +12,7 @@ from itertools import islice
 from satverify.formats.tables import blocks
 from satverify.formats.tables.building import Builder, Line, from_lines
 from satverify.formats.tables.table import HEAD_ROWS, Table
+from satverify.formats.thresholds import SEVERAL
 from satverify.support import files, limits, threads
 from satverify.support.errors import InputError, quote
 from satverify.support.logs import notes
@@ -69,10 +70,16 @@ def read(data: bytes, delimiter: str, *, strays: bool = False) -> Table:
 
 
 def _check_no_swallowed_rows(table: Table, delimiter: str) -> None:
-    """Refuse a cell of several lines whose first has just the separators that would complete its row."""
+    """Refuse a cell of several lines whose first has just the separators that would complete its row.
+
+    Among many speeches a few do so by chance, but their pieces are no cells of other rows.
+    """
     widest = table.codes.shape[1]
-    for code, text in enumerate(table.texts):
-        if "\n" in text and text.count(delimiter) >= widest - 1:
+    several = {code: text for code, text in enumerate(table.texts) if "\n" in text}
+    known = set(table.texts[1:]) if len(several) > SEVERAL else None
+    for code, text in several.items():
+        cells = known is None or not known.isdisjoint(text.replace("\n", delimiter).split(delimiter))
+        if cells and text.count(delimiter) >= widest - 1:
             row, column = divmod(int((table.codes == code).argmax()), widest)
             first, *middle, _ = (line.count(delimiter) for line in text.split("\n"))
             if first == widest - 1 - column and set(middle) <= {0, widest - 1}:

@@ -72,6 +72,8 @@ def roundness(text: str) -> float:
         titled = headers.hint(words[0]).role == "voter" or re.search(r"\b[^\W\d]\.|,|\(", text)
         plain = LEANINGS["name" if len(words) > 1 else "word"] * (hint.role not in headers.OF_A_ROUND)
         return -1 if titled else plain
+    if re.match(r"[A-Z][a-z]+[-_][A-Z][a-z]+[-_.]", text):  # a name within an identifier
+        return 0
     if len(words) > 1:  # `Ann Ash - Ward 3` begins like a name, but so does `Park Plan 2024`
         named = all(word.istitle() and not re.search(r"\d", word) for word in words[:2])
         return 0 if named and is_a_person(re.sub(r"\S*\d\S*", "", text[: 2 * thresholds.BRIEF])) else 1

@@ -44,7 +44,7 @@ def test_a_column_headed_vote_is_not_passed_over_in_silence(here):
         return {"Motion": MOTIONS[t], "Member": name, "Vote": "aye", "Xq": ("no", "yes")[(t + v) % 4 == 0]}
 
     election = load(saved(table(by_vote(row))))
-    assert election.sides[0] == "aye" or "--candidate-column Xq confirms" in election.doubts[0]
+    assert "--candidate-column Xq confirms" in election.doubts[0]
 
 
 def test_the_roll_of_a_small_board_is_no_table_of_parties_and_sexes(here):
@@ -125,3 +125,59 @@ def test_a_yes_that_everybody_has_beside_one_roll_is_no_round(here):
 def test_an_empty_seat_is_no_voter_though_its_district_is_called_like_a_person(here):
     rows = [{"District": "North Vale", "Name": n, "Vote": vote} for n, vote in VOTES[MOTIONS[0]].items()]
     assert list(load(saved(table([*rows, {"District": "South Hill", "Name": "VACANT"}]))).voters) == NAMES
+
+
+def test_speeches_of_several_lines_swallow_no_rows(here):
+    roll = VOTES[MOTIONS[0]]
+    speeches = (f"Madam{', I rise' * v}.\nWell, then, {v} words" for v in range(len(NAMES)))
+    rows = [
+        {"Member": n, "Speech": speech, "Vote": roll[n]} for n, speech in zip(NAMES, speeches, strict=True)
+    ]
+    assert cast(load(saved(table(rows)))) == CAST[:1]
+    text = Path("votes.csv").read_text()
+    Path("votes.csv").write_text(text + 'Gus Alder,"Never,No\nHal Beech,Gladly",Yes\n')
+    with pytest.raises(InputError, match="line 14: a quotation mark makes one cell of several rows"):
+        load("votes.csv")
+
+
+def test_a_row_may_lack_cells_that_are_empty_in_all_others(here):
+    rows = [["Member", "Vote"], *VOTES[MOTIONS[0]].items()]
+    assert cast(load(saved([*([*row, "", ""] for row in rows[:-1]), rows[-1]]))) == CAST[:1]
+
+
+def test_a_person_with_two_mandates_is_one_voter(here):
+    def row(t, v, name, vote):
+        ids = {"member.id": 100 + v + 50 * (t > 1 and v == 0), "member.person.id": 700 + v}
+        return {"Motion": MOTIONS[t], **ids, "member.name": name, "Vote": vote}
+
+    assert cast(load(saved(table(by_vote(row))))) == CAST
+
+
+def test_a_voter_who_votes_twice_in_each_round_is_doubted(here):
+    rows = [{"Motion": m, "Member": n, "Vote": VOTES[m][n]} for m in MOTIONS[:2] for n in NAMES]
+    (doubt,) = load(saved(table([*rows, rows[0] | {"Vote": "No"}, rows[6]]))).doubts
+    assert "--repeats apart reads further rounds of one title, or voters of one name" in doubt
+    assert not load(saved(table([*rows, rows[0] | {"Vote": "No"}]))).doubts
+
+
+def test_one_unknown_absence_may_be_the_commonest_value(here):
+    def row(t, v, name, vote):
+        return {"Motion": MOTIONS[t], "Member": name, "Vote": vote if (v + t) % 5 < 2 else "not yet elected"}
+
+    election = load(saved(table(by_vote(row))))
+    assert election.sides == ("Yes", "No") and "'not yet elected' (14 times)" in election.doubts[0]
+
+
+def test_small_totals_are_no_marks_beside_the_codes_that_were_given(here):
+    rows = [
+        [m, 1 - t % 2, t % 2, *codes]
+        for t, (m, codes) in enumerate(zip(MOTIONS, ["19", "92", "91", "29"], strict=True))
+    ]
+    election = load(saved([["Motion", "yes", "no", *NAMES[:2]], *rows]), yea="1", nay="2")
+    assert (election.voters, election.doubts) == (tuple(NAMES[:2]), ())
+
+
+def test_names_within_identifiers_are_rather_voters_than_rounds(here):
+    keys = {name: f"{name.replace(' ', '-')}.D.2007-06-1{v}" for v, name in enumerate(NAMES)}
+    votes = {keys[n]: {f"sitting-33-{t}": VOTES[m][n] for t, m in enumerate(MOTIONS)} for n in NAMES}
+    assert load(saved(votes)).voters == tuple(keys.values())
