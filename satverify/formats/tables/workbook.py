@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -62,11 +63,14 @@ def sheets(data: bytes, wanted: str | None) -> dict[str, Sheet]:
         values = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         if wanted is not None and wanted not in values.sheet_names:
             raise unknown("sheet", wanted, values.sheet_names)
+        sheet_called = values.get_sheet_by_name
+        if "load_merged_cells" in (sheet_called.__text_signature__ or ""):  # newer versions warn without it
+            sheet_called = partial(sheet_called, load_merged_cells=False)
         for about in values.sheets_metadata:
             if wanted in (None, about.name) and (marks := every.get(about.name, Markup())).rows:
                 if wanted is None and about.visible != calamine.SheetVisibleEnum.Visible:
                     marks.hidden[0].append((0, marks.rows))
-                rows = values.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+                rows = sheet_called(about.name).to_python(skip_empty_area=False)
                 if len(table := from_rows(rows)):
                     found[about.name] = Sheet(_unmerged(table, marks), marks)
     if not found:
