@@ -10,14 +10,14 @@ from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe
 from satverify.formats.inferring import header, keys, long, matrix, sides, strays
 from satverify.formats.inferring.sample import Block, Sample
-from satverify.formats.options import ReadOptions
+from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.own import forms, plain
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table, distinct
 from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import heads_a_roll, hint, is_joined, words_of
+from satverify.formats.words.headers import heads_a_roll, hint, is_joined, side, words_of
 from satverify.formats.words.vocabulary import has
 from satverify.support.errors import InputError, quote, unknown
 from satverify.support.logs import doubt, notes, tentatively
@@ -76,18 +76,42 @@ def interpret(table: Table, found: tuple[str, int] | None, options: ReadOptions)
             sides.doubt_unread(frame.body, recipe)
         if "separator" not in options:
             strays.warn_of_lists(candidates)
+    elif not sided and not ours and contents.is_a_flag(recipe.values.counts):
+        _doubt_flags(frame, recipe)
     return frame, recipe
 
 
-def _tell_of_candidates(frame: Frame, recipe: Recipe) -> None:
-    """Without yes and no, only the voters' names show that a table holds an election at all."""
-    found = "no words for yes and no were found, so each value is a candidate"
+def _are_people(frame: Frame, recipe: Recipe) -> bool:
+    """Without the words of a ballot, only the voters' names show that a table holds an election at all."""
+    if recipe.voter:
+        return any(keys.names_people(frame.body, column) for column in recipe.voter)
     # The keys of a document may be any words, so there it takes full names.
-    people = not recipe.voter and Contents.among(recipe.titles).roundness < PEOPLE * (not frame.header_line)
-    if people or any(keys.names_people(frame.body, column) for column in recipe.voter):
+    named = Contents.among(recipe.titles).roundness < PEOPLE * (not frame.header_line)
+    return named and len(frame.margins) <= max(len(frame.body), SEVERAL)
+
+
+def _tell_of_candidates(frame: Frame, recipe: Recipe) -> None:
+    found = "no words for yes and no were found, so each value is a candidate"
+    if _are_people(frame, recipe):
         notes.info(found)
     else:
         doubt(f"{found}, and nothing shows that the voters are people. --as-is confirms this reading")
+
+
+def _doubt_flags(frame: Frame, recipe: Recipe) -> None:
+    """Any list may have fields of true and false, such as `active`, and so may any file of settings."""
+    body, (yes, no) = frame.body, recipe.values.sides or ("", "")
+    titles = [body.header[column] for column in recipe.votes]
+    rounds = titles if recipe.layout == "wide" else [body.header[c] for c in recipe.round if len(body) > 1]
+    if len(titles) == 1 and titles[0][:1].islower():
+        evident = bool(side(titles[0])) or hint(titles[0]).is_("vote", "round")
+    else:
+        fields = sum(is_joined(t) and not hint(t.split(".")[0]).is_("vote", "total") for t in titles)
+        evident = fields <= FEW * len(titles) or _are_people(frame, recipe)
+        evident |= any(hint(title).role in ("vote", "round", "title") for title in rounds)
+    if not evident:
+        found = f"the only votes are the true and false of {body.titles(recipe.votes, 3)}, which may be facts"
+        doubt(f"{found}; {spelt('yea', yes) if yes else spelt('nay', no or '')} confirms this reading")
 
 
 def _interpret(table: Table, given: Given, presumed: str | None, ours: bool) -> tuple[Frame, Recipe]:

@@ -12,8 +12,8 @@ from satverify.formats.applying.values import Words, counted
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Codes, Table
 from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, NEARLY_ALL, PEOPLE, RARE, SEVERAL
-from satverify.formats.words.contents import Contents, describes, is_a_flag, is_a_person, roundness
-from satverify.formats.words.headers import OF_A_ROUND, hint, side
+from satverify.formats.words.contents import Contents, describes, is_a_person, roundness
+from satverify.formats.words.headers import OF_A_ROUND, hint
 from satverify.formats.words.vocabulary import SIDES, fold
 from satverify.support.bits import Ints
 from satverify.support.errors import quote
@@ -26,7 +26,6 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
         _doubt_headings(body, recipe, options)
         _doubt_labels(body, recipe, options)
         _doubt_copies(body, recipe, words, options)
-    _doubt_flag(body, recipe, words)
     lines = Counter(code for column in recipe.votes for code in body.tally(column))
     evident, strange = np.zeros((2, len(body.texts)), np.bool_)
     for code, text in zip(lines, map(body.texts.__getitem__, lines), strict=True):
@@ -141,15 +140,6 @@ def _doubt_copies(body: Table, recipe: Recipe, words: Words, options: ReadOption
                 "and --repeats apart confirms this reading"
             )
     return None
-
-
-def _doubt_flag(body: Table, recipe: Recipe, words: Words) -> None:
-    """Any list of members may have a field of true and false, such as `active`."""
-    title, (yes, no) = body.header[recipe.votes[0]], recipe.values.sides or ("", "")
-    field = len(recipe.votes) == 1 and title[:1].islower() and not hint(title).is_("vote", "round")
-    if field and not words.given and not side(title) and is_a_flag(recipe.values.counts):
-        found = f"the only votes are the true and false of {quote(title)}, which may be a fact"
-        doubt(f"{found}; {spelt('yea', yes) if yes else spelt('nay', no or '')} confirms this reading")
 
 
 def _doubt_empty(lines: str, names: list[str], kind: str) -> None:

@@ -73,7 +73,7 @@ def delimiter_of(data: bytes, options: ReadOptions, known: Recognise, votes_in: 
         unusual = ["|"] if even[best] else ["|", " "]
         for mark in unusual if others else ():
             head = delimited.head(data, mark)
-            if delimited.evenness(head) > max(even[best], thresholds.MOST * len(head)):
+            if delimited.evenness(head) > max(even[best], thresholds.MOST * len(head), 1):
                 heads[mark] = head
                 if not even[best] and "yea" in options:
                     return mark, True

@@ -237,4 +237,38 @@ def test_a_round_that_was_pasted_twice_is_doubted(here, turned):
 def test_a_field_of_true_and_false_is_no_sure_roll(here, field, doubted):
     members = [{"name": name, field: place != 2} for place, name in enumerate(council.NAMES)]
     doubts = load(council.saved(members)).doubts
-    assert ["which may be a fact; --yea True confirms" in doubt for doubt in doubts] == [True] * doubted
+    assert ["which may be facts; --yea True confirms" in doubt for doubt in doubts] == [True] * doubted
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        {"include": "src", "compiler": {"strict": True, "useTabs": False, "noEmit": True}},
+        [["term_id", "is_open", "sine_die"], *([f"t{n}", n > 2, n % 2 == 0] for n in range(5))],
+    ],
+)
+def test_settings_are_no_sure_record(here, source):
+    assert any("which may be facts" in doubt for doubt in load(council.saved(source)).doubts)
+
+
+@pytest.mark.parametrize(
+    "names", [council.NAMES, ["Ash", "McFir", "Oak", "Elm", "Yew"], ["ann", "bo_2", "cy"]]
+)
+def test_members_may_vote_true_and_false(here, names):
+    rolls = [{"id": f"m{t}", "votes": {n: (v + t) % 3 > 0 for v, n in enumerate(names)}} for t in range(3)]
+    assert not any("true and false" in doubt for doubt in load(council.saved(rolls)).doubts)
+
+
+def test_one_line_of_prose_is_no_table(here):
+    Path("bill.txt").write_text("An act for schools and for roads and for parks with no end for now")
+    with pytest.raises(InputError, match="no rows"):
+        load("bill.txt")
+
+
+def test_a_few_cells_among_many_figures_are_no_sure_record(here):
+    rows = [
+        ["", "X", "cluster", "y"],
+        ["HB0", 0, 0, 1.3],
+        *([f"HB{n}", 1 + n / 71, 1 + n // 9, n / 71] for n in range(1, 60)),
+    ]
+    assert any("--as-is" in doubt for doubt in load(council.saved(rows)).doubts)
