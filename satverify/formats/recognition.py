@@ -138,7 +138,7 @@ def _read_text(data: bytes, others: Parts) -> Reading | None:
     except InputError:
         heads = delimited.heads(data, None).values()
         if not records.is_laid_out(options) and not any(
-            _recognise(head, options) or (head.codes.shape[1] > 1 and votes_in(head) > 2) for head in heads
+            _recognise(head, options) or (head.width > 1 and votes_in(head) > 2) for head in heads
         ):
             raise
     return None

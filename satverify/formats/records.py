@@ -5,22 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from satverify.formats.applying import values
+from satverify.formats.applying import values, voters
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe
-from satverify.formats.inferring import header, keys, long, matrix, sides, strays
+from satverify.formats.inferring import header, long, matrix, sides, strays
 from satverify.formats.inferring.sample import Block, Sample
-from satverify.formats.options import ReadOptions, spelt
+from satverify.formats.options import ReadOptions
 from satverify.formats.own import forms, plain
 from satverify.formats.tables import cells
-from satverify.formats.tables.table import Table, distinct
+from satverify.formats.tables.table import Table, determines, distinct
 from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
-from satverify.formats.words.headers import heads_a_roll, hint, is_joined, side, words_of
+from satverify.formats.words.headers import heads_a_roll, hint, is_joined, words_of
 from satverify.formats.words.vocabulary import has
 from satverify.support.errors import InputError, quote, unknown
-from satverify.support.logs import doubt, notes, tentatively
+from satverify.support.logs import tentatively
 
 LAYOUTS = ("long", "transposed", "forms", "wide", "lists", "marks")
 _ROLES = {"long": ("voter", "round", "candidate"), "transposed": ("round",), "wide": ("voter",)}
@@ -70,48 +70,13 @@ def interpret(table: Table, found: tuple[str, int] | None, options: ReadOptions)
         guessed = frame.guessed and "as_is" not in options
         if not values.doubt_codes(recipe.values, options, any_words=frame.guessed):
             if guessed:
-                _tell_of_candidates(frame, recipe)
+                voters.tell_of_candidates(frame, recipe)
             strays.warn_of_abstentions(candidates)
         if guessed:
             sides.doubt_unread(frame.body, recipe)
         if "separator" not in options:
             strays.warn_of_lists(candidates)
-    elif not sided and not ours and contents.is_a_flag(recipe.values.counts):
-        _doubt_flags(frame, recipe)
     return frame, recipe
-
-
-def _are_people(frame: Frame, recipe: Recipe) -> bool:
-    """Without the words of a ballot, only the voters' names show that a table holds an election at all."""
-    if recipe.voter:
-        return any(keys.names_people(frame.body, column) for column in recipe.voter)
-    # The keys of a document may be any words, so there it takes full names.
-    named = Contents.among(recipe.titles).roundness < PEOPLE * (not frame.header_line)
-    return named and len(frame.margins) <= max(len(frame.body), SEVERAL)
-
-
-def _tell_of_candidates(frame: Frame, recipe: Recipe) -> None:
-    found = "no words for yes and no were found, so each value is a candidate"
-    if _are_people(frame, recipe):
-        notes.info(found)
-    else:
-        doubt(f"{found}, and nothing shows that the voters are people. --as-is confirms this reading")
-
-
-def _doubt_flags(frame: Frame, recipe: Recipe) -> None:
-    """Any list may have fields of true and false, such as `active`, and so may any file of settings."""
-    body, (yes, no) = frame.body, recipe.values.sides or ("", "")
-    titles = [body.header[column] for column in recipe.votes]
-    rounds = titles if recipe.layout == "wide" else [body.header[c] for c in recipe.round if len(body) > 1]
-    if len(titles) == 1 and titles[0][:1].islower():
-        evident = bool(side(titles[0])) or hint(titles[0]).is_("vote", "round")
-    else:
-        fields = sum(is_joined(t) and not hint(t.split(".")[0]).is_("vote", "total") for t in titles)
-        evident = fields <= FEW * len(titles) or _are_people(frame, recipe)
-        evident |= any(hint(title).role in ("vote", "round", "title") for title in rounds)
-    if not evident:
-        found = f"the only votes are the true and false of {body.titles(recipe.votes, 3)}, which may be facts"
-        doubt(f"{found}; {spelt('yea', yes) if yes else spelt('nay', no or '')} confirms this reading")
 
 
 def _interpret(table: Table, given: Given, presumed: str | None, ours: bool) -> tuple[Frame, Recipe]:
@@ -210,7 +175,7 @@ def _yes_and_no(sample: Sample, given: Given, *, wary: bool, only: bool = False)
     if (block := sample.yes_and_no()) is None or block.words is None:
         return None
     row, size = given.header_row or 0, len(block.columns)
-    titles = sample.table.padded(row, sample.grid.shape[1])
+    titles = sample.table.padded(row)
     if wary and (wider := sample.widened(block, row + given.options.get("header", True))):
         others = (titles[c] for c in set(range(len(titles))) - set(wider.columns) if sample.repeats(c))
         if block.words.given or len(wider.columns) >= sum(not hint(title).sure for title in others):
@@ -233,12 +198,12 @@ def _roll(sample: Sample, given: Given) -> Block | None:
     if (block := sample.column_of_votes(headed=True)) is None:
         return None
     row = header.above(sample.table, block)[0] if given.header_row is None else given.header_row
-    titles, (column,) = sample.table.padded(row or 0, sample.grid.shape[1]), block.columns
+    titles, (column,) = sample.table.padded(row or 0), block.columns
     rows = sample.grid[block.holds_votes(sample.grid[:, block.columns])]
 
     def is_a_round(other: int) -> bool:
         votes, others = rows[:, column], rows[:, other]
-        title, copied = titles[other], distinct(votes, others) == max(distinct(votes), distinct(others))
+        title, copied = titles[other], determines(votes, others) or determines(others, votes)
         fact = is_joined(title) or hint(title).role in ("about_voter", "about_round", "result", "total")
         again = copied and hint(title).is_("vote", "title") and len(rows) > SEVERAL
         stance = heads_a_roll(title) and len(words_of(title)) == 1 and title != titles[column]
@@ -255,7 +220,7 @@ def _roll(sample: Sample, given: Given) -> Block | None:
 def _only_labels_beside(sample: Sample, block: Block) -> bool:
     """Whether names stand beside a block of any values, and nothing that could be a round or a voter."""
     table, row = sample.table, header.above(sample.table, block)[0]
-    titles, below = table.padded(row or 0, table.codes.shape[1]), sample.grid[(row or 0) + 1 :]
+    titles, below = table.padded(row or 0), sample.grid[(row or 0) + 1 :]
     held = {c: Contents.of(table.texts, below[:, c]) for c in set(range(len(titles))) - set(block.columns)}
     own = {column for column in held if held[column].counts and not sample.repeats(column)}
     coded = Contents(contents.frequent(table.texts, below[:, block.columns])).numbers

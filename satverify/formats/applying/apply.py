@@ -12,9 +12,9 @@ from satverify.election import Election
 from satverify.election.details import Attribute, Details
 from satverify.election.lists import WHOLE_COUNTS
 from satverify.formats.applying import ballots, scores
-from satverify.formats.applying.recipe import Columns, Frame, Recipe, joined, numbered, told_apart, voters_of
+from satverify.formats.applying.recipe import Columns, Frame, Recipe, joined, told_apart, voters_of
 from satverify.formats.options import ReadOptions
-from satverify.formats.tables.table import Table, tally, together
+from satverify.formats.tables.table import Table, numbered, tally, together
 from satverify.formats.thresholds import COMMONEST, SAMPLE_CELLS
 from satverify.formats.words import amounts, dates
 from satverify.formats.words.headers import hint
@@ -101,7 +101,7 @@ def _matrix(frame: Frame, recipe: Recipe) -> tuple[Election, list[int]]:
 def _merged(body: Table, recipe: Recipe) -> Table:
     """One row for each name. In each round her last row that approves anything counts."""
     first, which = joined(body, recipe.voter)
-    merged = body.rows(np.isin(np.arange(len(body)), first))
+    merged = body.rows(first)
     for t, column in enumerate(recipe.votes):
         codes = body.codes[:, column]
         cast = body.such(codes, partial(recipe.values.approves, round=t))
@@ -164,7 +164,7 @@ def _apart(voter: Key, round: Key) -> tuple[Key, Key]:
     pairs, turn = pair[order], np.empty(len(order), np.int64)
     turn[order] = np.arange(len(order)) - np.searchsorted(pairs, pairs)
     again = (2 * np.bincount(round[1], turn == 1) > np.bincount(round[1], turn == 0))[round[1]]
-    return numbered(together(voter[1], turn * ~again)), numbered(together(round[1], turn * again))
+    return numbered(voter[1], turn * ~again), numbered(round[1], turn * again)
 
 
 def _latest(body: Table, recipe: Recipe, voter: Key, round: Key, options: ReadOptions) -> Bools:

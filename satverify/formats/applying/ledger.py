@@ -14,10 +14,10 @@ import numpy as np
 from satverify.election import Election
 from satverify.formats.applying import evidence, voters
 from satverify.formats.applying.given import Given
-from satverify.formats.applying.recipe import Frame, Recipe, joined, numbered, voters_of
+from satverify.formats.applying.recipe import Frame, Recipe, joined, voters_of
 from satverify.formats.applying.values import Words
 from satverify.formats.options import ReadOptions, spelt
-from satverify.formats.tables.table import Codes, Table, distinct, together
+from satverify.formats.tables.table import Codes, Table, determines, distinct, numbered
 from satverify.formats.thresholds import GLANCE, MOST, NEARLY_ALL, SAMPLE_ROWS
 from satverify.formats.words import results
 from satverify.formats.words.contents import NUMBER, Contents, describes, frequent
@@ -60,7 +60,7 @@ def check(
     """The sum of each entry, if the record is one of yes and no. `election` is what `apply` made of it."""
     (table, parts, lost), words = whole, recipe.values.words
     if words is None and frame.guessed:  # yes and no elsewhere show that the wrong values were taken
-        beside = table.codes[:GLANCE, np.setdiff1d(np.arange(table.codes.shape[1]), recipe.votes)]
+        beside = table.codes[:GLANCE, np.setdiff1d(np.arange(table.width), recipe.votes)]
         counts = sum((Counter(part.counts) for part in parts), Counter(frequent(table.texts, beside)))
         words = Words.of(counts, options)
     if words is None:
@@ -85,7 +85,7 @@ def check(
     if recipe.values.sides is None:
         return None
     if not words.open:  # under our own headers, nothing was guessed
-        voters.check(frame.body, recipe, election, options)
+        voters.check(frame, recipe, election, options)
         evidence.check(frame.body, recipe, words, election, options)
     return totals
 
@@ -134,13 +134,13 @@ class _Books:
         """A voter's further rows in a round. Many that differ in a column may be more rounds."""
         body, recipe, vote = self.body, self.recipe, self.body.codes[:, self.recipe.votes[0]]
         keys = voters_of(body, recipe)[1], joined(body, recipe.round)[1]
-        first, pair = numbered(together(*keys))
+        first, pair = numbered(*keys)
         again, sizes = len(body) - len(first), [(np.bincount(key[first]), np.bincount(key)) for key in keys]
         many = any(((rows > entries + 1) & (2 * rows >= 3 * entries)).any() for entries, rows in sizes)
         spare = body.others({recipe.time}, self.given.ignored(body))
         for column in spare if many and "repeats" not in self.options else ():
             codes, excused = body.codes[:, column], hint(body.header[column]).role in ("weight", "remarks")
-            own = distinct(codes) == len(body) or distinct(vote, codes) == distinct(vote)
+            own = distinct(codes) == len(body) or determines(vote, codes)
             if not excused and not own and 2 * (distinct(pair, codes) - len(first)) > again:
                 remedy = body.option("round_column", *recipe.round, column)
                 remedy += " makes them rounds, and --repeats latest confirms that votes were changed"
@@ -180,7 +180,7 @@ class _Books:
         round = self.recipe.layout == "wide" and hint(title).role in ("round", "vote", "title")
         apart = bool(self.cast) and not np.isin(codes, self.cast).any()
         only = self.body.codes[:, self.recipe.votes[0]] if len(self.recipe.votes) == 1 else codes[:0]
-        copy = len(only) == len(codes) and distinct(codes, only) == distinct(codes) > 1
+        copy = len(only) == len(codes) and distinct(codes) > 1 and determines(codes, only)
         return of_a_round or (describes(title) and (copy or not round)) or apart
 
     def _is_a_fact(self, column: int) -> bool:
@@ -201,7 +201,7 @@ class _Books:
         absent = (self.words.is_evidence(body.texts[code]) for code in shared)
         if ours < its or (ours > its and (hint(body.header[column]).role or not any(absent))):
             return ours > its
-        parties = (numbered(together(round, body.codes[:, c]))[1] for c in recipe.about_voters)
+        parties = (numbered(round, body.codes[:, c])[1] for c in recipe.about_voters)
         return "candidate_column" in self.options or any(map(follows, (voters_of(body, recipe)[1], *parties)))
 
     def of_rows(self, source: Table) -> Iterator[_Entry]:
@@ -211,7 +211,7 @@ class _Books:
         yield _Entry("left_out", self.within(source.texts, source.codes[np.isin(source.lines, lines)]))
         source = frame.source or source
         inside = np.isin(source.lines, body.lines)
-        columns = [column for column in recipe.votes if column < source.codes.shape[1]]
+        columns = [column for column in recipe.votes if column < source.width]
         rest = source.rows(~inside & ~np.isin(source.lines, lines))
         cast = rest.such(rest.codes, self.votes)
         for row in np.flatnonzero(cast.any(axis=1)).tolist():

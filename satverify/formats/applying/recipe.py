@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from satverify.formats.applying.values import Split, Values
-from satverify.formats.tables.table import Codes, Table, together
+from satverify.formats.tables.table import Codes, Table, numbered, together
 from satverify.support.bits import Ints
 
 Columns = tuple[int, ...]
@@ -63,16 +63,7 @@ class Recipe:
 
 def joined(body: Table, columns: Sequence[int]) -> tuple[Ints, Ints]:
     """The first row of each combination of values in some columns, in order, and each row's combination."""
-    _, first, which = body.factorize(columns[0])
-    for column in columns[1:]:
-        first, which = numbered(together(which, body.factorize(column)[2]))
-    return first, which
-
-
-def numbered(keys: Ints) -> tuple[Ints, Ints]:
-    """The first row of each key, in order, and each row's key as a place in that order."""
-    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-    return np.sort(first), np.argsort(np.argsort(first))[which]
+    return numbered(*body.codes.T[list(columns)]) if columns[1:] else body.factorize(columns[0])[1:]
 
 
 def voters_of(body: Table, recipe: Recipe) -> tuple[Ints, Ints]:
@@ -83,7 +74,7 @@ def voters_of(body: Table, recipe: Recipe) -> tuple[Ints, Ints]:
     mark, pair = body.codes[:, recipe.namesake], together(which, joined(body, recipe.round)[1])
     rows, place = numbered(pair)
     shared = np.isin(which, which[mark != mark[rows][place]])
-    return numbered(together(which, np.where(shared, mark, 0)))
+    return numbered(which, np.where(shared, mark, 0))
 
 
 def told_apart(names: Sequence[str]) -> list[str]:

@@ -8,19 +8,22 @@ import numpy as np
 
 from satverify.election import Election, parts
 from satverify.formats.applying.given import Given
-from satverify.formats.applying.recipe import Recipe, voters_of
+from satverify.formats.applying.recipe import Frame, Recipe, voters_of
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Table
-from satverify.formats.thresholds import COMMONEST, GLANCE, MOST, PEOPLE, SEVERAL
-from satverify.formats.words.contents import Contents, describes, like, roundness
-from satverify.formats.words.headers import OF_A_ROUND, heads_a_roll, hint
+from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, MOST, PEOPLE, SEVERAL
+from satverify.formats.words.contents import Contents, describes, is_a_flag, like, names_people, roundness
+from satverify.formats.words.headers import OF_A_ROUND, heads_a_roll, hint, is_joined, side
 from satverify.formats.words.vocabulary import has
 from satverify.support.errors import listing, quote
-from satverify.support.logs import doubt
+from satverify.support.logs import doubt, notes
 
 
-def check(body: Table, recipe: Recipe, election: Election, options: ReadOptions) -> None:
+def check(frame: Frame, recipe: Recipe, election: Election, options: ReadOptions) -> None:
     """Point out that all voters, or one of them, may be something else."""
+    body, words = frame.body, recipe.values.words
+    if words and not words.given and is_a_flag(recipe.values.counts):
+        _doubt_flags(frame, recipe)
     names, turned = Contents.among(election.voters[:GLANCE]), recipe.layout == "transposed"
     named = options.keys() & ({"transpose", "format"} if turned else {"voter_column"})
     if not named and _are_no_people(body, recipe, names):
@@ -34,6 +37,40 @@ def check(body: Table, recipe: Recipe, election: Election, options: ReadOptions)
         for entry, cause in islice(_strangers(election, names, recipe), SEVERAL):
             if remedy := _remedy(body, recipe, entry, options):
                 doubt(f"{quote(election.voters[entry])} is read as a voter, but {cause}. {remedy}")
+
+
+def _are_people(frame: Frame, recipe: Recipe) -> bool:
+    """Without the words of a ballot, only the voters' names show that a table holds an election at all."""
+    if recipe.voter:
+        return any(names_people(frame.body, column) for column in recipe.voter)
+    # The keys of a document may be any words, so there it takes full names.
+    named = Contents.among(recipe.titles).roundness < PEOPLE * (not frame.header_line)
+    return named and len(frame.margins) <= max(len(frame.body), SEVERAL)
+
+
+def tell_of_candidates(frame: Frame, recipe: Recipe) -> None:
+    """Say that a table which nobody called an election is read as one of any candidates."""
+    found = "no words for yes and no were found, so each value is a candidate"
+    if _are_people(frame, recipe):
+        notes.info(found)
+    else:
+        doubt(f"{found}, and nothing shows that the voters are people. --as-is confirms this reading")
+
+
+def _doubt_flags(frame: Frame, recipe: Recipe) -> None:
+    """Any list may have fields of true and false, such as `active`, and so may any file of settings."""
+    body, (yes, no) = frame.body, recipe.values.sides or ("", "")
+    titles = [body.header[column] for column in recipe.votes]
+    rounds = titles if recipe.layout == "wide" else [body.header[c] for c in recipe.round if len(body) > 1]
+    if len(titles) == 1 and titles[0][:1].islower():
+        evident = bool(side(titles[0])) or hint(titles[0]).is_("vote", "round")
+    else:
+        fields = sum(is_joined(t) and not hint(t.split(".")[0]).is_("vote", "total") for t in titles)
+        evident = fields <= FEW * len(titles) or _are_people(frame, recipe)
+        evident |= any(hint(title).role in ("vote", "round", "title") for title in rounds)
+    if not evident:
+        found = f"the only votes are the true and false of {body.titles(recipe.votes, 3)}, which may be facts"
+        doubt(f"{found}; {spelt('yea', yes) if yes else spelt('nay', no or '')} confirms this reading")
 
 
 def _are_no_people(body: Table, recipe: Recipe, names: Contents) -> bool:

@@ -14,7 +14,7 @@ from satverify.formats.applying.given import Given
 from satverify.formats.inferring import edges
 from satverify.formats.inferring.edges import Line
 from satverify.formats.inferring.sample import Block
-from satverify.formats.tables.table import Table, distinct
+from satverify.formats.tables.table import Table, distinct, in_step
 from satverify.formats.words.contents import Contents, describes, is_a_person, is_nobody, like, roundness
 from satverify.formats.words.headers import heads_a_roll, hint, is_a_field, shape
 from satverify.support.errors import InputError
@@ -42,8 +42,7 @@ def _says_it_again(body: Table, columns: list[int]) -> bool:
     """As a code and its label do. Two rounds, or two members, would spell some vote alike."""
     one, other = body.codes.T[columns]
     alike = distinct(one) > 2 or body.texts[one[0]].casefold() == body.texts[other[0]].casefold()
-    in_step = distinct(one, other) == distinct(one) == distinct(other)
-    return alike and in_step and not np.isin(one, other).any()
+    return alike and in_step(one, other) and not np.isin(one, other).any()
 
 
 def _is_apart(body: Table, columns: list[int], end: int) -> bool:

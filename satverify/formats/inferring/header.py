@@ -34,7 +34,7 @@ def follows(table: Table, row: int) -> bool:
 
 def first(table: Table) -> int:
     """Where nothing is known of the votes, rows of one cell are titles, and the next is the header."""
-    return int((np.count_nonzero(table.codes[:HEAD_ROWS], axis=1) > 1).argmax())
+    return int((table.rows(slice(HEAD_ROWS)).filled() > 1).argmax())
 
 
 def above(table: Table, block: Block) -> tuple[int | None, list[int]]:

@@ -14,7 +14,7 @@ import numpy as np
 from satverify.formats import thresholds
 from satverify.formats.applying.recipe import Columns, joined
 from satverify.formats.inferring import edges
-from satverify.formats.tables.table import Codes, Table, distinct
+from satverify.formats.tables.table import Codes, Table, distinct, in_step
 from satverify.formats.thresholds import BRIEF, FEW, MERITS, MOST, NEARLY_ALL, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
@@ -117,17 +117,10 @@ def find(body: Table, excluded: Collection[int], voter: Columns = (), round: Col
     return Keys(voter, round or _round(body, sample, when, usable), abs(evidence), fill, free)
 
 
-def names_people(body: Table, column: int) -> bool:
-    """Whether its header or its texts say so."""
-    role, leaning = hint(body.header[column]), Contents.at(body, column).roundness
-    named = leaning < (0 if role.is_(*A_PERSON) else PEOPLE)
-    return role.is_("voter") or (named and role.role not in OF_A_ROUND)
-
-
 def has_a_row_for_each_person(body: Table) -> bool:
     """Whether nearly all rows name another person, as in the roll of one vote."""
     rows, titles = body.codes[contents.sample(body)], dict(enumerate(body.header[: thresholds.COMMONEST]))
-    names = [*((c, c) for c in titles if names_people(body, c)), contents.name_parts(titles)]
+    names = [*((c, c) for c in titles if contents.names_people(body, c)), contents.name_parts(titles)]
     most = max((distinct(*rows.T[list(pair)]) for pair in names if pair), default=0)
     return most > max(NEARLY_ALL * len(rows), 2)
 
@@ -188,8 +181,7 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
 
 def _disagree(names: Ints, ids: Codes) -> bool:
     """Whether a name has two identifiers or an identifier two names, where there is one."""
-    names, ids = names[ids != 0], ids[ids != 0]
-    return distinct(names, ids) > min(distinct(names), distinct(ids))
+    return not in_step(names[ids != 0], ids[ids != 0])
 
 
 def _round(body: Table, sample: _Sample, key: int, usable: list[int]) -> Columns:

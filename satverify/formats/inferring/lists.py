@@ -91,8 +91,7 @@ def _whole_rounds(body: Table, sides: list[int], listed: Codes, options: ReadOpt
             named = body.titles([column])
             notes.info("rows with the same %s are one round; --repeats apart keeps them apart", named)
             alike = (body.codes == body.codes[first[which]]).all(axis=0)
-            rounds = body.rows(np.isin(np.arange(len(body)), first))
-            return replace(rounds, codes=rounds.codes * alike), whole
+            return replace(body.rows(first), codes=body.codes[first] * alike), whole
     return body, listed
 
 

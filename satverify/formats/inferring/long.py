@@ -10,14 +10,14 @@ import numpy as np
 from satverify.formats import thresholds
 from satverify.formats.applying import values
 from satverify.formats.applying.given import Given
-from satverify.formats.applying.recipe import Columns, Frame, Recipe, joined, numbered, voters_of
+from satverify.formats.applying.recipe import Columns, Frame, Recipe, joined, voters_of
 from satverify.formats.applying.values import Values, Words
 from satverify.formats.inferring import edges, header, keys, repeats, strays
 from satverify.formats.inferring.keys import Keys
 from satverify.formats.inferring.sample import Sample
 from satverify.formats.options import spelt
 from satverify.formats.tables import cells
-from satverify.formats.tables.table import Table, carried_on, distinct, tally, together
+from satverify.formats.tables.table import Table, carried_on, determines, distinct, numbered, tally, together
 from satverify.formats.thresholds import ALPHABET, FEW, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents, results
 from satverify.formats.words.contents import Contents
@@ -130,7 +130,7 @@ def _frame(sample: Sample, given: Given) -> Frame:
     row, _ = header.found(table, block, given)
     body = header.loose_body(table, row, voting := block.rows(table))
     rest = np.flatnonzero(~voting)
-    lone = rest[np.count_nonzero(table.codes[rest], axis=1) == 1]
+    lone = rest[table.rows(rest).filled() == 1]
     if len(lone):  # a member who has no vote in one round is no heading
         lone = lone[~np.isin(table.codes[lone].max(axis=1), table.codes[voting, : thresholds.SEVERAL])]
     if np.count_nonzero((lone > voting.argmax()) & (lone < len(voting) - voting[::-1].argmax())):
@@ -181,8 +181,7 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
         return all(differs(column, key) for key in found[:2])
 
     def differs(column: int, key: Columns) -> bool:
-        whose = numbered(together(rows[:, key[0]], rows[:, key[-1]]))[1]
-        return distinct(whose, rows[:, column]) > distinct(whose)
+        return not determines(numbered(*rows.T[[key[0], key[-1]]])[1], rows[:, column])
 
     def merit(column: int) -> tuple[float, ...]:
         words, held = worded.get(column), Contents.at(body, column)
@@ -261,7 +260,7 @@ def _with_names_for_gaps(body: Table, voter: Columns) -> Table:
     if len(voter) > 1 or (own := body.codes[:, voter[0]]).all():
         return body
     titles = {column: body.header[column] for column in body.others(voter)}
-    people = ((c,) for c in titles if body.codes[own == 0, c].any() and keys.names_people(body, c))
+    people = ((c,) for c in titles if body.codes[own == 0, c].any() and contents.names_people(body, c))
     naming = contents.name_parts(titles) or max(people, key=lambda key: len(body.tally(*key)), default=())
     if not naming:
         return body

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from satverify.formats.applying.given import Given
-from satverify.formats.applying.recipe import Columns, Recipe, joined, numbered, voters_of
+from satverify.formats.applying.recipe import Columns, Recipe, joined, voters_of
 from satverify.formats.applying.values import Words
-from satverify.formats.tables.table import Codes, Table, distinct, together
+from satverify.formats.tables.table import Codes, Table, determines, distinct, numbered, together
 from satverify.formats.thresholds import FEW, MOST, NEARLY_ALL, SEVERAL
 from satverify.formats.words import dates
 from satverify.formats.words.contents import Contents
@@ -137,11 +137,11 @@ def _told_apart(
         gain = distinct(pair, codes) - (len(body) - clashes.number)
         if column in (*recipe.round, recipe.namesake) or gain <= FEW * clashes.number:
             continue
-        if distinct(vote, codes) == distinct(vote) or role in ("weight", "remarks", "vote"):
+        if determines(vote, codes) or role in ("weight", "remarks", "vote"):
             continue
         merit = gain, rank(role, "round", "id", "date voter", "title")
         if merit > best[0] and _splits(clashes, clashes.round, codes, role in ("round", "title")):
-            alone = not given.key(body, "round") and distinct(codes) == distinct(clashes.round, codes)
+            alone = not given.key(body, "round") and determines(codes, clashes.round)
             best = merit, replace(recipe, round=(column,) if alone else (*recipe.round, column))
         elif merit > best[0] and recipe.namesake is None and _splits(clashes, clashes.voter, codes):
             best = merit, replace(recipe, namesake=column)
@@ -157,7 +157,7 @@ def _splits(clashes: _Clashes, key: Ints, codes: Codes, headed: bool = False) ->
 
     If it is `headed` as one that names rounds, a piece may be far smaller.
     """
-    first, piece = numbered(together(key, codes))
+    first, piece = numbered(key, codes)
     pieces, troubled = np.bincount(key[first]), np.bincount(key, clashes.again) > 0
     usual = np.bincount(key, ~clashes.again)[key[first]]
     cut = (pieces > 1)[key[first]] & troubled[key[first]]

@@ -63,7 +63,7 @@ class Sample:
             row = table.find_header(title) if options.get("header", True) else None
             titles = [] if row is None else list(map(key, table.row(row)))
             unread.append(titles.index(key(title)) if titles else (whole_number(title) or 0) - 1)
-        self._pass_over([column for column in unread if 0 <= column < self.grid.shape[1]])
+        self._pass_over([column for column in unread if 0 <= column < self.table.width])
         self.worded = self._worded()
         if flags := self._flags():
             self._pass_over(flags)
@@ -108,7 +108,7 @@ class Sample:
             return Words.of_votes(dict(pairs), self._options)
 
         found = {}
-        for column in self._spread(range(self.grid.shape[1])):
+        for column in self._spread(range(self.table.width)):
             counts = self._counts(column)
             few = 2 * (sum(counts.values()) + SEVERAL) > sum(self._tally(column).values())
             if few and (words := words_of(tuple(sorted(counts.items())))):
@@ -129,14 +129,14 @@ class Sample:
     def _recurring(self) -> list[int]:
         """The few texts that fill most cells of many columns, whatever they mean."""
         frequent = [code for code, _ in self._overall.most_common(thresholds.COMMONEST)]
-        tallies = list(map(self._tally, self._spread(range(self.grid.shape[1]))))
+        tallies = list(map(self._tally, self._spread(range(self.table.width))))
         spread = {code: sum(code in held for held in tallies) for code in frequent}
         least = max(2, int(thresholds.FEW * max(spread.values(), default=0)))
         return [code for code in frequent if spread[code] >= least][:ALPHABET]
 
     def _grown(self, seed: list[int], words: Words | None) -> Block:
         """The block of these texts, and of any other that several of its columns hold among them."""
-        block = Block(list(range(self.grid.shape[1])), np.zeros(len(self.table.texts), np.bool_), words)
+        block = Block(list(range(self.table.width)), np.zeros(len(self.table.texts), np.bool_), words)
         block.known[seed] = True
         rows = block.known[self.grid].any(axis=1)
         for _ in range(2):
@@ -192,7 +192,7 @@ class Sample:
             beside = tally(self.grid[np.isin(self.grid[:, block.columns], list(sided)).any(axis=1)])
             for code in set(codes).difference(beside):
                 block.known[code] = bool(again.of_cell(texts[code]) or contents.NUMBER.fullmatch(texts[code]))
-        near = range(max(block.columns[0] - 1, 0), min(block.columns[-1] + 2, self.grid.shape[1]))
+        near = range(max(block.columns[0] - 1, 0), min(block.columns[-1] + 2, self.table.width))
         rows = self.grid[block.holds_votes(self.grid[:, block.columns])]
 
         def seldom_votes(column: int) -> bool:
@@ -223,7 +223,7 @@ class Sample:
 
     def likeliest(self) -> tuple[int, dict[str, int]] | None:
         """The column in which a few texts recur most evenly, or some are words for votes, with its texts."""
-        found = [(c, self._counts(c)) for c in self._spread(range(self.grid.shape[1])) if self.repeats(c)]
+        found = [(c, self._counts(c)) for c in self._spread(range(self.table.width)) if self.repeats(c)]
         changes = np.count_nonzero(np.diff(self.grid, axis=0), axis=0)
         found = [(column, counts) for column, counts in found if 1 < len(counts) <= ALPHABET]
 

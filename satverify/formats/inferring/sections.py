@@ -24,7 +24,7 @@ def aligned(table: Table, top: int, block: Block, voting: Bools) -> tuple[Table,
     files = np.searchsorted(table.lines, [line for line, _ in table.parts], side="right").tolist()
     starts, places, moves = sorted({0, *again, *files, len(table)}), dict[object, int](), []
     for start, end in pairwise(starts):
-        titles = table.padded(row := start if start in again else top, table.codes.shape[1])
+        titles = table.padded(row := start if start in again else top)
         times = Counter(titles)
         # The corner may hold the date of the meeting, and a table of several files their names.
         own = [t if t and c >= block.columns[0] and times[t] == 1 else c for c, t in enumerate(titles)]

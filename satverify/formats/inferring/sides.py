@@ -98,7 +98,7 @@ def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) ->
     table = sample.table
     head = table.rows(slice(row + 1, row + 1 + thresholds.GLANCE))
     head = head.rows(~are_no_votes(head, table.codes[row], sides))
-    grid = head.codes[np.count_nonzero(head.codes, axis=1) > 1]
+    grid = head.codes[head.filled() > 1]
     held = {column: Contents.of(table.texts, grid[:, column]) for column in sides}
     # Totals of 0 and 1 look like marks, but lack the codes that the user gives for the votes.
     said = {*given.options.get("yea", ()), *given.options.get("nay", ())} - set(table.row(row))
@@ -142,7 +142,7 @@ def _are_numbered(held: Contents) -> bool:
 
 def _outnumbered(sample: Sample, row: int, sides: Collection[int], options: ReadOptions) -> bool:
     """Whether the votes are in other columns, and the lists are facts such as who lobbied for and against."""
-    table, titles = sample.table, sample.table.padded(row, sample.grid.shape[1])
+    table, titles = sample.table, sample.table.padded(row)
     worded = [column for column in sample.worded if column not in sides]
     named = any(headers.hint(title).is_("voter", "name") for title in titles)
     by_vote = named and any(headers.heads_a_roll(titles[column]) for column in worded)
@@ -174,8 +174,8 @@ def _marks(
     options = given.with_sides(table.row(row), sides)
     options["candidate_column"] = "marked side"
     table = replace(table, texts=[*table.texts, "marked side"], codes=codes)
-    sample, titles = Sample(table, options), table.padded(row, codes.shape[1])
-    each = keys.has_a_row_for_each_person(replace(table.rows(slice(row + 1, None)), header=titles))
+    sample = Sample(table, options)
+    each = keys.has_a_row_for_each_person(table.under(row))
     found = long.infer(sample, Given(options, given.layout and (None if each else "long"), row))
     if not found and (block := sample.column_of_votes()):  # the roll of one vote
         found = matrix.around(table, block, Given(options, "wide" if each else None, row))

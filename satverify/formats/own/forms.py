@@ -83,7 +83,7 @@ def infer(table: Table, given: Given) -> tuple[Frame, Recipe]:
 
 def rounds_are_timed(table: Table, block: Block, row: int) -> bool:
     """Whether rows that begin with a time are no responses: they have results, or the columns are people."""
-    rows, titles = table.codes[row + 1 :], table.padded(row, table.codes.shape[1])
+    rows, titles = table.codes[row + 1 :], table.padded(row)
     beside = set(range(len(titles))) - set(block.columns)
     decided = any(Contents.of(table.texts, rows[:, column]).results for column in beside)
     decided = decided or any(hint(title).is_("result") for title in titles)

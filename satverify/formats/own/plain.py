@@ -15,7 +15,7 @@ from satverify.formats.inferring.sample import Block
 from satverify.formats.options import ReadOptions
 from satverify.formats.tables.table import HEAD_ROWS, Table
 from satverify.formats.thresholds import SAMPLE_ROWS, SEVERAL
-from satverify.formats.words import results
+from satverify.formats.words import headers, results
 from satverify.formats.words.contents import Contents, describes
 from satverify.formats.words.headers import hint, side
 from satverify.formats.words.vocabulary import SIDES
@@ -51,7 +51,7 @@ def by_line(table: Table, given: Given, words: Words | None = None) -> tuple[Fra
 def of_yes_and_no(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
     """As `by_line`, unless a clerk added lines such as totals. Only those are then left to inference."""
     block, row = replace(block, words=block.words and block.words.opened()), given.header_row or 0
-    body, wide = _below(table, row), given.layout == "wide"
+    body, wide = table.under(row), given.layout == "wide"
     voting, every = block.rows(body), np.arange(len(body))
 
     def is_added(row: int) -> bool:
@@ -83,14 +83,14 @@ def of_yes_and_no(table: Table, block: Block, given: Given) -> tuple[Frame, Reci
 def with_rounds_kept(table: Table, block: Block, given: Given) -> Given:
     """Options may state a wide table with other questions beside those of yes and no, and like titles."""
     headed = given.header_row is None and given.options.get("header", True)
-    body = _below(table, header.above(table, block)[0] if headed else given.header_row)
+    body = table.under(header.above(table, block)[0] if headed else given.header_row)
     turned = given.layout is None and edges.rows_are_rounds(body, block, {}) >= edges.CONVINCING
     if turned or given.layout == "transposed":
         return given
 
     def shape(column: int) -> object:
         numbered = re.fullmatch(r"\S*\d\S*", title := body.header[column])
-        return re.sub(r"\d+", "0", title) if numbered else min(len(title.split()), 2)
+        return headers.shape(title) if numbered else min(len(title.split()), 2)
 
     def is_a_round(column: int) -> bool:
         named = column < block.columns[0] and isinstance(shape(column), int) and body.tells_apart(column)
@@ -102,12 +102,6 @@ def with_rounds_kept(table: Table, block: Block, given: Given) -> Given:
 
 def _is_a_summary(title: str) -> bool:
     return hint(title).is_("result", "total") or results.said(title)[1] or bool(side(title))
-
-
-def _below(table: Table, row: int | None) -> Table:
-    """The rows under a header, of whatever lengths."""
-    titles = [""] * table.codes.shape[1] if row is None else table.padded(row, table.codes.shape[1])
-    return replace(table.rows(slice(0 if row is None else row + 1, None)), header=titles)
 
 
 def _keeping(given: Given, columns: Iterable[str], lines: Iterable[int] = ()) -> Given:

@@ -74,7 +74,7 @@ def _check_no_swallowed_rows(table: Table, delimiter: str) -> None:
 
     Among many speeches a few do so by chance, but their pieces are no cells of other rows.
     """
-    widest = table.codes.shape[1]
+    widest = table.width
     several = {code: text for code, text in enumerate(table.texts) if "\n" in text}
     known = set(table.texts[1:]) if len(several) > SEVERAL else None
     for code, text in several.items():

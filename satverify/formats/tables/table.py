@@ -45,13 +45,18 @@ class Table:
     def __len__(self) -> int:
         return len(self.codes)
 
+    @property
+    def width(self) -> int:
+        """How many cells the longest row has."""
+        return int(self.codes.shape[1])
+
     def row(self, row: int) -> list[str]:
         """The cells of one row."""
         return list(map(self.texts.__getitem__, self.codes[row, : self.widths[row]].tolist()))
 
-    def padded(self, row: int, width: int) -> list[str]:
-        """The first `width` cells of one row, with empty ones for those that it lacks."""
-        return (self.row(row) + [""] * width)[:width]
+    def padded(self, row: int, width: int | None = None) -> list[str]:
+        """All cells of one row, or the first `width`, with empty ones for those that it lacks."""
+        return (self.row(row) + [""] * (width or self.width))[: self.width if width is None else width]
 
     def column(self, column: int, rows: Ints | slice = slice(None)) -> list[str]:
         """The cells of one column, in all rows or in some."""
@@ -94,7 +99,7 @@ class Table:
     def _head_keys(self) -> list[set[str]]:
         return [set(map(cells.key, set(texts))) for _, texts in self.head()]
 
-    def rows(self, which: slice | Bools) -> Self:
+    def rows(self, which: slice | Bools | Ints) -> Self:
         """Some of the rows."""
         return replace(self, codes=self.codes[which], lines=self.lines[which], widths=self.widths[which])
 
@@ -102,14 +107,22 @@ class Table:
         """All but some of the rows."""
         return self.rows(~np.isin(np.arange(len(self)), rows)) if rows else self
 
+    def filled(self) -> Ints:
+        """How many cells of each row are not empty. A title or a footnote has one."""
+        return np.asarray(np.count_nonzero(self.codes, axis=1))
+
     def lone(self) -> list[int]:
-        """The rows that have only one cell, as titles and footnotes do."""
-        return list(np.flatnonzero(np.count_nonzero(self.codes, axis=1) == 1).tolist())
+        """The rows that have only one cell."""
+        return list(np.flatnonzero(self.filled() == 1).tolist())
 
     def turned(self) -> "Table":
         """The cells with rows and columns exchanged, to look at."""
-        width = self.codes.shape[1]
-        return Table(self.texts, self.codes.T, np.arange(width), np.full(width, len(self)))
+        return Table(self.texts, self.codes.T, np.arange(self.width), np.full(self.width, len(self)))
+
+    def under(self, row: int | None) -> Self:
+        """The rows under a header, or all if there is none, to look at. They may have any lengths."""
+        titles = [""] * self.width if row is None else self.padded(row)
+        return replace(self.rows(slice(0 if row is None else row + 1, None)), header=titles)
 
     def rows_without(self, marked: Bools, columns: Iterable[int]) -> Ints:
         """The rows that have none of the marked codes in these columns."""
@@ -309,6 +322,24 @@ def distinct(keys: Ints | Codes, other: Ints | Codes | None = None) -> int:
     """How many different values there are, or pairs with those of `other`."""
     ordered = np.sort(keys if other is None else together(keys, other))
     return int(np.count_nonzero(ordered[1:] != ordered[:-1])) + bool(len(keys))
+
+
+def determines(key: Ints | Codes, other: Ints | Codes) -> bool:
+    """Whether rows that are alike in `key` are alike in `other`."""
+    return distinct(key, other) == distinct(key)
+
+
+def in_step(one: Ints | Codes, other: Ints | Codes) -> bool:
+    """Whether each determines the other, as a code and its label do."""
+    return distinct(one, other) == distinct(one) == distinct(other)
+
+
+def numbered(keys: Ints | Codes, *more: Ints | Codes) -> tuple[Ints, Ints]:
+    """The first row of each key, or combination of keys, and each row's place among those in that order."""
+    for place, other in enumerate(more):
+        keys = together(numbered(keys)[1] if place else keys, other)
+    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+    return np.sort(first), np.argsort(np.argsort(first))[which]
 
 
 def together(one: Ints | Codes, other: Ints | Codes) -> Ints:

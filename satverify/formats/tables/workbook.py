@@ -38,12 +38,12 @@ class Sheet(NamedTuple):
 
     def visible(self) -> Table:
         """The table without what is hidden."""
-        codes, (rows, columns) = self.table.codes.copy(), self.markup.hidden
+        table, (rows, columns) = replace(self.table, codes=self.table.codes.copy()), self.markup.hidden
         for first, last in rows:
-            codes[slice(*self.table.lines.searchsorted((first + 1, last + 2)))] = 0
+            table.codes[slice(*table.lines.searchsorted((first + 1, last + 2)))] = 0
         for first, last in columns:
-            codes[:, first : last + 1] = 0
-        return replace(self.table, codes=codes).rows(np.count_nonzero(codes, axis=1) > 0)
+            table.codes[:, first : last + 1] = 0
+        return table.rows(table.filled() > 0)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -85,7 +85,7 @@ def _unmerged(table: Table, marks: Markup) -> Table:
     a title, and stays one cell.
     """
     codes, used = table.codes.copy(), np.count_nonzero(table.codes, axis=0) > 0
-    filled, covered = np.count_nonzero(codes, axis=1), 0
+    filled, covered = table.filled(), 0
     for top, left, bottom, right in marks.merged:
         first, end = table.lines.searchsorted((top + 1, bottom + 2)).tolist()
         if first < end and table.lines[first] == top + 1 and left < len(used) and filled[first] > 1:

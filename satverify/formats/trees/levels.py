@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from satverify.formats.applying.recipe import numbered, told_apart
+from satverify.formats.applying.recipe import told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import Builder, text_of
-from satverify.formats.tables.table import Codes, distinct
+from satverify.formats.tables.table import Codes, distinct, numbered
 from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE, MOST, SAMPLE_ROWS
 from satverify.formats.trees import keys, reshaping
 from satverify.formats.words import vocabulary

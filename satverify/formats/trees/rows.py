@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from satverify.formats.applying.recipe import numbered, told_apart
+from satverify.formats.applying.recipe import told_apart
 from satverify.formats.applying.values import Words
 from satverify.formats.options import spelt
 from satverify.formats.tables.building import Builder, from_rows, text_of
-from satverify.formats.tables.table import Codes, Table, distinct, tally, together
+from satverify.formats.tables.table import Codes, Table, distinct, numbered, tally
 from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD, SEVERAL
 from satverify.formats.trees import parts
 from satverify.formats.trees.keys import as_list, is_plain
@@ -136,8 +136,7 @@ class _Tree:
                 del own[title]
             if level is not chosen and level.sides is None:  # rounds that look alike are still several
                 apart = level.parent if apart is None else apart[level.parent]
-                for codes in own.values():
-                    apart = numbered(together(apart, codes))[1]
+                apart = numbered(apart, *own.values())[1]
                 if distinct(apart) < len(level) and not self._is_named_below(chosen, which):
                     apart = np.arange(len(level))
                     own = {"number": level.coded((apart + 1).tolist())} | own

@@ -59,7 +59,7 @@ def _repeated(table: Table, top: int, titles: list[str]) -> list[Group]:
     groups = shared(list(found.values()))
     first = min(groups[0].columns.values()) if groups else 0
     for row in reversed(range(top)):
-        line = carried_on(table.codes[row] * (np.arange(table.codes.shape[1]) >= first))
+        line = carried_on(table.codes[row] * (np.arange(table.width) >= first))
         above = [set(line[list(group.columns.values())].tolist()) for group in groups]
         if any(len(codes) > 1 for codes in above) or len(held := set[int]().union(*above)) < 2:
             break

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from satverify.formats.applying.recipe import numbered, told_apart
-from satverify.formats.tables.table import Codes, Table, distinct, together
+from satverify.formats.applying.recipe import told_apart
+from satverify.formats.tables.table import Codes, Table, distinct, numbered
 from satverify.formats.thresholds import FEW, PEOPLE
 from satverify.formats.unfolding.group_headers import NAME, Group, cells_of, fields_of
 from satverify.formats.words.contents import Contents
@@ -48,9 +48,7 @@ def table(body: Table, groups: list[Group], outside: Mapping[int, str], label: s
 
 def _key(facts: list[tuple[str, Codes]], label: Codes, row: Ints, group: Ints) -> Ints:
     """Where many names come again with the same facts, the rows or the groups are further rounds."""
-    alike = np.zeros(len(label), np.int64)
-    for _, codes in facts:
-        alike = numbered(together(alike, codes))[1]
-    first, pairs = numbered(together(alike, label))
+    alike = numbered(0 * label, *(codes for _, codes in facts))[1]
+    first, pairs = numbered(alike, label)
     crowded = np.bincount(alike) > (1 + FEW) * np.bincount(alike[first]) + 1
     return max(row, group, key=lambda key: distinct(pairs, key)) * crowded.any()

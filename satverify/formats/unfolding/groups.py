@@ -13,7 +13,7 @@ from satverify.formats.inferring import header, sides
 from satverify.formats.inferring.edges import is_a_footnote
 from satverify.formats.options import ReadOptions, is_a_matrix
 from satverify.formats.tables import cells
-from satverify.formats.tables.table import Codes, Table, distinct
+from satverify.formats.tables.table import Codes, Table, distinct, in_step
 from satverify.formats.thresholds import COMMONEST, NEARLY_ALL, PEOPLE, SEVERAL
 from satverify.formats.trees.parts import Parts
 from satverify.formats.unfolding import group_rows
@@ -32,7 +32,7 @@ def stacked(table: Table, others: Parts) -> Table | None:
     options, stated = others.options, header.stated(table, others.options)
     tops = range(header.first(table) + SEVERAL) if stated is None else [stated]
     for top in (top for top in tops if top + 1 < len(table) and options.get("header", True)):
-        titles = table.padded(top, table.codes.shape[1])
+        titles = table.padded(top)
         for way in WAYS:
             first = way(table, top, titles[: 2 * COMMONEST])
             if len(first) > 1 and _Grouping(table, top, first, options).is_real():
@@ -56,7 +56,7 @@ class _Grouping:
 
     def _are_scraps(self, body: Table) -> Bools:
         inside = [column for group in self._groups for column in group.columns.values()]
-        lone = np.where(np.count_nonzero(body.codes, axis=1) == 1, body.codes.max(axis=1), 0)
+        lone = np.where(body.filled() == 1, body.codes.max(axis=1), 0)
         return body.such(lone, is_a_footnote) | sides.are_no_votes(body, self._table.codes[self._top], inside)
 
     def _cells(self, title: str) -> Codes:
@@ -156,5 +156,4 @@ def _are_of_a_kind(labels: Codes) -> bool:
     """Whether columns share labels, or go in step as the halves of a roll do. Bills and members do not."""
     if distinct(labels[labels != 0]) < sum(distinct(line[line != 0]) for line in labels.T):
         return True
-    one, other = labels[labels[:, :2].all(axis=1), :2].T
-    return distinct(one, other) == distinct(one) == distinct(other)
+    return in_step(*labels[labels[:, :2].all(axis=1), :2].T)

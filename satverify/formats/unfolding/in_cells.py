@@ -35,8 +35,8 @@ _PIECE = re.compile(r"""[^][(){}'",;:=|\n–-]+""")
 def opened(table: Table, others: Parts) -> Table | None:
     """A row for each vote, if cells hold far more votes than are cells themselves."""
     options, top = others.options, header.stated(table, others.options)
-    top, width = header.first(table) if top is None else top, table.codes.shape[1]
-    head = [table.padded(row, width) for row in range(top, min(len(table), top + 1 + RUNS))]
+    top = header.first(table) if top is None else top
+    head = [table.padded(row) for row in range(top, min(len(table), top + 1 + RUNS))]
     pieces = {text: Counter(map(str.strip, _PIECE.findall(text))) for text in dict.fromkeys(chain(*head))}
     words = Words.of(Counter(piece for some in pieces.values() for piece in some), options)
     if words is None or words.coded:

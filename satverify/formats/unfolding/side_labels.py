@@ -19,7 +19,7 @@ from satverify.support.logs import doubt, notes
 
 def turned(table: Table, others: Parts) -> Table | None:
     """Rows that are labelled `Ayes` and `Noes`, with marks or lists of names in them, become columns."""
-    width, small, options = table.codes.shape[1], len(table) <= SAMPLE_ROWS, others.options
+    width, small, options = table.width, len(table) <= SAMPLE_ROWS, others.options
     for column in range(min(width - 1, SEVERAL) if small and not is_a_matrix(options) else 0):
         labels = headers.sides(table.column(column, slice(HEAD_ROWS)))
         rows = [row for row, side in labels.items() if side in SIDES]
@@ -33,7 +33,7 @@ def turned(table: Table, others: Parts) -> Table | None:
             # Its lines follow the file's, so that --ignore-row can name either.
             last = int(table.lines[-1])
             other = replace(table.turned(), lines=np.arange(width) + last + 1)
-            other = other.rows(np.count_nonzero(other.codes, axis=1) > 0)
+            other = other.rows(other.filled() > 0)
             plain = other if listed and len(rows) == len(SIDES) else None
             if found := groups.stacked(other, others) or plain:
                 notes.info("the sides label the rows, so the table is turned; column 1 is line %d", last + 1)
@@ -48,8 +48,8 @@ def carried_down(table: Table, others: Parts) -> Table | None:
     top = header.first(table) + 1
     head = table.rows(slice(top, top + GLANCE))
     head = head.rows(np.count_nonzero(head.codes[:, 1:], axis=1) > 0)  # without footnotes
-    voting = [c for c in range(min(head.codes.shape[1], COMMONEST)) if Contents.at(head, c).votes]
-    if len(voting) != 1 or not head.codes[0, column := voting[0]] or column + 1 == head.codes.shape[1]:
+    voting = [c for c in range(min(head.width, COMMONEST)) if Contents.at(head, c).votes]
+    if len(voting) != 1 or not head.codes[0, column := voting[0]] or column + 1 == head.width:
         return None
     cells, names = head.codes[:, column], Contents.at(head, column + 1)
     said = cells[cells != 0]

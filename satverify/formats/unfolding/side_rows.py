@@ -18,12 +18,12 @@ from satverify.support.logs import notes
 
 def one_name_a_row(table: Table, others: Parts) -> Table | None:
     """A table with a row for each side of each round, as one with a row for each name in that side's list."""
-    options, width = others.options, table.codes.shape[1]
+    options = others.options
     sided = any(headers.sides(texts[: thresholds.COMMONEST]) for _, texts in table.head())
     if sided or options.get("format", "long") != "long" or "transpose" in options:
         return None
     sample = Sample(replace(table, facts=frozenset()), options)
-    beside = sorted(set(range(min(width, thresholds.COMMONEST))) - sample.worded.keys())
+    beside = sorted(set(range(min(table.width, thresholds.COMMONEST))) - sample.worded.keys())
     for column in beside if len(sample.worded) == 1 else ():
         names = names_in(Contents.of(table.texts, sample.grid[1:, column]).counts, options)
         times, sizes = Counter(chain.from_iterable(names.values())), list(map(len, names.values()))
@@ -35,7 +35,7 @@ def one_name_a_row(table: Table, others: Parts) -> Table | None:
         if likely and _once_in_each_round(sample, column, options):
             names = names_in(table.factorize(column)[0], options)
             notes.info("column %d is read as lists of voters", column + 1)
-            rows = ((int(table.lines[row]), table.padded(row, width)) for row in range(len(table)))
+            rows = ((int(table.lines[row]), table.padded(row)) for row in range(len(table)))
             longer = ((n, [*r[:column], one, *r[column + 1 :]]) for n, r in rows for one in names[r[column]])
             return replace(from_lines(longer), parts=table.parts)
     return None
@@ -46,7 +46,7 @@ def _once_in_each_round(sample: Sample, column: int, options: ReadOptions) -> bo
     table, grid = sample.table, sample.grid[1 : thresholds.GLANCE]
     lists = list(map(table.texts.__getitem__, grid[:, column].tolist()))
     rolls = list(map(names_in(set(lists), options).__getitem__, lists))
-    for other, title in enumerate(table.padded(0, grid.shape[1])[: thresholds.COMMONEST]):
+    for other, title in enumerate(table.padded(0)[: thresholds.COMMONEST]):
         held, role = Contents.of(table.texts, codes := grid[:, other]), headers.hint(title).role
         own = role not in ("round", "title") and (held.roundness < 0 or distinct(codes) == len(codes))
         if other == column or own:

@@ -23,7 +23,7 @@ def sample(table: Table, most: int = thresholds.SAMPLE_ROWS) -> Ints:
 
     Runs keep together the rows of one round, which a sorted file has side by side.
     """
-    rows = max(min(most, thresholds.SAMPLE_CELLS // max(table.codes.shape[1], 1)), HEAD_ROWS * RUNS)
+    rows = max(min(most, thresholds.SAMPLE_CELLS // max(table.width, 1)), HEAD_ROWS * RUNS)
     if len(table) <= rows:
         return np.arange(len(table))
     starts = np.arange(RUNS) * (len(table) - rows // RUNS) // (RUNS - 1)
@@ -171,6 +171,13 @@ def votes_in(table: Table) -> int:
     language = vocabulary.choose(letters)
     words = sum(times for text, times in counts.items() if vocabulary.side_anywhere(text))
     return words or sum(n for text, n in letters.items() if language and vocabulary.sense(text, language))
+
+
+def names_people(body: Table, column: int) -> bool:
+    """Whether the header or the texts of a column say so."""
+    role, leaning = headers.hint(body.header[column]), Contents.at(body, column).roundness
+    named = leaning < (0 if role.is_(*headers.A_PERSON) else thresholds.PEOPLE)
+    return role.is_("voter") or (named and role.role not in headers.OF_A_ROUND)
 
 
 def name_parts(titles: Mapping[T, str]) -> tuple[T, ...]:
