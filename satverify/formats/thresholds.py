@@ -17,6 +17,7 @@ BRIEF = 60  # a longer text describes, and names no round and no person
 NAME_WORDS = 5  # the most words in a person's name, or in a header that names a side
 MARK = 4  # the most letters in a mark such as X or true
 ABBREVIATION = 5  # a word up to this length may be a name too, so it is not looked for inside other words
+PHRASE = 1.5  # texts with more words than this on average say more of a round than its name does
 DENIAL = 12  # `not` denies a result that begins within so many letters
 
 # Which way a table runs. A label leans towards a round (above 0) or towards a person (below 0).
@@ -26,6 +27,8 @@ WEIGHTS = {"unsure title": 0.3, "labels": 1.5, "dates": 1.5, "results": 3}  # a 
 ORDER_OF_ROWS = 0.2  # files tend to go round by round, which settles only a tie
 A_FILE_IS_A_ROUND = 0.6  # more often than a member, which is too little to spare a doubt
 MERITS = {"people": 1.5, "rounds": 1.3, "facts": 0.7, "figures": 0.4}  # as a key; any other column has 1
+UNIQUENESS = 3  # a power: that two keys tell the rows apart matters more than that every pair occurs
+AS_THE_KEY = 0.25  # of columns that name the voters about as well, the one that fits the rounds best
 
 # How much is looked at, which bounds the time for a large table.
 SAMPLE_ROWS, SAMPLE_CELLS = 20_000, 400_000

@@ -6,7 +6,7 @@ from satverify.election import Election
 from satverify.election.details import Attribute, Details
 from satverify.formats.applying import ballots
 from satverify.formats.options import ReadOptions, Remembered
-from satverify.formats.thresholds import GLANCE, LEANINGS, MOST, NAME_WORDS, PEOPLE
+from satverify.formats.thresholds import GLANCE, LEANINGS, MOST, NAME_WORDS, PEOPLE, PHRASE
 from satverify.formats.words.contents import Contents, is_a_person
 from satverify.formats.words.headers import hint
 from satverify.support.errors import unknown
@@ -53,7 +53,7 @@ def _of_a_round(held: Mapping[str, Contents], names: Contents) -> list[str]:
     if usual := ballots.label_among(held):
         return [usual]
     texts = [t for t, h in held.items() if not (h.results or h.dates or h.links or h.numbers)]
-    texts = [title for title in texts if words(held[title]) > max(1.5, words(names))]
+    texts = [title for title in texts if words(held[title]) > max(PHRASE, words(names))]
     varied = {t for t in texts if not hint(t).sure and 2 * len(held[t].counts) > len(names.counts)}
     own = [title for title in texts if hint(title).role in ("title", "round", "name") or title in varied]
     own.sort(key=lambda title: (hint(title).role != "title", -len(held[title].counts), -words(held[title])))

@@ -75,7 +75,7 @@ class _Sample:
             return 0
         fill = pairs / (self.sizes[one] * self.sizes[other])
         merits = self.merit(one), self.merit(other)
-        return (pairs / self.rows) ** 3 * sqrt(fill) * max(merits) * min(*merits, 1)
+        return (pairs / self.rows) ** thresholds.UNIQUENESS * sqrt(fill) * max(merits) * min(*merits, 1)
 
     def leaning(self, key: int, other: int) -> float:
         """The evidence that a key names rounds, from itself and from the columns that only it determines."""
@@ -155,7 +155,8 @@ def _voter(body: Table, sample: _Sample, key: int, round: int, usable: list[int]
     seated = [c for c in people if sample.together(c, round) >= NEARLY_ALL * sample.together(key, round)]
     alike = sorted({*_alike(sample, key, usable, 1 / (1 - FEW)), *seated})
     full = [c for c in alike if np.count_nonzero(sample.codes[c]) >= thresholds.FULL * sample.rows] or alike
-    naming: Columns = (max(full, key=lambda c: _naming(hints[c].role, sample.held[c]) + (c == key) / 4),)
+    merits = {c: _naming(hints[c].role, sample.held[c]) + thresholds.AS_THE_KEY * (c == key) for c in full}
+    naming: Columns = (max(full, key=merits.__getitem__),)
     if (pair := contents.name_parts({c: body.header[c] for c in own})) and naming[0] not in people:
         naming = pair
     ids = [c for c in alike if "id" in hints[c].kinds and hints[c].role in ("voter", "id", "body")]
@@ -221,14 +222,19 @@ def of_rows(body: Table, columns: list[int], kind: str, *, first: bool) -> Colum
         if kind == "voter":
             return rank(role, "voter name", "last_name id") - 2 * values.roundness
         brief = max(map(len, values.counts)) < BRIEF
-        return rank(role, "round", "id title", "vote", "") / 2 + brief - values.dates - 3 * values.links
+        return (
+            rank(role, "round", "id title", "vote", "") / 2
+            + brief
+            - values.dates
+            - thresholds.FAR_AHEAD * values.links
+        )
 
     def may_name(column: int) -> bool:
         other = hints[column].is_("total", "result", "weight", "remarks") or side(body.header[column])
         shares = kind == "voter" and held[column].numbers and {".", "%"} & set("".join(held[column].counts))
         return not other and not shares and merit(column) > -1
 
-    nearly = [c for c in full if distinct(body.codes[:, c]) >= MOST * len(body) and merit(c) >= 1.5]
+    nearly = [c for c in full if distinct(body.codes[:, c]) >= MOST * len(body) and merit(c) > 1]
     people = [c for c in full if kind == "voter" and hints[c].is_("voter", "name") and held[c].roundness < 0]
     people += [c for c in full if kind == "voter" and not body.header[c] and held[c].roundness < PEOPLE]
     usable = list(filter(may_name, apart)) or nearly or people

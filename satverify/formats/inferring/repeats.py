@@ -57,6 +57,7 @@ def settled(body: Table, recipe: Recipe, spare: Sequence[int], words: Words | No
     if words is None or (words.open and not spare and _as_we_write(clashes)):
         doubt(f"{found}. All her rows count as approvals. {changed}, and --repeats all confirms this reading")
         return recipe
+    # One member may well change two of her votes.
     many = (clashes.crowded(clashes.round, 2) | clashes.crowded(clashes.voter, 3)) & clashes.again
     ballots = distinct(numbered(clashes.pair)[1], body.codes[:, recipe.votes[0]])
     copies = ballots == len(body) - clashes.number

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from satverify.formats import thresholds
 from satverify.formats.words import vocabulary
-from satverify.formats.words.vocabulary import SIDES, Meaning, fold
+from satverify.formats.words.vocabulary import JOINT, SIDES, Meaning, fold
 
 # If a header has words of several kinds, the earliest kind is its role.
 _ROLES = (
@@ -17,7 +17,6 @@ A_PERSON = "voter", "name", "last_name"
 OF_A_VOTER = {"voter", "name", "first_name", "last_name", "about_voter", "weight"}
 OF_A_ROUND = {"round", "title", "about_round", "result", "date"}
 _BESIDE_A_SIDE = ("total", "vote", "voter", "name", "id", "filler")
-_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)")
 
 
 class Hint(NamedTuple):
@@ -44,7 +43,7 @@ def _kinds() -> dict[str, str]:
 
 def words_of(header: str) -> list[str]:
     """A header's words, also where they are joined as in `memberId`. Numbers are left out."""
-    return [word for word in fold(_JOINT.sub(" ", header[:200])).split() if not word.isdigit()]
+    return [word for word in fold(JOINT.sub(" ", header[:200])).split() if not word.isdigit()]
 
 
 def _compound(word: str) -> list[str]:

@@ -20,7 +20,7 @@ _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ð": "d", "þ": "th"
 _WORD = re.compile(r"[^\W_]+")
 # What may stand beside a vote. `C-36` is a bill, and `Ayes: 7` is a total.
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]|^\W*\d+\W+|(?<=\S[^\s:])[^\w:]+\d+\W*$")
-_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)")  # as in memberId
 _BESIDE = "^%s | %s$"
 
 
@@ -168,7 +168,7 @@ def cores(texts: Collection[str]) -> dict[str, str]:
     So `For the motion` and `Against the motion` are sides, and so are `OPTION_YES` and `OPTION_NO`.
     """
     few = [text for text in texts if len(text) <= LONGEST] if len(texts) <= ALPHABET else []
-    cut = {text: _WORD.findall(_HUMP.sub(" ", text)) for text in few}
+    cut = {text: _WORD.findall(JOINT.sub(" ", text)) for text in few}
     frames = ((w[:at], w[at + 1 :]) for w in cut.values() for at in range(len(w)) if side_anywhere(w[at]))
     for start, end in frames:
         if not any(has("vote", word) or has("round", word) for word in (*start, *end)):

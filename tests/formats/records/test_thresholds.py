@@ -152,6 +152,31 @@ CASES = {
         keyed("Total,A,B,C", LETTERS, MOTIONS, lambda v, t: f"{(v + t) % 5},"),
         lambda election: list(election.voters) == LETTERS,
     ),
+    "UNIQUENESS": (
+        1,
+        "A,B,C,D\n"
+        + "".join(
+            f"g{v % 3}x,k{v % 12}x,Item {t},{'No' if (v + t) % 3 else 'Yes'}\n"
+            for t in range(12)
+            for v in range(t, t + 4)
+        ),
+        lambda election: election.voters[0] == "k0x",
+    ),
+    "AS_THE_KEY": (
+        0,
+        "A,B,Motion,Vote\n"
+        + "".join(
+            f"s{v or 1}x,k{v}x,{m},{'No' if (v + len(m)) % 3 else 'Yes'}\n" for m in MOTIONS for v in range(9)
+        ),
+        lambda election: election.voters[0] == "k0x",
+    ),
+    "PHRASE": (
+        0,
+        unlabelled(
+            "Motion", ["m0", "m1", "m2", "m3"], NAMES, [["Subject", "Roof", "Road", "Park", "Bus stop"]]
+        ),
+        lambda election: election.round_details.labels is None,
+    ),
 }
 # These bound the work on a large table, and change no reading of a small one.
 BOUNDS = {"SAMPLE_ROWS", "SAMPLE_CELLS", "RUNS", "GLANCE", "COMMONEST"}
