@@ -8,13 +8,13 @@ import numpy as np
 from satverify.formats.applying import values, voters
 from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe
-from satverify.formats.inferring import header, long, matrix, sides, strays
+from satverify.formats.inferring import header, keys, long, matrix, sides, strays
 from satverify.formats.inferring.sample import Block, Sample
 from satverify.formats.options import ReadOptions
 from satverify.formats.own import forms, plain
 from satverify.formats.tables import cells
 from satverify.formats.tables.table import Table, determines, distinct
-from satverify.formats.thresholds import COMMONEST, FEW, MOST, PEOPLE, SEVERAL
+from satverify.formats.thresholds import COMMONEST, FEW, LOOKALIKES, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import heads_a_roll, hint, is_joined, words_of
@@ -120,6 +120,9 @@ def _as_matrix(sample: Sample, given: Given, presumed: str | None, ours: bool) -
         return replace(frame, guessed=given.layout is None), recipe
     if given.layout or presumed or options.keys() & _OF_ANY:
         return plain.by_line(table, replace(given, documented=ours or said))
+    block = sample.column_of_votes() if "yea" in options else None
+    if block and keys.has_a_row_for_each_person(table.under(header.first(table))):
+        return matrix.around(table, block, given)  # the roll of one vote, under headers that are not known
     raise _refusal(sample)
 
 
@@ -129,11 +132,13 @@ def _refusal(sample: Sample) -> InputError:
         title = table.padded(header.first(table), likeliest[0] + 1)[-1]
         held = values.counted(likeliest[1].items())
         seen = f" Column {likeliest[0] + 1}, {quote(title)}, may hold them: {held}."
+    found = f"no votes such as yes and no.{seen} Name their values with --yea and --nay. For other candidates"
+    if len(sample.worded) == 1:
+        found = f"votes in column {min(sample.worded) + 1}, but not whose they are. To say so"
     return InputError(
         f"line {table.lines[0] or 1}: cannot tell the format from {quote(', '.join(table.row(0)))}, and "
-        f"found no votes such as yes and no.{seen} Name their values with --yea and --nay. For other "
-        "candidates, name the columns with --voter-column, and with --round-column and --candidate-column "
-        "if a row is one vote; or use --transpose, --no-header or --format"
+        f"found {found}, name the columns with --voter-column, and with --round-column and "
+        "--candidate-column if a row is one vote; or use --transpose, --no-header or --format"
     )
 
 
@@ -195,7 +200,7 @@ def _yes_and_no(sample: Sample, given: Given, *, wary: bool, only: bool = False)
 
 def _roll(sample: Sample, given: Given) -> Block | None:
     """The roll of one vote: a column is headed so, and others of yes and no are facts or say it again."""
-    if (block := sample.column_of_votes(headed=True)) is None:
+    if len(sample.worded) > LOOKALIKES or (block := sample.column_of_votes(headed=True)) is None:
         return None
     row = header.above(sample.table, block)[0] if given.header_row is None else given.header_row
     titles, (column,) = sample.table.padded(row or 0), block.columns

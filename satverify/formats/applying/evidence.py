@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,6 +27,7 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
         _doubt_headings(body, recipe, options)
         _doubt_labels(body, recipe, options)
         _doubt_copies(body, recipe, words, options)
+        _doubt_outliers(body, recipe, options)
     lines = Counter(code for column in recipe.votes for code in body.tally(column))
     evident, strange = np.zeros((2, len(body.texts)), np.bool_)
     for code, text in zip(lines, map(body.texts.__getitem__, lines), strict=True):
@@ -122,6 +124,20 @@ def _doubt_labels(body: Table, recipe: Recipe, options: ReadOptions) -> None:
                 f"is. If so, head them as in 'Member 1', 'Vote 1'; {remedy} confirms this reading"
             )
     return None
+
+
+def _doubt_outliers(body: Table, recipe: Recipe, options: ReadOptions) -> None:
+    """Where all other votes stand side by side, one column among the facts may be a result or a flag."""
+    votes, kind = recipe.votes, "voter" if recipe.layout == "transposed" else "round"
+    gaps = [p for p, (a, b) in enumerate(pairwise(votes)) if any(map(body.tally, range(a + 1, b)))]
+    if len(votes) > SEVERAL and gaps in ([0], [len(votes) - 2]):
+        column = votes[-1 if gaps[0] else 0]
+        if column not in Given(options).kept(body):
+            fact, kept = (body.option(key, column) for key in ("attribute_columns", "keep_columns"))
+            doubt(
+                f"column {body.titles([column])} is read as a {kind}, but stands apart from the other votes. "
+                f"If it holds none, use {fact}; {kept} confirms this reading"
+            )
 
 
 def _doubt_copies(body: Table, recipe: Recipe, words: Words, options: ReadOptions) -> None:

@@ -21,7 +21,7 @@ from satverify.formats.tables.table import Codes, Table, determines, distinct, n
 from satverify.formats.thresholds import GLANCE, MOST, NEARLY_ALL, SAMPLE_ROWS
 from satverify.formats.words import results
 from satverify.formats.words.contents import NUMBER, Contents, describes, frequent
-from satverify.formats.words.headers import headed_as_votes, hint
+from satverify.formats.words.headers import headed_as_votes, hint, side
 from satverify.formats.words.vocabulary import SIDES, has, side_anywhere
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, listing, plural, quote
@@ -181,7 +181,17 @@ class _Books:
         apart = bool(self.cast) and not np.isin(codes, self.cast).any()
         only = self.body.codes[:, self.recipe.votes[0]] if len(self.recipe.votes) == 1 else codes[:0]
         copy = len(only) == len(codes) and distinct(codes) > 1 and determines(codes, only)
-        return of_a_round or (describes(title) and (copy or not round)) or apart
+        titled = describes(title) and not self._may_be_a_member(title, codes)
+        return of_a_round or (titled and (copy or not round)) or apart
+
+    def _may_be_a_member(self, title: str, codes: Codes) -> bool:
+        """Among surnames, `Ward` or `Day` may be one too, if its codes come mixed as those of votes do."""
+        coded = self.words.coded and self.recipe.layout == "transposed" and len(codes) == len(self.body)
+        surnames = Contents.among([title, *self.recipe.titles]).share(str.isalpha) >= MOST and title.istitle()
+        if not coded or not surnames or " " in title or side(title) or hint(title).role == "total":
+            return False
+        mixed = np.count_nonzero(np.diff(codes)) >= 2 * distinct(codes)
+        return bool(mixed) and frequent(self.body.texts, codes).keys() <= self.cells.keys()
 
     def _is_a_fact(self, column: int) -> bool:
         """Whether a column of a long table goes with the vote, the voter, the round, or her party in it."""

@@ -12,7 +12,15 @@ from satverify.formats.applying.recipe import Frame, Recipe, voters_of
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, MOST, PEOPLE, SEVERAL
-from satverify.formats.words.contents import Contents, describes, is_a_flag, like, names_people, roundness
+from satverify.formats.words.contents import (
+    Contents,
+    describes,
+    is_a_flag,
+    is_a_person,
+    like,
+    names_people,
+    roundness,
+)
 from satverify.formats.words.headers import OF_A_ROUND, heads_a_roll, hint, is_joined, side
 from satverify.formats.words.vocabulary import has
 from satverify.support.errors import listing, quote
@@ -32,6 +40,12 @@ def check(frame: Frame, recipe: Recipe, election: Election, options: ReadOptions
             f"the voters are read as {listing(map(quote, names.counts), 3)}, which seem to be no people. "
             f"{confirming} confirms this reading. If the file has the votes of one member, give a folder "
             "with a file for each"
+        )
+    elif not named and (column := _names_behind_seats(body, recipe, names, options)) is not None:
+        doubt(
+            f"the voters are read from {body.titles(recipe.voter)}, but the names in {body.titles([column])} "
+            f"change beside it. If those are the voters, use {body.option('voter_column', column)}; "
+            f"{body.option('voter_column', *recipe.voter)} confirms this reading"
         )
     elif len(election.voters) <= GLANCE:
         for entry, cause in islice(_strangers(election, names, recipe), SEVERAL):
@@ -81,6 +95,23 @@ def _are_no_people(body: Table, recipe: Recipe, names: Contents) -> bool:
     headed = recipe.layout == "long" and title.is_(*OF_A_ROUND) and "voter" not in title.kinds
     headed &= names.roundness >= 0
     return headed or names.dates or names.results or names.share(describes) >= MOST
+
+
+def _names_behind_seats(body: Table, recipe: Recipe, names: Contents, options: ReadOptions) -> int | None:
+    """Numbers may be those of seats, if an unread column has about as many names."""
+    if recipe.layout != "long" or not names.numbers or hint(body.header[recipe.voter[-1]]).is_("voter"):
+        return None
+    roles = (
+        recipe.votes,
+        recipe.voter,
+        recipe.round,
+        recipe.about_voters,
+        recipe.about_rounds,
+        recipe.declared,
+    )
+    seats, unread = len(body.tally(recipe.voter[-1])), body.others(*roles, Given(options).ignored(body))
+    people = (column for column in unread if Contents.at(body, column).share(is_a_person) > MOST)
+    return next((column for column in people if 2 * len(body.tally(column)) > seats), None)
 
 
 def _strangers(election: Election, names: Contents, recipe: Recipe) -> Iterator[tuple[int, str]]:

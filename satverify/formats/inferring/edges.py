@@ -103,19 +103,19 @@ def odd_rows(body: Table, block: Block, voting: Bools) -> tuple[list[int], list[
     below = False
     for row in np.flatnonzero(~voting)[: thresholds.SAMPLE_ROWS].tolist():
         cells, title = body.codes[row, block.columns], label(body, row, block)
-        complete, edge = body.codes[row, always].all(), not first < row < last
+        filled, edge = np.count_nonzero(body.codes[row, always]), not first < row < last
         held = Contents.of(body.texts, cells)
         if not cells.any():
             worded = FOOTNOTE.fullmatch(title) and len(always) < 2
             apart = row > last and (worded or below or not follows(body, row))
-            if apart or hint(title).is_("total") or not complete:
+            if apart or hint(title).is_("total") or filled < len(always):
                 scraps.append(row)
                 below = row > last
         elif held.numbers and hint(title).role == "total" and not hint(title).sure and not edge:
             scraps.append(row)  # that of one party
         elif describes(title, held) or (held.numbers and edge and not block.known[cells].any()):
             sure.append(row)
-        elif not complete:
+        elif filled < (1 if edge else thresholds.MOST) * len(always):
             (scraps if 2 * np.count_nonzero(cells) < len(cells) else sure).append(row)
         elif edge and len(cells) > 1 and not block.known[cells].any():
             maybe.append(row)

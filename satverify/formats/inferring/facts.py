@@ -13,6 +13,7 @@ from satverify.formats.applying.evidence import heading_columns
 from satverify.formats.applying.given import Given
 from satverify.formats.inferring import edges
 from satverify.formats.inferring.edges import Line
+from satverify.formats.inferring.keys import OUR_TITLES
 from satverify.formats.inferring.sample import Block
 from satverify.formats.tables.table import Table, distinct, in_step
 from satverify.formats.words.contents import Contents, describes, is_a_person, is_nobody, like, roundness
@@ -69,7 +70,8 @@ def without_votes(body: Table, block: Block, layout: str, given: Given) -> set[i
     sideless = sideless_rows(body.turned(), replace(block, columns=list(range(len(body)))))
     for column in set(sideless) & set(block.columns):
         title, held = body.header[column], Contents.at(body, column)
-        if (not wide and is_nobody(title)) or (people and re.fullmatch(r"[a-z]+[-_.][a-z._-]+", title)):
+        field = title in OUR_TITLES or (people and re.fullmatch(r"[a-z]+[-_.][a-z._-]+", title))
+        if field or (not wide and is_nobody(title)):
             idle.add(column)
         elif block.words is not None and title and 2 * held.share(block.words.is_evidence) < 1:
             strange = not all(map(block.words.of_cell, held.counts)) if wide else not fellow(title)

@@ -217,10 +217,12 @@ def _vote(body: Table, found: Keys, likely: list[int], worded: dict[int, Words],
     unlikely = not person and ((found.fill < FEW and not headed) or (best not in worded and not motion))
     if not said and (loose or matrix or unlikely or (best not in worded and len(worded) > 1)):
         return ()
-    passed_over = any(headed_as_votes(body.header[c]) > voted[0] for c in likely if c in worded)
+    others = (c for c in likely if c in worded or (varies(c) and differs(c, (best,))))  # in unknown words too
+    passed_over = [column for column in others if headed_as_votes(body.header[column]) > voted[0]]
     if (rivals and not headed) or passed_over or not likely:
+        instead = f", and not from {body.titles(passed_over)}" * bool(passed_over)
         remedy = f"{body.option('candidate_column', best)} confirms that, or names another"
-        doubt(f"the votes are read from column {body.titles([best])}. {remedy}")
+        doubt(f"the votes are read from column {body.titles([best])}{instead}. {remedy}")
     return (best,)
 
 

@@ -189,7 +189,8 @@ class Sample:
             return None
         sided = {code for code in seed if again.is_cast(texts[code])}
         if again.coded:  # a text that never stands beside a vote, as in a row of topics, is no code
-            beside = tally(self.grid[np.isin(self.grid[:, block.columns], list(sided)).any(axis=1)])
+            cast = np.isin(cells := self.grid[:, block.columns], list(sided))
+            beside = tally(cells[cast.any(axis=1)][:, cast.any(axis=0)])
             for code in set(codes).difference(beside):
                 block.known[code] = bool(again.of_cell(texts[code]) or contents.NUMBER.fullmatch(texts[code]))
         near = range(max(block.columns[0] - 1, 0), min(block.columns[-1] + 2, self.table.width))

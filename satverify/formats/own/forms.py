@@ -90,7 +90,7 @@ def rounds_are_timed(table: Table, block: Block, row: int) -> bool:
     names = Contents.among(titles[column] for column in block.columns)
     people = names.share(contents.is_a_person) > thresholds.MOST and names.roundness < thresholds.PEOPLE
     described = sum(hint(titles[column]).is_("round", "title", "about_round") for column in beside) > 1
-    return decided or ((people or described) and not _has_known_headers(titles))
+    return decided or ((people or described or names.numbers) and not _has_known_headers(titles))
 
 
 def _holds(body: Table, column: int, pattern: re.Pattern[str]) -> bool:

@@ -76,6 +76,8 @@ def roundness(text: str) -> float:
         return 0
     if len(words) > 1:  # `Ann Ash - Ward 3` begins like a name, but so does `Park Plan 2024`
         named = all(word.istitle() and not re.search(r"\d", word) for word in words[:2])
+        if len(words) <= thresholds.NAME_WORDS and text == text.lower() and not re.search(r"\d", text):
+            return LEANINGS["numbered"] * text.islower()  # without capitals, a name looks like any words
         return 0 if named and is_a_person(re.sub(r"\S*\d\S*", "", text[: 2 * thresholds.BRIEF])) else 1
     return LEANINGS["number"] if text.isdigit() else LEANINGS["numbered"] if re.search(r"\d", text) else 0
 

@@ -56,6 +56,8 @@ DOUBTFUL = [
     "Member,Roof,Road,Roof\nAnn Ash,Yes,No,Yes\nBo Fir,No,No,No\n",
     "name,active\nAnn Ash,true\nBo Fir,false\nCy Oak,true\n",
     "Member,Roof,Road,Park\nAnn Ash,Yes,No,Yes\n",
+    "Motion,Zabo,Date,A Ash,B Fir,C Oak,D Elm,E Yew\nMend it,Yes,2024-01-01,Yes,No,Yes,Yes,No\n"
+    "Sell it,No,2024-01-02,No,No,Yes,No,No\n",
     "Vote,Member\nYes,Ann Ash\n,Bo Fir\nNo,Cy Oak\n,Di Elm\n",
     "Mend it,Ann Ash,Yes,Bo Fir,No\nSell it,Bo Fir,Yes,Ann Ash,No\nClose it,Ann Ash,No,Cy Oak,No\n",
 ]

@@ -1,0 +1,108 @@
+"""A record may be in a language that we lack, or in codes. It is then read rightly, or with a doubt."""
+
+from pathlib import Path
+
+import pytest
+from council import CAST, MOTIONS, NAMES, ROLLS, VOTES, cast, saved, table
+
+from satverify import InputError, load
+
+UNKNOWN = {"Yes": "Zuba", "No": "Kolo", "Absent": "Miv"}
+CODES, CODED = {"Yes": 1, "No": 2, "Absent": 3}, {"yea": "1", "nay": "2"}
+SURNAMES = [name.split()[1] for name in NAMES]
+
+
+def by_vote(row):
+    return table([row(t, v, VOTES[m][name]) for t, m in enumerate(MOTIONS) for v, name in enumerate(NAMES)])
+
+
+def test_the_line_of_a_party_does_not_stand_in_for_votes_in_unknown_words(here):
+    def row(t, v, vote):
+        return {"Motion": MOTIONS[t], "Member": NAMES[v], "Line": ROLLS[t][v % 2], "Vote": UNKNOWN[vote]}
+
+    path = saved(by_vote(row))
+    assert "from column 'Line', and not from 'Vote'" in load(path).doubts[0]
+    assert cast(load(path, candidate_column="Vote", yea="Zuba", nay="Kolo")) == CAST
+
+
+def test_seats_do_not_stand_in_for_members_under_an_unknown_header(here):
+    def row(t, v, vote):
+        return {"Zo": MOTIONS[t], "Qa": 11 + (v + t) % 6, "Ka": [*SURNAMES[:5], "Ash"][v], "Bu": vote}
+
+    path = saved(by_vote(row))
+    assert any("the names in 'Ka' change beside it" in doubt for doubt in load(path).doubts)
+    assert not any("change beside it" in doubt for doubt in load(path, voter_column="Qa").doubts)
+
+
+@pytest.mark.parametrize(("title", "doubted"), [("Ward", True), ("Day", True), ("Session", False)])
+def test_a_surname_that_is_also_a_header_is_not_dropped_from_codes_in_silence(here, title, doubted):
+    last = [1, 2, 1, 1, 3, 2, 1, 2] if doubted else [1] * 4 + [2] * 4
+    rows = [[f"Item {t}", *map(CODES.get, ROLLS[t % 4]), last[t]] for t in range(8)]
+    path = saved([["Motion", *SURNAMES, title], *rows])
+    doubts = load(path, **CODED).doubts
+    assert [f"--keep-column {title} reads them" in doubt for doubt in doubts] == [True] * doubted
+    assert title in load(path, keep_columns=[title], **CODED).voters
+
+
+def test_a_result_under_an_unknown_header_is_doubted_where_it_stands_apart(here):
+    rows = [[m, ROLLS[t][0], f"2024-01-0{t + 1}", *ROLLS[t]] for t, m in enumerate(MOTIONS)]
+    path = saved([["Motion", "Zabo", "Date", *NAMES], *rows])
+    (doubt,) = load(path).doubts
+    assert "'Zabo' is read as a voter, but stands apart" in doubt
+    assert cast(load(path, attribute_columns=["Zabo"])) == CAST
+
+
+def test_a_word_that_fills_a_row_above_and_a_column_beside_the_codes_is_no_code(here):
+    above = [["", "Name", *NAMES], ["", "Rat", *["NR"] * 6], ["Qa", "Rat", *range(401, 407)]]
+    rows = [[m, "NR", *map(CODES.get, VOTES[m].values())] for m in MOTIONS]
+    election = load(saved([*above, *rows]), **CODED)
+    assert [list(roll.values()) for roll in cast(election)] == [list(roll.values()) for roll in CAST]
+
+
+@pytest.mark.parametrize("names", [["אן אש", "בו פיר", "סי אוק"], ["ash p ann", "fir m bo", "oak r cy"]])
+def test_names_without_capitals_are_not_taken_for_motions_in_silence(here, names):
+    rows = [[40 + t, name, ROLLS[t][v]] for t in range(4) for v, name in enumerate(names)]
+    election = load(saved([["Zo", "Qa", "Bu"], *rows]))
+    assert "If it is the other way round" in election.doubts[0]
+
+
+def test_rounds_that_begin_with_a_time_are_no_form_under_the_numbers_of_members(here):
+    rows = [[f"2024-01-0{t + 1} 10:00", *roll] for t, roll in enumerate(ROLLS)]
+    assert load(saved([["Zo", *range(401, 407)], *rows])).voters == tuple(map(str, range(401, 407)))
+
+
+def test_a_column_headed_vote_beside_many_members_is_no_roll(here):
+    names = [*NAMES, *(f"Gus {surname}" for surname in SURNAMES)]
+    rows = [[m, ROLLS[t][0], *(vote == "Yes" for vote in ROLLS[t] * 2)] for t, m in enumerate(MOTIONS)]
+    assert set(names) <= set(load(saved([["Motion", "vote", *names], *rows])).voters)
+
+
+def test_one_roll_is_read_by_the_given_words_under_unknown_headers(here):
+    states = ["Miv"] * 9 + ["Zuba", "Kolo", "Zuba"]
+    names = [*NAMES, *(f"Gus {surname}" for surname in SURNAMES)]
+    rows = [[name, "PA"[v % 2] + "L", "T", states[v], "PA"[v % 3 > 0] + "L"] for v, name in enumerate(names)]
+    election = load(saved([["Zo", "Qa", "Ka", "Bu", "Di"], *rows]), yea="Zuba", nay="Kolo")
+    assert cast(election) == [{"Gus Elm": "Yes", "Gus Yew": "No", "Gus Pine": "Yes"}]
+
+
+def test_a_refusal_says_that_votes_were_found_if_they_were(here):
+    with pytest.raises(InputError, match="found votes in column 2, but not whose they are"):
+        load(
+            saved(
+                [["Zo", "Qa"], *([name.lower(), vote] for name, vote in zip(SURNAMES, ROLLS[0], strict=True))]
+            )
+        )
+
+
+def test_a_round_with_votes_for_names_may_lack_a_fact(here):
+    rows = [[t, "2024-01-02", "Ward 3", f"HB {t}", m, *VOTES[m].values()] for t, m in enumerate(MOTIONS, 1)]
+    rows.insert(1, [9, "2024-01-02", "Ward 3", "", "Elect a chair", *["Ash", "Fir"] * 3])
+    election = load(saved([["No", "Date", "Topic", "Bill", "Motion", *NAMES], *rows]))
+    assert len(election.rounds) == 5 and {"Ash", "Fir"} < set(election.candidates)
+
+
+def test_the_name_of_a_file_is_no_vote_though_it_is_a_word_for_absence(here):
+    Path("votes").mkdir()
+    for name, motions in ("a", MOTIONS[:2]), ("b", MOTIONS[2:]):
+        saved([["Motion", *NAMES], *([m, *VOTES[m].values()] for m in motions)], f"votes/{name}")
+    assert cast(election := load("votes")) == CAST and not election.doubts
