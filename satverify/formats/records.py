@@ -209,7 +209,7 @@ def _roll(sample: Sample, given: Given) -> Block | None:
     def is_a_round(other: int) -> bool:
         votes, others = rows[:, column], rows[:, other]
         title, copied = titles[other], determines(votes, others) or determines(others, votes)
-        fact = is_joined(title) or hint(title).role in ("about_voter", "about_round", "result", "total")
+        fact = is_joined(title) or hint(title).role in ("about_voter", "about_round", "result", "total", "id")
         again = copied and hint(title).is_("vote", "title") and len(rows) > SEVERAL
         stance = heads_a_roll(title) and len(words_of(title)) == 1 and title != titles[column]
         constant = distinct(others) == 1 < distinct(votes) and heads_a_roll(titles[column])

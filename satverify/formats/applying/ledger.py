@@ -190,7 +190,7 @@ class _Books:
         surnames = Contents.among([title, *self.recipe.titles]).share(str.isalpha) >= MOST and title.istitle()
         if not coded or not surnames or " " in title or side(title) or hint(title).role == "total":
             return False
-        mixed = np.count_nonzero(np.diff(codes)) >= 2 * distinct(codes)
+        mixed = np.count_nonzero(np.diff(codes)) >= distinct(codes)
         return bool(mixed) and frequent(self.body.texts, codes).keys() <= self.cells.keys()
 
     def _is_a_fact(self, column: int) -> bool:

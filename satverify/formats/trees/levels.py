@@ -15,8 +15,8 @@ from satverify.formats.tables.table import Codes, distinct, numbered
 from satverify.formats.thresholds import ALPHABET, COMMONEST, GLANCE, MOST, SAMPLE_ROWS
 from satverify.formats.trees import keys, reshaping
 from satverify.formats.words import vocabulary
-from satverify.formats.words.contents import frequent, may_be_a_vote
-from satverify.formats.words.headers import heads_a_roll, hint, side_word
+from satverify.formats.words.contents import describes, frequent, may_be_a_vote
+from satverify.formats.words.headers import headed_as_votes, heads_a_roll, hint, side_word
 from satverify.formats.words.vocabulary import SIDES
 from satverify.support import limits
 from satverify.support.bits import Ints
@@ -62,7 +62,8 @@ class Level:
             return None
         texts = list(self.builder.code)
         for title, codes in self.columns.items():
-            if distinct(codes) <= ALPHABET and distinct(self.parent, codes) == len(self):
+            numbering = self.words.coded and describes(title) and not headed_as_votes(title)
+            if not numbering and distinct(codes) <= ALPHABET and distinct(self.parent, codes) == len(self):
                 held = frequent(texts, codes)
                 letters = vocabulary.choose(held)
                 senses = {
@@ -126,7 +127,8 @@ class Level:
             places, names, values = map(list, zip(*held, strict=True))
             # Plain lists of one length under names are rows, as in "Ann": ["Green", "Yes"].
             shapes = {len(v) if isinstance(v, list) and keys.is_plain(v) else None for v in values if v}
-            if label == KEY and len(shapes) == 1 and None not in shapes and "*" not in self.path:
+            rows = label == KEY and len(shapes) == 1 and None not in shapes
+            if rows and ("*" not in self.path or keys.has_votes(keys.as_list(values[0]), self.words)):
                 values = [[value] for value in values]
             values = list(map(reshaping.as_names, values)) if label == SIDE else reshaping.as_objects(values)
             level, entry = self._grow((*title, "*"), np.array(places), values, depth)

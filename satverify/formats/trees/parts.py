@@ -10,7 +10,7 @@ from satverify.formats.applying.ledger import Part
 from satverify.formats.applying.values import Words
 from satverify.formats.options import ReadOptions
 from satverify.formats.words.contents import Contents, describes
-from satverify.formats.words.headers import hint, side, sides
+from satverify.formats.words.headers import headed_as_votes, hint, side, sides
 from satverify.formats.words.vocabulary import SIDES, Meaning, has
 
 Fields = Mapping[str, Mapping[str, int]]  # by title, the commonest texts of each column
@@ -24,11 +24,17 @@ def votes(fields: Fields, options: ReadOptions) -> Counter[str]:
         words = Words.of_votes(counts, options)
         if words is not None and side(title) in (Meaning.PRESENT, Meaning.NEITHER):
             continue  # yes and no say who attended
-        if words is not None and not (words.coded and len(counts) > thresholds.ALPHABET):
+        if words is not None and not (words.coded and _are_other_numbers(title, counts)):
             found[title] = sum(times for text, times in counts.items() if words.is_cast(text))
         elif title in sided and not Contents(counts).numbers:
             found[title] = sum(counts.values())
     return +found
+
+
+def _are_other_numbers(title: str, counts: Mapping[str, int]) -> bool:
+    """Any identifier, total or kind of thing may be 1 or 2, as the codes of the votes are."""
+    headed = describes(title) and not headed_as_votes(title) and not title.istitle()
+    return headed or len(counts) > thresholds.ALPHABET
 
 
 def total_in(fields: Fields) -> str | None:

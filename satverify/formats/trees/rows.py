@@ -14,7 +14,7 @@ from satverify.formats.applying.values import Words
 from satverify.formats.options import spelt
 from satverify.formats.tables.building import Builder, from_rows, text_of
 from satverify.formats.tables.table import Codes, Table, distinct, numbered, tally
-from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD, SEVERAL
+from satverify.formats.thresholds import ALPHABET, COMMONEST, FAR_AHEAD, PEOPLE, SEVERAL
 from satverify.formats.trees import parts
 from satverify.formats.trees.keys import as_list, is_plain
 from satverify.formats.trees.levels import KEY, SIDE, Level
@@ -84,6 +84,23 @@ class _Tree:
         self._fields = {level: self._counted(level) for level in root.walk()}
         read = (one for one in self._fields if not (one.path and others.is_ignored("/".join(one.path))))
         self.votes = {level: self._votes_in(level) for level in read}
+        self._numbers = self._other_numbers() if root.words.coded else []
+        self.votes |= {level: Counter() for level in self._numbers}
+
+    def _other_numbers(self) -> list[Level]:
+        """Beside a roll whose codes are headed `vote`, fields such as `version` are 1 or 2 by chance."""
+        rolls = (level for level, found in self.votes.items() if any(map(heads_a_roll, found)))
+        if all("party" in hint(level.name).kinds for level in rolls):
+            return []
+        fields = (one for one, found in self.votes.items() if all(title[:1].islower() for title in found))
+        return [
+            one
+            for one in fields
+            if not any(map(headed_as_votes, self.votes[one])) and not self._has_people(one)
+        ]
+
+    def _has_people(self, level: Level) -> bool:
+        return any(Contents(counts).roundness < PEOPLE for counts in self._fields[level].values())
 
     def _counted(self, level: Level) -> dict[str, dict[str, int]]:
         """A level's fields. If it lies under the sides and names anybody, each of its items is a vote."""
@@ -152,18 +169,26 @@ class _Tree:
             else:
                 if KEY[0] in columns and self._lists_voters(level, chosen):
                     columns = {"motion" if title == KEY[0] else title: c for title, c in columns.items()}
-                entry = "other" if self._is_below_a_vote(level) else "unexplained"
+                entry = "other" if self._is_below_a_vote(level) or level in self._numbers else "unexplained"
                 entry = entry if level in self.votes else "left_out"
                 alone = level.name in self._fields[chosen].get(SIDE[0], ())  # a round may have only one side
                 fields = {SIDE[0]: {level.name: len(level)}} if alone else self._fields[level]
                 self._others.add("/".join(level.path), fields, entry)
-                if level in self.votes and _stands_beside(level, chosen):
+                if level in self.votes and (
+                    _stands_beside(level, chosen) or self._is_the_roll(level, chosen)
+                ):
                     doubt(
-                        f"{quote(level.name)} lists {plural(len(level), 'name')} as the sides do, but is "
-                        "not known as one. If it is, add it to --yea or --nay; "
+                        f"{quote('/'.join(level.title))} lists {plural(len(level), 'name')} as the sides do, "
+                        "but is not known as one. If it is, add its key to --yea or --nay; "
                         f"{spelt('ignore_parts', '/'.join(level.path))} confirms that it is none"
                     )
         return columns
+
+    def _is_the_roll(self, level: Level, chosen: Level) -> bool:
+        """Whether people are listed below votes that name nobody, as members are below a party's position."""
+        below = chosen in dict(level.upwards()) and len(level) > len(chosen) and self._has_people(level)
+        nobody = below and not any(self._has_people(one) for one, _ in chosen.upwards())
+        return nobody and not self.votes[level] and len(self.votes[chosen]) == 1 and chosen.sides is None
 
     def _is_named_below(self, chosen: Level, which: Ints) -> bool:
         """Whether a field beside the votes tells apart the items that they stand in, as a motion does."""

@@ -106,3 +106,50 @@ def test_the_name_of_a_file_is_no_vote_though_it_is_a_word_for_absence(here):
     for name, motions in ("a", MOTIONS[:2]), ("b", MOTIONS[2:]):
         saved([["Motion", *NAMES], *([m, *VOTES[m].values()] for m in motions)], f"votes/{name}")
     assert cast(election := load("votes")) == CAST and not election.doubts
+
+
+MEMBERS = [
+    {"id": v + 1, "name": name, "partyId": 1 + v % 3, "gender": 1 + v % 2} for v, name in enumerate(NAMES)
+]
+
+
+@pytest.mark.parametrize("rounds", [1, 4])
+@pytest.mark.parametrize(
+    "beside",
+    [
+        {
+            "documents": [
+                {"version": 1, "lang": 1 + n % 2, "url": f"http://example.org/{n}"} for n in range(9)
+            ]
+        },
+        {
+            "parties": [
+                {"id": p, "yes": 2, "no": p - 1, "members": [{"id": p}, {"id": p + 3}]} for p in (1, 2, 3)
+            ]
+        },
+    ],
+)
+def test_other_numbers_in_a_document_are_no_codes(here, beside, rounds):
+    rolls = ([one | {"vote": CODES[VOTES[m][one["name"]]]} for one in MEMBERS] for m in MOTIONS[:rounds])
+    votings = [{"title": m, "votes": roll, **beside} for m, roll in zip(MOTIONS, rolls, strict=False)]
+    election = load(saved({"members": MEMBERS, "votings": votings}), **CODED)
+    assert (cast(election), election.doubts) == (CAST[:rounds], ())
+
+
+def test_members_under_unknown_keys_are_not_passed_over_for_the_position_of_their_party(here):
+    def party(motion, p):
+        names = {word: [n for n in NAMES[p::2] if VOTES[motion][n] == s] for s, word in UNKNOWN.items()}
+        return {
+            "party": f"G{p}",
+            "position": VOTES[motion][NAMES[p]],
+            "roll": {w: [{"who": n} for n in some] for w, some in names.items()},
+        }
+
+    path = saved([{"title": motion, "groups": [party(motion, 0), party(motion, 1)]} for motion in MOTIONS])
+    assert any("lists" in doubt and "--yea or --nay" in doubt for doubt in load(path).doubts)
+    assert cast(load(path, yea="Zuba", nay="Kolo")) == CAST
+
+
+def test_a_party_beside_each_vote_is_no_candidate_under_the_key_of_a_round(here):
+    rolls = {m: {n: [("Hill", "Vale")[v % 2], VOTES[m][n]] for v, n in enumerate(NAMES)} for m in MOTIONS}
+    assert cast(load(saved(rolls))) == CAST
