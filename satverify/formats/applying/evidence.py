@@ -13,7 +13,7 @@ from satverify.formats.applying.values import Words, counted
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Codes, Table
 from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, NEARLY_ALL, PEOPLE, RARE, SEVERAL
-from satverify.formats.words.contents import Contents, describes, is_a_person, roundness
+from satverify.formats.words.contents import Contents, describes, is_a_person, like, roundness
 from satverify.formats.words.headers import OF_A_ROUND, hint
 from satverify.formats.words.vocabulary import SIDES, fold
 from satverify.support.bits import Ints
@@ -27,7 +27,7 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
         _doubt_headings(body, recipe, options)
         _doubt_labels(body, recipe, options)
         _doubt_copies(body, recipe, words, options)
-        _doubt_outliers(body, recipe, options)
+        _doubt_outliers(body, recipe, words, options)
     lines = Counter(code for column in recipe.votes for code in body.tally(column))
     evident, strange = np.zeros((2, len(body.texts)), np.bool_)
     for code, text in zip(lines, map(body.texts.__getitem__, lines), strict=True):
@@ -126,17 +126,21 @@ def _doubt_labels(body: Table, recipe: Recipe, options: ReadOptions) -> None:
     return None
 
 
-def _doubt_outliers(body: Table, recipe: Recipe, options: ReadOptions) -> None:
-    """Where all other votes stand side by side, one column among the facts may be a result or a flag."""
+def _doubt_outliers(body: Table, recipe: Recipe, words: Words, options: ReadOptions) -> None:
+    """A first or last column may hold a fact in the votes' values, if it alone is placed or titled apart."""
     votes, kind = recipe.votes, "voter" if recipe.layout == "transposed" else "round"
-    gaps = [p for p, (a, b) in enumerate(pairwise(votes)) if any(map(body.tally, range(a + 1, b)))]
-    if len(votes) > SEVERAL and gaps in ([0], [len(votes) - 2]):
-        column = votes[-1 if gaps[0] else 0]
-        if column not in Given(options).kept(body):
+    gaps = [{a, b} for a, b in pairwise(votes) if any(map(body.tally, range(a + 1, b)))]
+    for column, others in ((votes[0], votes[1:]), (votes[-1], votes[:-1])) if len(votes) > SEVERAL else ():
+        apart = len(gaps) == 1 and column in gaps[0]
+        titles = [body.header[other] for other in others[:COMMONEST]]
+        fellow = like(titles)
+        unlike = words.coded and not fellow(body.header[column]) and all(map(fellow, titles))
+        if (apart or unlike) and column not in Given(options).kept(body):
             fact, kept = (body.option(key, column) for key in ("attribute_columns", "keep_columns"))
+            how = "stands apart from the other votes" if apart else "is titled unlike the others"
             doubt(
-                f"column {body.titles([column])} is read as a {kind}, but stands apart from the other votes. "
-                f"If it holds none, use {fact}; {kept} confirms this reading"
+                f"column {body.titles([column])} is read as a {kind}, but {how}. If it holds no votes, use "
+                f"{fact}; {kept} confirms this reading"
             )
 
 

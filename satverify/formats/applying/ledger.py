@@ -21,7 +21,7 @@ from satverify.formats.tables.table import Codes, Table, determines, distinct, n
 from satverify.formats.thresholds import GLANCE, MOST, NEARLY_ALL, SAMPLE_ROWS
 from satverify.formats.words import results
 from satverify.formats.words.contents import NUMBER, Contents, describes, frequent
-from satverify.formats.words.headers import headed_as_votes, hint, side
+from satverify.formats.words.headers import headed_as_votes, heads_a_roll, hint, is_joined, side
 from satverify.formats.words.vocabulary import SIDES, has, side_anywhere
 from satverify.support.bits import Ints
 from satverify.support.errors import InputError, listing, plural, quote
@@ -181,6 +181,8 @@ class _Books:
         apart = bool(self.cast) and not np.isin(codes, self.cast).any()
         only = self.body.codes[:, self.recipe.votes[0]] if len(self.recipe.votes) == 1 else codes[:0]
         copy = len(only) == len(codes) and distinct(codes) > 1 and determines(codes, only)
+        shared = len(only) == len(codes) and distinct(codes) == 1 < distinct(only)
+        of_a_round |= shared and is_joined(title) and heads_a_roll(self.body.header[self.recipe.votes[0]])
         titled = describes(title) and not self._may_be_a_member(title, codes)
         return of_a_round or (titled and (copy or not round)) or apart
 

@@ -124,7 +124,8 @@ def of_keys(
 def _frame(sample: Sample, given: Given) -> Frame:
     """The header stands above the first vote. Headings between the votes become a column."""
     table, options, row = sample.table, given.options, given.header_row
-    if (block := sample.column_of_votes()) is None:
+    coded = any(words.coded for words in sample.worded.values())  # then a running number may be fuller
+    if not (block := (coded and sample.column_of_votes(headed=True)) or sample.column_of_votes()):
         line = int(table.lines[header.first(table) if row is None else row])
         return Frame(header.plain_body(table, row, options), line if options.get("header", True) else None)
     row, _ = header.found(table, block, given)
@@ -160,12 +161,14 @@ def _likely_votes(body: Table, worded: dict[int, Words], taken: Collection[int])
     rows = body.codes[contents.sample(body)]
 
     def is_likely(column: int) -> bool:
-        size, headed = distinct(rows[:, column]), hint(body.header[column])
+        size, headed = distinct(rows[:, column]), hint(title := body.header[column])
         # Codes of votes are few, and unlike the numbers of rounds they come mixed and unevenly often.
         times, runs = tally(rows[:, column]).values(), np.count_nonzero(np.diff(rows[:, column]))
         even = min(times, default=0) >= MOST * max(times, default=0)
         even &= len(times) > 2 or headed.is_("round")
-        numbering = size > (SEVERAL if headed.is_("id") else ALPHABET) or headed.is_("voter")
+        numbering = size > (SEVERAL if headed.is_("id") else ALPHABET) or (
+            headed.is_("voter") and shape(title) == title
+        )
         numbering |= headed.is_("round", "id") and (even or int(runs) < 2 * size)
         sided = column in worded and not (worded[column].coded and numbering)
         return size <= thresholds.COMMONEST and (sided or headed.is_("vote"))

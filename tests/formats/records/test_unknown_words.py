@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from council import CAST, MOTIONS, NAMES, ROLLS, VOTES, cast, saved, table
 
-from satverify import InputError, load
+from satverify import InputError, describe, load
 
 UNKNOWN = {"Yes": "Zuba", "No": "Kolo", "Absent": "Miv"}
 CODES, CODED = {"Yes": 1, "No": 2, "Absent": 3}, {"yea": "1", "nay": "2"}
@@ -153,3 +153,23 @@ def test_members_under_unknown_keys_are_not_passed_over_for_the_position_of_thei
 def test_a_party_beside_each_vote_is_no_candidate_under_the_key_of_a_round(here):
     rolls = {m: {n: [("Hill", "Vale")[v % 2], VOTES[m][n]] for v, n in enumerate(NAMES)} for m in MOTIONS}
     assert cast(load(saved(rolls))) == CAST
+
+
+def test_a_count_beside_codes_is_doubted_if_it_is_titled_unlike_the_members(here):
+    rows = [[m, *map(CODES.get, ROLLS[t]), 1 + t % 2] for t, m in enumerate(MOTIONS)]
+    (doubt,) = load(saved([["Motion", *(f"mp{401 + v}" for v in range(6)), "Zabo"], *rows]), **CODED).doubts
+    assert "'Zabo' is read as a voter, but is titled unlike the others" in doubt
+
+
+def test_a_running_number_does_not_hide_the_header_above_codes(here):
+    codes = [[{"Yes": 1, "No": 0}.get(vote, "") for vote in roll] for roll in ROLLS * 3]
+    rows = ([v + 1, NAMES[v], code, f"Item {t}"] for t in range(12) for v, code in enumerate(codes[t]))
+    path = saved([["", "Senador", "Voto", "file"], *rows])
+    assert cast(load(path, yea="1", nay="0")) == CAST * 3
+    assert not any("no header" in note for note in describe(path, yea="1", nay="0")["notes"])
+
+
+def test_flags_that_are_the_same_beside_one_roll_describe_its_round(here):
+    rows = [["No", "No", name, vote] for name, vote in VOTES[MOTIONS[0]].items()]
+    election = load(saved([["is_secret", "is_procedural", "Member", "Vote"], *rows]))
+    assert (cast(election), election.doubts) == (CAST[:1], ())
