@@ -32,8 +32,9 @@ def votes(fields: Fields, options: ReadOptions) -> Counter[str]:
 
 
 def _are_other_numbers(title: str, counts: Mapping[str, int]) -> bool:
-    """Any identifier, total or kind of thing may be 1 or 2, as the codes of the votes are."""
-    headed = describes(title) and not headed_as_votes(title) and not title.istitle()
+    """A party or a total may be 1 or 2, as the codes of the votes are. But a `result` may be a vote."""
+    fact = describes(title) and hint(title).role not in ("result", "about_round", "id", "vote")
+    headed = bool(side(title)) or (fact and not headed_as_votes(title) and not title.istitle())
     return headed or len(counts) > thresholds.ALPHABET
 
 

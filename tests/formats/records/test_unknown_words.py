@@ -173,3 +173,18 @@ def test_flags_that_are_the_same_beside_one_roll_describe_its_round(here):
     rows = [["No", "No", name, vote] for name, vote in VOTES[MOTIONS[0]].items()]
     election = load(saved([["is_secret", "is_procedural", "Member", "Vote"], *rows]))
     assert (cast(election), election.doubts) == (CAST[:1], ())
+
+
+@pytest.mark.parametrize("key", ["result", "type", "code", "glos"])
+def test_codes_may_stand_under_any_key_beside_a_list_of_members(here, key):
+    rolls = {m: [{"name": name, key: CODES[vote]} for name, vote in VOTES[m].items()] for m in MOTIONS}
+    motions = [{"title": m, "votes": rolls[m], "documents": [{"version": 1, "n": 7}]} for m in MOTIONS]
+    assert cast(load(saved({"members": MEMBERS, "motions": motions}), **CODED)) == CAST
+
+
+def test_a_list_of_members_in_a_folder_of_codes_is_no_roll(here):
+    Path("votes").mkdir()
+    saved(table(MEMBERS), "votes/members")
+    for t, motion in enumerate(MOTIONS):
+        saved([["name", "glos"], *([n, CODES[vote]] for n, vote in VOTES[motion].items())], f"votes/vote{t}")
+    assert cast(load("votes", **CODED)) == CAST
