@@ -19,6 +19,7 @@ from satverify.formats.inferring.sample import Block
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, carried_on, tally
 from satverify.formats.words.contents import Contents, is_nobody
 from satverify.formats.words.headers import hint
+from satverify.formats.words.vocabulary import has
 from satverify.support.bits import Bools
 from satverify.support.errors import InputError, listing, quote
 from satverify.support.logs import doubt, notes
@@ -52,8 +53,8 @@ def around(table: Table, block: Block, given: Given) -> tuple[Frame, Recipe]:
         doubt(f"column {only} is read as the only voter; if each row is one vote, use --format long")
     if layout == "wide":
         sure += maybe * (not given.documented) + _impostor_rows(body, block, voting, kept)
-        sideless = facts.sideless_rows(body, block)
-        scraps += [row for row in sideless if is_nobody(edges.label(body, row, block))]
+    is_none = is_nobody if layout == "wide" else partial(has, "sum")  # totals may recur as codes do
+    scraps += [row for row in facts.sideless_rows(body, block) if is_none(edges.label(body, row, block))]
     final = frame(sure)
     if given.layout is None and layout == "wide" and len(final.body) == 1:
         remedy = "--format wide confirms that; if it is a round, use --transpose"

@@ -188,3 +188,8 @@ def test_a_list_of_members_in_a_folder_of_codes_is_no_roll(here):
     for t, motion in enumerate(MOTIONS):
         saved([["name", "glos"], *([n, CODES[vote]] for n, vote in VOTES[motion].items())], f"votes/vote{t}")
     assert cast(load("votes", **CODED)) == CAST
+
+
+def test_totals_that_recur_below_codes_are_no_round(here):
+    rows = [[m, *map(CODES.get, ROLLS[t])] for t, m in enumerate(MOTIONS)]
+    assert cast(load(saved([["Motion", *NAMES], *rows, ["Total", 7, 7, 7, 6, 6, 7]]), **CODED)) == CAST
