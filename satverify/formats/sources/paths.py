@@ -15,10 +15,11 @@ from pathlib import Path, PurePosixPath
 from typing import Self
 
 from satverify.support import files, limits, names, suffixes
-from satverify.support.errors import InputError, located
+from satverify.support.errors import InputError, damaged, located
 
 _SYSTEM = ".", "__MACOSX", "~$"
 _MANIFEST = "contestmanifest.json"
+_DAMAGED = "the zip is damaged, cut short or locked"
 _NO_ZIP = zipfile.BadZipFile, OSError, ValueError, NotImplementedError
 _READ = re.compile(rf"(?is).*\.([ct]sv|tab|txt|dat|xls[xm]?|ods|jsonl?|ndjson|xml|parquet){suffixes.PACKED}")
 _CVR_TABLE = re.compile(rf"(.*)cvr(\.\w+{suffixes.PACKED})", re.IGNORECASE)
@@ -83,7 +84,7 @@ def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         # Only these two are unpacked in pieces of a known size.
         raise InputError("it is packed by an unusual method; unpack the zip, and give the folder")
-    with _damage(), archive.open(member) as stream:
+    with damaged(_DAMAGED), archive.open(member) as stream:
         return stream.read(member.file_size + 1)
 
 
@@ -92,7 +93,7 @@ def _damage() -> Iterator[None]:
     try:
         yield
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeError) as error:
-        raise InputError(f"the zip is damaged, cut short or locked ({error})") from None
+        raise InputError(f"{_DAMAGED} ({error})") from None
 
 
 def is_export(place: Path | bytes) -> bool:

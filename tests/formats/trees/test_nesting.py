@@ -617,3 +617,13 @@ def test_a_square_matrix_is_in_doubt_unless_a_key_names_its_columns(here):
     election = load("votes.json")
     assert (election.doubts, list(election.voters)) == ((), NAMES[:3])
     assert list(election.ballots()) == [[[vote] for vote in row] for row in rows]
+
+
+def test_a_zip_that_lost_bytes_at_its_start_is_named_as_damaged(here):
+    with zipfile.ZipFile("votes.zip", "w") as archive:
+        for name in "a.csv", "b.csv":
+            archive.writestr(name, "Member,Vote\nAnn Ash,Yes\nBo Fir,No\n")
+    data = Path("votes.zip").read_bytes()
+    Path("votes.zip").write_bytes(data[:40] + data[50:])
+    with pytest.raises(InputError, match=r"votes\.zip: a\.csv: the zip is damaged"):
+        load("votes.zip")
