@@ -1,5 +1,6 @@
 """The ledger's other side: every voter and every round must rest on a yes, a no or a word for absence."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
@@ -131,10 +132,11 @@ def _doubt_outliers(body: Table, recipe: Recipe, words: Words, options: ReadOpti
     votes, kind = recipe.votes, "voter" if recipe.layout == "transposed" else "round"
     gaps = [{a, b} for a, b in pairwise(votes) if any(map(body.tally, range(a + 1, b)))]
     for column, others in ((votes[0], votes[1:]), (votes[-1], votes[:-1])) if len(votes) > SEVERAL else ():
-        apart = len(gaps) == 1 and column in gaps[0]
-        titles = [body.header[other] for other in others[:COMMONEST]]
-        fellow = like(titles)
-        unlike = words.coded and not fellow(body.header[column]) and all(map(fellow, titles))
+        title, *titles = (body.header[other] for other in (column, *others[:COMMONEST]))
+        if re.search(r"\d", title) or (" " in title and is_a_person(title)):
+            continue
+        apart, fellow = len(gaps) == 1 and column in gaps[0], like(titles)
+        unlike = words.coded and " " not in title and not fellow(title) and all(map(fellow, titles))
         if (apart or unlike) and column not in Given(options).kept(body):
             fact, kept = (body.option(key, column) for key in ("attribute_columns", "keep_columns"))
             how = "stands apart from the other votes" if apart else "is titled unlike the others"

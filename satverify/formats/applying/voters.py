@@ -12,15 +12,8 @@ from satverify.formats.applying.recipe import Frame, Recipe, voters_of
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Table
 from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, MOST, PEOPLE, SEVERAL
-from satverify.formats.words.contents import (
-    Contents,
-    describes,
-    is_a_flag,
-    is_a_person,
-    like,
-    names_people,
-    roundness,
-)
+from satverify.formats.words import contents
+from satverify.formats.words.contents import Contents, describes, like, roundness
 from satverify.formats.words.headers import OF_A_ROUND, heads_a_roll, hint, is_joined, side
 from satverify.formats.words.vocabulary import has
 from satverify.support.errors import listing, quote
@@ -30,7 +23,7 @@ from satverify.support.logs import doubt, notes
 def check(frame: Frame, recipe: Recipe, election: Election, options: ReadOptions) -> None:
     """Point out that all voters, or one of them, may be something else."""
     body, words = frame.body, recipe.values.words
-    if words and not words.given and is_a_flag(recipe.values.counts):
+    if words and not words.given and contents.is_a_flag(recipe.values.counts):
         _doubt_flags(frame, recipe)
     names, turned = Contents.among(election.voters[:GLANCE]), recipe.layout == "transposed"
     named = options.keys() & ({"transpose", "format"} if turned else {"voter_column"})
@@ -56,7 +49,7 @@ def check(frame: Frame, recipe: Recipe, election: Election, options: ReadOptions
 def _are_people(frame: Frame, recipe: Recipe) -> bool:
     """Without the words of a ballot, only the voters' names show that a table holds an election at all."""
     if recipe.voter:
-        return any(names_people(frame.body, column) for column in recipe.voter)
+        return any(contents.names_people(frame.body, column) for column in recipe.voter)
     # The keys of a document may be any words, so there it takes full names.
     named = Contents.among(recipe.titles).roundness < PEOPLE * (not frame.header_line)
     return named and len(frame.margins) <= max(len(frame.body), SEVERAL)
@@ -101,16 +94,10 @@ def _names_behind_seats(body: Table, recipe: Recipe, names: Contents, options: R
     """Numbers may be those of seats, if an unread column has about as many names."""
     if recipe.layout != "long" or not names.numbers or hint(body.header[recipe.voter[-1]]).is_("voter"):
         return None
-    roles = (
-        recipe.votes,
-        recipe.voter,
-        recipe.round,
-        recipe.about_voters,
-        recipe.about_rounds,
-        recipe.declared,
-    )
-    seats, unread = len(body.tally(recipe.voter[-1])), body.others(*roles, Given(options).ignored(body))
-    people = (column for column in unread if Contents.at(body, column).share(is_a_person) > MOST)
+    facts = {*recipe.about_voters, *recipe.about_rounds, *recipe.declared, *Given(options).ignored(body)}
+    seats = len(body.tally(recipe.voter[-1]))
+    unread = body.others(recipe.votes, recipe.voter, recipe.round, facts)
+    people = (column for column in unread if Contents.at(body, column).share(contents.is_a_person) > MOST)
     return next((column for column in people if 2 * len(body.tally(column)) > seats), None)
 
 

@@ -13,7 +13,7 @@ from satverify.formats.applying.values import Words
 from satverify.formats.inferring import edges, header, long, matrix, strays
 from satverify.formats.inferring.sample import Block
 from satverify.formats.options import ReadOptions
-from satverify.formats.tables.table import HEAD_ROWS, Table
+from satverify.formats.tables.table import HEAD_ROWS, Table, distinct
 from satverify.formats.thresholds import SAMPLE_ROWS, SEVERAL
 from satverify.formats.words import headers, results
 from satverify.formats.words.contents import Contents, describes
@@ -72,7 +72,7 @@ def of_yes_and_no(table: Table, block: Block, given: Given) -> tuple[Frame, Reci
     odd = {*np.flatnonzero(~voting)[:SAMPLE_ROWS].tolist(), *every[:HEAD_ROWS], *every[-HEAD_ROWS:]}
     rows, free = set(filterfalse(is_added, odd)), set(body.others(given.claimed(body)))
     columns = set(filterfalse(has_facts, free))
-    tidy = header.first(table) == row and np.ptp(body.widths) == 0
+    tidy = header.first(table) == row and distinct(body.widths) <= 1
     if tidy and table.codes[row, 0] not in body.codes[:, 0] and rows == odd and columns == free:
         return by_line(table, given, block.words)
     lines = body.lines[sorted(rows - set(given.result_rows(body)))].tolist()

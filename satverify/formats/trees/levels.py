@@ -128,7 +128,8 @@ class Level:
             # Plain lists of one length under names are rows, as in "Ann": ["Green", "Yes"].
             shapes = {len(v) if isinstance(v, list) and keys.is_plain(v) else None for v in values if v}
             rows = label == KEY and len(shapes) == 1 and None not in shapes
-            if rows and ("*" not in self.path or keys.has_votes(keys.as_list(values[0]), self.words)):
+            worded = (vocabulary.side_anywhere(text_of(value)) for value in keys.as_list(values[0]))
+            if rows and ("*" not in self.path or any(worded)):
                 values = [[value] for value in values]
             values = list(map(reshaping.as_names, values)) if label == SIDE else reshaping.as_objects(values)
             level, entry = self._grow((*title, "*"), np.array(places), values, depth)

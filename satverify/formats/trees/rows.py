@@ -93,11 +93,8 @@ class _Tree:
         if all("party" in hint(level.name).kinds for level in rolls):
             return []
         fields = (one for one, found in self.votes.items() if all(title[:1].islower() for title in found))
-        return [
-            one
-            for one in fields
-            if not any(map(headed_as_votes, self.votes[one])) and not self._has_people(one)
-        ]
+        unheaded = (level for level in fields if not any(map(headed_as_votes, self.votes[level])))
+        return [level for level in unheaded if not self._has_people(level)]
 
     def _has_people(self, level: Level) -> bool:
         return any(Contents(counts).roundness < PEOPLE for counts in self._fields[level].values())
@@ -174,9 +171,8 @@ class _Tree:
                 alone = level.name in self._fields[chosen].get(SIDE[0], ())  # a round may have only one side
                 fields = {SIDE[0]: {level.name: len(level)}} if alone else self._fields[level]
                 self._others.add("/".join(level.path), fields, entry)
-                if level in self.votes and (
-                    _stands_beside(level, chosen) or self._is_the_roll(level, chosen)
-                ):
+                roll = _stands_beside(level, chosen) or self._is_the_roll(level, chosen)
+                if level in self.votes and roll:
                     doubt(
                         f"{quote('/'.join(level.title))} lists {plural(len(level), 'name')} as the sides do, "
                         "but is not known as one. If it is, add its key to --yea or --nay; "
@@ -188,7 +184,7 @@ class _Tree:
         """Whether people are listed below votes that name nobody, as members are below a party's position."""
         below = chosen in dict(level.upwards()) and len(level) > len(chosen) and self._has_people(level)
         nobody = below and not any(self._has_people(one) for one, _ in chosen.upwards())
-        return nobody and not self.votes[level] and len(self.votes[chosen]) == 1 and chosen.sides is None
+        return nobody and not self.votes.get(level) and len(self.votes[chosen]) == 1 and chosen.sides is None
 
     def _is_named_below(self, chosen: Level, which: Ints) -> bool:
         """Whether a field beside the votes tells apart the items that they stand in, as a motion does."""

@@ -193,3 +193,18 @@ def test_a_list_of_members_in_a_folder_of_codes_is_no_roll(here):
 def test_totals_that_recur_below_codes_are_no_round(here):
     rows = [[m, *map(CODES.get, ROLLS[t])] for t, m in enumerate(MOTIONS)]
     assert cast(load(saved([["Motion", *NAMES], *rows, ["Total", 7, 7, 7, 6, 6, 7]]), **CODED)) == CAST
+
+
+@pytest.mark.parametrize("last", [["SB 7"], ["Final passage"], ["Remarks", "SB 7"]])
+def test_a_last_round_among_codes_may_have_another_kind_of_title(here, last):
+    rows = [
+        [n, *(CODES[ROLLS[t % 4][v]] for t in range(6)), *["none"] * (len(last) - 1), 1 + v % 2]
+        for v, n in enumerate(NAMES)
+    ]
+    election = load(saved([["Member", *(f"HB {t}" for t in range(6)), *last], *rows]), **CODED)
+    assert (election.rounds[-1], election.doubts) == (last[-1], ())
+
+
+def test_a_header_that_is_a_code_has_no_rows(here):
+    with pytest.raises(InputError, match="a header but no rows"):
+        load(saved([["voter", 0]]), yea="1", nay="0")
