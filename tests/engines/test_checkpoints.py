@@ -28,15 +28,18 @@ def violated():
 HOW = {"axiom": "w-jr", "engine": "search", "without": "heuristic,small"}
 
 
+def begin(call, election, path):
+    """Stop in the middle of a search. Only one thread stops at the same place each time."""
+    for limit in range(10):
+        assert call(election, checkpoint=path, work_limit=limit, threads=1, **HOW).verdict == "unknown"
+        if '"nodes":[' in path.read_text():
+            return path
+    return pytest.fail("no search began")
+
+
 @pytest.fixture
 def begun(violated, tmp_path):
-    path = tmp_path / "c.json"
-    assert satverify.verify(violated, checkpoint=path, work_limit=0, **HOW).verdict == "unknown"
-    for limit in range(1, 10):
-        if "nodes" in json.dumps(json.loads(path.read_text())["states"]["w-jr"].get("parts")):
-            return path
-        assert satverify.verify(violated, checkpoint=path, work_limit=limit, **HOW).verdict == "unknown"
-    return pytest.fail("no search began")
+    return begin(satverify.verify, violated, tmp_path / "c.json")
 
 
 def test_a_finished_checkpoint_answers_at_once(violated, begun, reached):
@@ -85,9 +88,7 @@ def leaves(tree, path=()):
 
 @pytest.mark.parametrize("call", [satverify.verify, satverify.margin])
 def test_nonsense_under_a_right_checksum_gives_no_traceback(call, violated, tmp_path):
-    path = tmp_path / "c.json"
-    for _ in range(4):
-        call(violated, checkpoint=path, work_limit=1000, **HOW)
+    path = begin(call, violated, tmp_path / "c.json")
     whole, refused = path.read_text(), 0
     for number, (*way, last) in enumerate(leaves(json.loads(whole)["states"])):
         document = json.loads(whole)
@@ -98,7 +99,7 @@ def test_nonsense_under_a_right_checksum_gives_no_traceback(call, violated, tmp_
         holder[last] = [None, -1, "\x1b", 10**30, True][number % 5]
         path.write_text(json.dumps(document | {"sha256": checkpoints._digest(document)}))
         try:
-            assert call(violated, checkpoint=path, work_limit=1, **HOW).verdict != "satisfied"
+            assert call(violated, checkpoint=path, work_limit=1, threads=1, **HOW).verdict != "satisfied"
         except InputError:
             refused += 1
     assert refused > 15
