@@ -6,6 +6,7 @@ from typing import Any
 
 from satverify.formats.options import CHOICES, KINDS, LISTS, METAVARS, comma_list, flag
 from satverify.formats.reading import complete
+from satverify.formats.records import LAYOUTS
 from satverify.support.errors import listing
 
 Options = dict[str, Any]
@@ -90,7 +91,7 @@ def suggested(message: str, cells: Collection[str]) -> list[Run]:
 
 
 def _is_a_value(key: str, text: str, cells: Collection[str]) -> bool:
-    known = {*CHOICES.get(key, ()), *["wide", "transposed", "long"] * (key == "format")}
+    known = {*CHOICES.get(key, ()), *LAYOUTS * (key == "format")}
     if re.fullmatch(r"'[^']*'|\d+", text) or text in known:
         return True
     return text not in ("and", "or") and all(part in cells for part in re.split(r"[,+]|!?=", text) if part)

@@ -10,13 +10,13 @@ from typing import Any, Unpack, cast
 from satverify.election import Election
 from satverify.election.parts import select
 from satverify.formats import recipe_file, recognition
-from satverify.formats.finishing import dating, labels, membership, side_tables, weights, winners
+from satverify.formats.finishing import dating, labels, membership, side_tables, spellings, weights, winners
 from satverify.formats.options import OF_A_PART, SIDE_TABLES, ReadOptions, checked
 from satverify.formats.recognition import Reading
 from satverify.formats.sources.paths import Source
-from satverify.support import files, names
-from satverify.support.errors import InputError, TooLarge, located, quote
-from satverify.support.logs import collected_doubts, doubt, notes
+from satverify.support import files
+from satverify.support.errors import InputError, TooLarge, located
+from satverify.support.logs import collected_doubts, notes
 
 
 def load(source: Any, **options: Unpack[ReadOptions]) -> Election:
@@ -80,7 +80,7 @@ def _read(source: Any, options: ReadOptions) -> Reading:
     with located(name):
         reading = recognition.read(source, own)
     election = reading.election
-    _warn_of_lookalikes(election, reading.format)
+    spellings.doubt_lookalikes(election, reading.format)
     for key in filter(given.__contains__, SIDE_TABLES):
         election = side_tables.with_info(election, key.removesuffix("_info"), given[key], own)
     if reading.format.startswith("polis") and "moderated" not in election.round_attributes:
@@ -120,19 +120,10 @@ def _finished(reading: Reading, options: ReadOptions) -> Reading:
         winners.doubt_winners(election, result, options)
     if guess:
         membership.doubt_size(election)
-        membership.doubt_spellings(election)
+        spellings.doubt_twins(election, reading.format)
     if guess and "order" not in options:
         membership.doubt_order(election)
     return replace(reading, election=election, settled=certain, result=result)
-
-
-def _warn_of_lookalikes(election: Election, format: str) -> None:
-    named = {"candidates": election.candidates, "rounds": election.rounds}
-    listed = format in ("long", "lists", "marks", "tsoi")
-    for kind, texts in (named | {"voters": election.voters} if listed else named).items():
-        for one, other in names.lookalikes(texts)[:5]:
-            both = f"{quote(one)} and {quote(other)}"
-            doubt(f"the {kind} {both} differ only in case, spacing or a full stop, and are kept apart")
 
 
 def save_recipe(source: Any, path: files.PathLike, **options: Unpack[ReadOptions]) -> None:

@@ -37,7 +37,7 @@ def header_of(layout: str, table: Table, options: ReadOptions) -> int | None:
     if layout not in _ROLES or "header" in options or (layout == "transposed" and "transpose" not in options):
         return None
     titles = [str(options.get(f"{role}_column", role)) for role in _ROLES[layout]]
-    row = table.find_header(*titles)
+    row = table.find_header(*titles) if all(titles) else None
     # A column's number may well stand in a cell further down.
     numbered = row is not None and any(map(str.isdigit, titles))
     return None if numbered and row != header.first(table) else row
@@ -62,6 +62,8 @@ def interpret(table: Table, found: tuple[str, int] | None, options: ReadOptions)
     documented = ours or bool((layout or presumed) and not sided)
     given = Given(options, layout, row if stated is None else stated, documented)
     frame, recipe = _interpret(table, given, presumed, ours)
+    if recipe.layout == "wide" and not ours and "as_is" not in options:
+        sides.doubt_halves(frame.body, recipe, given)
     if recipe.values.sides is None:
         if sided:
             named = [*options.get("yea", ()), *options.get("nay", ())]

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -15,8 +15,8 @@ from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Codes, Table
 from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, NEARLY_ALL, PEOPLE, RARE, SEVERAL
 from satverify.formats.words.contents import Contents, describes, is_a_person, like, roundness
-from satverify.formats.words.headers import OF_A_ROUND, hint
-from satverify.formats.words.vocabulary import SIDES, fold
+from satverify.formats.words.headers import OF_A_ROUND, hint, is_beside_votes, shape
+from satverify.formats.words.vocabulary import SIDES, fold, has
 from satverify.support.bits import Ints
 from satverify.support.errors import quote
 from satverify.support.logs import doubt
@@ -28,7 +28,6 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
         _doubt_headings(body, recipe, options)
         _doubt_labels(body, recipe, options)
         _doubt_copies(body, recipe, words, options)
-        _doubt_outliers(body, recipe, words, options)
     lines = Counter(code for column in recipe.votes for code in body.tally(column))
     evident, strange = np.zeros((2, len(body.texts)), np.bool_)
     for code, text in zip(lines, map(body.texts.__getitem__, lines), strict=True):
@@ -36,13 +35,14 @@ def check(body: Table, recipe: Recipe, words: Words, election: Election, options
         strange[code] = not evident[code] and not words.of_cell(text)
     if recipe.layout != "long" and not (words.given and len(recipe.votes) == 1):
         people = {word for name in election.voters[:GLANCE] for word in fold(name).split()}
-        odd_columns = []
-        for column in sorted(set(recipe.votes) - Given(options).kept(body)):
+        kept, outliers = Given(options).kept(body), () if recipe.unfolded else _outliers(body, recipe, words)
+        causes = {column: cause for column, cause in outliers if column not in kept}
+        for column in sorted(set(recipe.votes) - kept):
             held = body.tally(column)
             own = [code for code in held if strange[code] and lines[code] - 1 < FEW * len(recipe.votes)]
             if _lacks_evidence(body, column, own, any(map(evident.item, held)), people, recipe):
-                odd_columns.append(column)
-        _doubt_columns(body, odd_columns, "voter" if recipe.layout == "transposed" else "round")
+                causes[column] = ""
+        _doubt_columns(body, causes, "voter" if recipe.layout == "transposed" else "round")
     # A frequent value that nobody knows has a doubt of its own, and beside stated sides it is no vote.
     rare = RARE * sum(recipe.values.counts.values())
     strange[[code for code in lines if recipe.values.counts.get(body.texts[code], 0) >= rare]] = False
@@ -127,23 +127,25 @@ def _doubt_labels(body: Table, recipe: Recipe, options: ReadOptions) -> None:
     return None
 
 
-def _doubt_outliers(body: Table, recipe: Recipe, words: Words, options: ReadOptions) -> None:
-    """A first or last column may hold a fact in the votes' values, if it alone is placed or titled apart."""
-    votes, kind = recipe.votes, "voter" if recipe.layout == "transposed" else "round"
+def _outliers(body: Table, recipe: Recipe, words: Words) -> Iterator[tuple[int, str]]:
+    """A column may hold a fact in the votes' values, if it alone is placed or titled apart."""
+    votes, several = recipe.votes, len(recipe.votes) > SEVERAL
     gaps = [{a, b} for a, b in pairwise(votes) if any(map(body.tally, range(a + 1, b)))]
-    for column, others in ((votes[0], votes[1:]), (votes[-1], votes[:-1])) if len(votes) > SEVERAL else ():
+    for column, others in ((votes[0], votes[1:]), (votes[-1], votes[:-1])) if len(votes) > 1 else ():
         title, *titles = (body.header[other] for other in (column, *others[:COMMONEST]))
         if re.search(r"\d", title) or (" " in title and is_a_person(title)):
             continue
-        apart, fellow = len(gaps) == 1 and column in gaps[0], like(titles)
+        series, fellow = len(titles) > 1 and len(set(map(shape, titles))) == 1, like(titles)
         unlike = words.coded and " " not in title and not fellow(title) and all(map(fellow, titles))
-        if (apart or unlike) and column not in Given(options).kept(body):
-            fact, kept = (body.option(key, column) for key in ("attribute_columns", "keep_columns"))
-            how = "stands apart from the other votes" if apart else "is titled unlike the others"
-            doubt(
-                f"column {body.titles([column])} is read as a {kind}, but {how}. If it holds no votes, use "
-                f"{fact}; {kept} confirms this reading"
-            )
+        if several and len(gaps) == 1 and column in gaps[0]:
+            yield column, "stands apart from the other votes"
+        elif unlike and (several or series):
+            yield column, "is titled unlike the others"
+    for pair in pairwise(votes[:GLANCE]) if recipe.layout == "wide" else ():
+        for column, other in pair, pair[::-1]:  # `Present`, or `Roof sponsor` beside `Roof`
+            rest = body.header[column].replace(body.header[other], "").strip(" _-:.()")
+            if is_beside_votes(rest) and not has("blank", rest):
+                yield column, "is titled as a fact such as attendance"
 
 
 def _doubt_copies(body: Table, recipe: Recipe, words: Words, options: ReadOptions) -> None:
@@ -172,13 +174,15 @@ def _doubt_empty(lines: str, names: list[str], kind: str) -> None:
     )
 
 
-def _doubt_columns(body: Table, columns: list[int], kind: str) -> None:
+def _doubt_columns(body: Table, causes: dict[int, str], kind: str) -> None:
+    """Where no cause is given, it is what the column holds."""
+    columns = list(causes)
     for place, column in enumerate(columns[:SEVERAL], 1):
-        found = counted(Contents.at(body, column).counts.items(), 3) or "nothing"
+        cause = causes[column] or f"holds {counted(Contents.at(body, column).counts.items(), 3) or 'nothing'}"
         fact, kept = (body.option(key, column) for key in ("attribute_columns", "keep_columns"))
         more = f". The same holds for {body.titles(columns[place:], 3)}" * (place == SEVERAL < len(columns))
         doubt(
-            f"column {body.titles([column])} is read as a {kind}, but holds {found}. If those are no votes, "
+            f"column {body.titles([column])} is read as a {kind}, but {cause}. If it holds no votes, "
             f"use {fact}; {kept} confirms this reading{more}"
         )
 

@@ -1,8 +1,6 @@
 """Whether the rounds are those of one body, in their order. Shares are taken of n, so n must be its size."""
 
-import re
 import statistics
-from functools import cache
 
 import numpy as np
 
@@ -10,11 +8,9 @@ from satverify.election import Election, parts
 from satverify.election.details import Details
 from satverify.formats.options import spelt
 from satverify.formats.tables import cells
-from satverify.formats.thresholds import FAR_AHEAD, FEW, GLANCE, MOST
-from satverify.formats.words.headers import hint
-from satverify.formats.words.vocabulary import fold, has
-from satverify.support import bits, names
-from satverify.support.bits import Bits, Bools
+from satverify.formats.thresholds import FAR_AHEAD, FEW, MOST
+from satverify.support import bits
+from satverify.support.bits import Bools
 from satverify.support.errors import InputError, plural, quote, unknown
 from satverify.support.logs import doubt, notes
 
@@ -69,37 +65,6 @@ def doubt_size(election: Election) -> None:
             "are taken of all. If members changed, every group may demand too little, and --seats gives the "
             "size of the body. If committees are mixed in, choose a part with --where"
         )
-
-
-def doubt_spellings(election: Election) -> None:
-    """Point out two voters who never vote together, and whose names differ only by a title or a party."""
-    if "seated" not in election.round_details.origin or len(election.voters) > GLANCE:
-        return
-    first: dict[frozenset[str], int] = {}
-    turnout = cache(election.turnout)
-    for entry, name in enumerate(election.voters):
-        bare = re.sub(r"\(\D*\)", "", name)  # a party, and no number by which namesakes are told apart
-        words = frozenset(word for word in fold(bare).split() if not _is_a_title(word))
-        if words and (other := first.setdefault(words, entry)) != entry:
-            both = bits.select(turnout(), len(election.voters), np.array([other, entry]))
-            if len(words) == 1 and bare != name and not _take_turns(both):
-                continue
-            if names.fold(name) != names.fold(election.voters[other]) and (np.bitwise_count(both) < 2).all():
-                doubt(
-                    f"{quote(election.voters[other])} and {quote(name)} are read as two voters. If they are "
-                    "one, spell them alike, or name a column of identifiers with --voter-column"
-                )
-                return
-
-
-def _take_turns(both: Bits) -> bool:
-    """Whether one of two voters begins where the other ends. Otherwise `Ash (SC)` and `Ash (TN)` are two."""
-    one, other = (np.flatnonzero((both & np.uint64(bit)).any(axis=1)) for bit in (1, 2))
-    return bool(len(one) and len(other) and (one[-1] < other[0] or other[-1] < one[0]))
-
-
-def _is_a_title(word: str) -> bool:
-    return hint(word).is_("voter") or has("office", word)
 
 
 def _doubt_parts(election: Election) -> bool:

@@ -54,6 +54,9 @@ def above(table: Table, block: Block) -> tuple[int | None, list[int]]:
         voting &= (distinct < cells.shape[1]) | ((titled == 0) & (np.arange(len(head)) > 0))
     elif block.words.given and distinct[0] == cells.shape[1]:  # names recur as codes do, if they move motions
         voting[0] &= table.such(cells[0], block.words.is_cast).any()
+    over_votes = (head[0] != 0) & ~block.known[head[0]] & block.known[head[1:2]].any(axis=0)
+    if block.words and over_votes.any() and hint(table.cell(0, 0)).sure:  # `Present` may head one of several
+        voting[0] &= table.such(cells[0], block.words.is_cast).any()
     best = int(titled[: thresholds.SEVERAL + 1].argmax())
     if not single and not voting[best] and distinct[best] == cells.shape[1] and voting[best:].any():
         voting[:best] = False  # a row such as `Our position` may stand above the header

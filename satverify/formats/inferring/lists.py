@@ -45,7 +45,6 @@ def infer(table: Table, row: int, sides: dict[int, Meaning], given: Given) -> tu
     for place, text in enumerate(lists):
         listed[place // len(columns), list(map(index.__getitem__, names[text]))] |= 1 << place % len(columns)
     if not of_members:
-        _doubt_slips(list(index), listed)
         if "repeats" not in given.options:
             _doubt_namesakes(body, [sides[column] for column in columns], list(map(names.__getitem__, lists)))
         _doubt_second_pair(body, {c: sides[c] for c in columns}, listed)
@@ -147,16 +146,4 @@ def _doubt_namesakes(body: Table, sides: list[Meaning], lists: list[list[str]]) 
                 f"{quote(twice[0])} is listed twice on {body.place(row)}, and is read as one voter. If two "
                 "members share that name, tell them apart in the file; --repeats all confirms this reading"
             )
-    return None
-
-
-def _doubt_slips(names: list[str], listed: Codes) -> None:
-    """A slip of the pen holds another name."""
-    for entry in np.argsort(np.count_nonzero(listed, axis=0), kind="stable")[: thresholds.COMMONEST]:
-        for other, name in enumerate(names):
-            if names[entry].endswith(f" {name}") and not listed[listed[:, entry] > 0, other].any():
-                return doubt(
-                    f"{quote(names[entry])} and {quote(name)} are read as two voters. If they are one, "
-                    "spell them alike; --separator says what stands between names"
-                )
     return None

@@ -245,7 +245,8 @@ def _has_peers(body: Table, column: int, likely: list[int], keyed: bool) -> bool
     if (own := series(body.header[column])) is None:
         return False
     alike = (c for c in likely if c != column and series(body.header[c]) == own)
-    return sum(not body.tally(column).keys().isdisjoint(body.tally(c)) for c in alike) >= (1 if keyed else 2)
+    sharing = (keyed or not body.tally(column).keys().isdisjoint(body.tally(c)) for c in alike)
+    return sum(sharing) >= (1 if keyed else 2)
 
 
 def _filled_down(body: Table, taken: Collection[int]) -> Table:

@@ -17,7 +17,7 @@ from satverify.formats.inferring import edges, facts, header, keys, repeats, sec
 from satverify.formats.inferring.edges import Line
 from satverify.formats.inferring.sample import Block
 from satverify.formats.tables.table import HEAD_ROWS, Codes, Table, carried_on, tally
-from satverify.formats.words.contents import Contents, is_nobody
+from satverify.formats.words.contents import Contents, is_nobody, names_people
 from satverify.formats.words.headers import hint
 from satverify.formats.words.vocabulary import has
 from satverify.support.bits import Bools
@@ -183,6 +183,8 @@ def of_frame(
         notes.info("columns about the %ss: %s; %s", rows, body.titles(describing), said)
     if not naming and f"{rows}_column" not in options:
         naming = keys.of_rows(body, sorted(describing), rows, first="transpose" in options)
+        if not naming and layout == "wide":
+            _doubt_nameless(body, describing)
     headed = options.get("header", True) and (not guess or frame.header_line is not None)
     titles = dict(frame.titles or column_titles(body, remaining(body, others), across, headed=headed))
     recipe = of_columns(body, layout, dict.fromkeys(titles, values.splitter(options)), words, given)
@@ -196,6 +198,17 @@ def of_frame(
         again = options.get("repeats") or repeats.of_rows(body, recipe, naming, rows)
         recipe = replace(recipe, repeats=again)
     return frame, recipe
+
+
+def _doubt_nameless(body: Table, describing: set[int]) -> None:
+    """A row that lacks the name which the others have may be one of results."""
+    for column in sorted(column for column in describing if names_people(body, column))[:1]:
+        gaps = np.flatnonzero(body.codes[:, column] == 0).tolist()
+        if 0 < 2 * len(gaps) < len(body):
+            doubt(
+                f"the voters are numbered, because {body.place(gaps[0], column)} has no name. Write one "
+                "there, or delete the row if it is no voter's; --voter-column '' confirms this reading"
+            )
 
 
 def of_columns(

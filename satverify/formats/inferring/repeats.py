@@ -114,6 +114,14 @@ def of_rows(body: Table, recipe: Recipe, naming: Columns, kind: str) -> str:
         remedy = "--repeats apart makes them two"
         notes.info("the rows of %s never vote in one round, and are one voter; %s", name, remedy)
         return "latest"
+    parts = (c for c in recipe.about_voters if len(body.tally(c)) < len(first) and 2 * len(twice) > len(body))
+    if (part := next((c for c in parts if distinct(which, body.codes[:, c]) == len(body)), None)) is not None:
+        doubt(
+            f"{name} has a row for each {body.titles([part])}, and they are read as voters who share a name. "
+            f"If each {body.titles([part])} has its own rounds, put it in a sheet or a file of its own; "
+            "--repeats apart confirms this reading"
+        )
+        return "apart"
     doubt(
         f"{name} has several rows, which are read as voters who share a name. --repeats apart confirms that, "
         f"and --ignore-row {body.lines[twice[which[twice] == which[twice[0]]][1]]} leaves one out"

@@ -94,6 +94,20 @@ def doubt_unread(body: Table, recipe: Recipe) -> None:
         doubt(f"{titles} are not read as sides. If they are, use --format lists; if not, use --as-is")
 
 
+def doubt_halves(body: Table, recipe: Recipe, given: Given) -> None:
+    """Point out that rounds such as `Roof_Yes` and `Roof_No` may be the sides of one."""
+    columns = recipe.votes[: thresholds.SEVERAL]
+    words = [headers.words_of(body.header[column]) for column in columns]
+    both = headers.sides([" ".join(w for w in own if not all(w in some for some in words)) for own in words])
+    if both and any(map(set(words[0]).intersection, words[1:])) and given.kept(body).isdisjoint(columns):
+        titles = {side: body.header[columns[place]] for place, side in both.items()}
+        remedy = f"--format marks {spelt('yea', titles[Meaning.YES])} {spelt('nay', titles[Meaning.NO])}"
+        doubt(
+            f"{body.titles(columns[place] for place in both)} are each read as a round. If they are the "
+            f"sides of one, use {remedy}; {body.option('keep_columns', columns[0])} confirms this reading"
+        )
+
+
 def _below(sample: Sample, row: int, sides: dict[int, Meaning], given: Given) -> tuple[Frame, Recipe] | None:
     table = sample.table
     head = table.rows(slice(row + 1, row + 1 + thresholds.GLANCE))

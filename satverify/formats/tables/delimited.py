@@ -41,7 +41,12 @@ def evenness(table: Table) -> int:
 
 def head(data: bytes, delimiter: str) -> Table:
     """The first rows, read leniently: enough to recognise a format."""
-    return from_lines(islice(_rows(data, delimiter, strict=False), HEAD_ROWS))
+    return from_lines(islice(_rows(*_with_one_mark(data, delimiter), strict=False), HEAD_ROWS))
+
+
+def _with_one_mark(data: bytes, delimiter: str) -> tuple[bytes, str]:
+    """A dash between spaces parts two cells, and that in a double name does not."""
+    return (data, delimiter) if len(delimiter) == 1 else (data.replace(delimiter.encode(), b"\t"), "\t")
 
 
 def read(data: bytes, delimiter: str, *, strays: bool = False) -> Table:
@@ -49,6 +54,7 @@ def read(data: bytes, delimiter: str, *, strays: bool = False) -> Table:
 
     With `strays`, quotation marks that do not pair up are text, if that gives their lines the usual length.
     """
+    data, delimiter = _with_one_mark(data, delimiter)
     edge = re.escape(delimiter).encode()
     if b'"' in data and b'="' in data:
         # ="1" is how exports keep spreadsheets from reading an identifier as a number.

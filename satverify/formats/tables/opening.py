@@ -70,7 +70,7 @@ def delimiter_of(data: bytes, options: ReadOptions, known: Recognise, votes_in: 
     even = {mark: delimited.evenness(head) for mark, head in heads.items()}
     if votes_in is not None:
         # A bar may as well stand between the candidates of a ballot, and a space within a name.
-        unusual = ["|"] if even[best] else ["|", " "]
+        unusual = ["|"] if even[best] else ["|", *_marks_before_votes(data, votes_in), " "]
         for mark in unusual if others else ():
             head = delimited.head(data, mark)
             if delimited.evenness(head) > max(even[best], thresholds.MOST * len(head), 1):
@@ -87,6 +87,12 @@ def delimiter_of(data: bytes, options: ReadOptions, known: Recognise, votes_in: 
         both = f"by {best!r} or by {others[0]!r}"
         raise InputError(f"the cells may be separated {both}; say which with --delimiter")
     return best, False
+
+
+def _marks_before_votes(data: bytes, votes_in: Callable[[Table], int]) -> list[str]:
+    """Those of lines such as `Ann Ash: Yes` and `Ann Ash - Yes`."""
+    heads = {mark: delimited.head(data, mark) for mark in (": ", " - ", " – ")}
+    return [mark for mark, head in heads.items() if votes_in(head)]
 
 
 def only_sheet(sheets: dict[str, workbook.Sheet], recognise: Recognise) -> workbook.Sheet:

@@ -53,7 +53,9 @@ def shared(groups: list[Group]) -> list[Group]:
 def _repeated(table: Table, top: int, titles: list[str]) -> list[Group]:
     """`Member`, `Vote`, `Member`, `Vote`. A row above with one text over each group describes it."""
     times, found = Counter[str](), dict[int, Group]()
-    for column, title in enumerate(titles):
+    for column, written in enumerate(titles):
+        stem = re.sub(r"\.\d+$", "", written)  # pandas numbers a header that comes again
+        title = stem if stem in times else written
         times[title] += 1
         found.setdefault(times[title], Group()).columns[title] = column
     groups = shared(list(found.values()))

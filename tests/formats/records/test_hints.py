@@ -60,6 +60,10 @@ DOUBTFUL = [
     "Sell it,No,2024-01-02,No,No,Yes,No,No\n",
     "Vote,Member\nYes,Ann Ash\n,Bo Fir\nNo,Cy Oak\n,Di Elm\n",
     "Mend it,Ann Ash,Yes,Bo Fir,No\nSell it,Bo Fir,Yes,Ann Ash,No\nClose it,Ann Ash,No,Cy Oak,No\n",
+    "Member,Present,Roof,Road\nAnn Ash,Yes,Yes,No\nBo Fir,Yes,No,No\nCy Oak,No,,\n",
+    "Member,Roof_Yes,Roof_No\nAnn Ash,Yes,No\nBo Fir,No,Yes\nCy Oak,Yes,No\n",
+    "Member,Roof,Road\nAnn Ash,Yes,No\n,No,No\nCy Oak,Yes,No\n",
+    "Member,Meeting,Item 1,Item 2\n" + "".join(f"{n},m{m},Yes,No\n" for m in "12" for n in NAMES),
 ]
 # What an option may change, beside the approvals.
 LAYOUT = {"transpose", "format", "voter_column", "round_column", "candidate_column", "as_is"}

@@ -1,0 +1,128 @@
+"""A record that was typed by hand has slips. None of them makes a voter or a round in silence."""
+
+from pathlib import Path
+
+import pytest
+from council import CAST, MOTIONS, NAMES, ROLLS, VOTES, cast, saved, table
+from test_voters import LAYOUTS
+
+from satverify import load
+
+LISTING = ["long", "lists", "nested"]
+
+
+def renamed(name, into):
+    first = {into if voter == name else voter: vote for voter, vote in VOTES[MOTIONS[0]].items()}
+    return VOTES | {MOTIONS[0]: first}
+
+
+def by_vote():
+    return [["Motion", "Member", "Vote"], *([m, name, VOTES[m][name]] for m in MOTIONS for name in NAMES)]
+
+
+def by_member(titles=MOTIONS):
+    rows = ([name, *(roll[v] for roll in ROLLS[: len(titles)])] for v, name in enumerate(NAMES))
+    return [["Member", *titles], *rows]
+
+
+@pytest.mark.parametrize("layout", LISTING)
+@pytest.mark.parametrize("slip", ["Ann Ahs", "Anne Ash", "An Ash", "Ann Asg", "A. Ash", "Ash"])
+def test_a_misspelt_name_is_doubted(here, layout, slip):
+    (doubt,) = load(saved(LAYOUTS[layout](renamed("Ann Ash", slip)))).doubts
+    assert f"'Ann Ash' and {slip!r} are read as two voters" in doubt
+
+
+@pytest.mark.parametrize("layout", LISTING)
+@pytest.mark.parametrize(
+    ("member", "deputy"), [("Ann Ash", "Eve Ash"), ("Ash, A. B.", "Ash, A. C."), ("Member 11", "Member 12")]
+)
+def test_a_deputy_with_a_like_name_is_not_doubted(here, layout, member, deputy):
+    if layout == "lists":
+        member, deputy = member.replace(",", ""), deputy.replace(",", "")
+    votes = {m: roll | {deputy if m == MOTIONS[0] else member: "No"} for m, roll in VOTES.items()}
+    votes[MOTIONS[0]].pop(member, None)
+    election = load(saved(LAYOUTS[layout](votes)))
+    assert {member, deputy} <= set(election.voters) and not election.doubts
+
+
+@pytest.mark.parametrize("layout", LISTING)
+def test_like_names_that_vote_together_are_two(here, layout):
+    election = load(saved(LAYOUTS[layout](VOTES | {MOTIONS[0]: VOTES[MOTIONS[0]] | {"Anna Ash": "No"}})))
+    assert "Anna Ash" in election.voters and not election.doubts
+
+
+@pytest.mark.parametrize("row", [13, 14, 18])
+def test_a_misspelt_motion_is_doubted(here, row):
+    rows = by_vote()
+    rows[row][0] = "Mend teh roof"
+    (doubt,) = load(saved(rows)).doubts
+    assert "'Mend the roof' and 'Mend teh roof' are read as two rounds" in doubt
+
+
+@pytest.mark.parametrize(("column", "kind"), [(0, "round"), (1, "voter")])
+@pytest.mark.parametrize("word", ["NA", "?", '"', "ditto"])
+def test_a_word_in_place_of_a_name_is_doubted(here, column, kind, word):
+    rows = by_vote()
+    rows[2][column] = word
+    assert any(f"a {kind} is called {word!r}" in doubt for doubt in load(saved(rows)).doubts)
+
+
+def test_na_is_a_name_where_it_has_its_share_of_the_votes(here):
+    rows = [[{MOTIONS[0]: "NA", NAMES[0]: "NA"}.get(cell, cell) for cell in row] for row in by_vote()]
+    election = load(saved(rows))
+    assert (election.voters[0], election.rounds[0], election.doubts) == ("NA", "NA", ())
+
+
+@pytest.mark.parametrize("row", [1, 3, 6])
+def test_a_row_without_a_name_is_doubted(here, row):
+    rows = by_member()
+    rows[row][0] = ""
+    (doubt,) = (election := load(saved(rows))).doubts
+    assert f"line {row + 1}, column 'Member' has no name" in doubt
+    confirmed = load("votes.csv", voter_column="")
+    assert cast(confirmed) == cast(election) and not confirmed.doubts
+
+
+@pytest.mark.parametrize("title", ["Present", "Absent", "Attendance", "Roof sponsor"])
+@pytest.mark.parametrize("rounds", [1, 3])
+def test_a_column_of_attendance_or_sponsors_is_no_round_in_silence(here, title, rounds):
+    path = saved(by_member([title, *["Roof", "Road", "Park"][:rounds]]))
+    election = load(path)
+    assert list(election.voters) == NAMES and title in "".join(election.doubts)
+    assert cast(load(path, attribute_columns=[title])) == CAST[1 : 1 + rounds]
+
+
+def test_a_fact_in_the_codes_of_a_short_series_is_doubted(here):
+    rows = [[{"Yes": 1, "No": 2}.get(cell, cell) for cell in row] for row in by_member(["x", "HB 1", "HB 2"])]
+    (doubt,) = load(saved(rows), yea="1", nay="2").doubts
+    assert "column 'x' is read as a round, but is titled unlike the others" in doubt
+
+
+@pytest.mark.parametrize(("mark", "none"), [("x", ""), ("Yes", "No"), ("1", "0")])
+def test_the_sides_of_a_single_motion_are_pointed_out(here, mark, none):
+    marks = [{f"Roof_{side}": mark if vote == side else none for side in ("Yes", "No")} for vote in ROLLS[0]]
+    path = saved(table([{"Member": name} | row for name, row in zip(NAMES, marks, strict=True)]))
+    assert "use --format marks --yea Roof_Yes --nay Roof_No" in "".join(load(path).doubts)
+    assert cast(load(path, format="marks", yea="Roof_Yes", nay="Roof_No")) == CAST[:1]
+
+
+def test_sides_that_pandas_numbered_are_read(here):
+    titles = [f"{side}{number}" for number in ("", ".1", ".2", ".3") for side in ("For", "Against")]
+    rows = (
+        [n, *("x" * (r[v] == side) for r in ROLLS for side in ("Yes", "No"))] for v, n in enumerate(NAMES)
+    )
+    election = load(saved([["Member", *titles], *rows]))
+    assert cast(election) == CAST and not election.doubts
+
+
+def test_a_row_for_each_member_and_meeting_is_named_as_the_cause(here):
+    rows = [[n, f"2024-0{t + 1}-01", *votes[t : t + 2]] for t in (0, 2) for n, *votes in by_member()[1:]]
+    assert "has a row for each 'Day'" in load(saved([["Member", "Day", "Item 1", "Item 2"], *rows])).doubts[0]
+
+
+@pytest.mark.parametrize("mark", [": ", " - ", " – "])
+def test_lines_of_a_name_and_its_vote_are_read(here, mark):
+    lines = [f"{name}-Lee{mark}{vote}\n" for name, vote in VOTES[MOTIONS[0]].items()]
+    Path("votes.txt").write_text("".join(lines), "utf-8")
+    election = load("votes.txt")
+    assert cast(election) == [{f"{name}-Lee": vote for name, vote in CAST[0].items()}] and not election.doubts
