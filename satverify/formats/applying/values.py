@@ -199,10 +199,17 @@ def of(
         notes.info("these values count as no vote: %s; --keep-value makes one a candidate", counted(idle))
     # A value that nobody knows matters if it is frequent, or if it looks like a side.
     frequent = () if words.final else {text for text in strange if strange[text] >= RARE * usual.total()}
-    odd = (text for text in strange if text in frequent or vocabulary.mentions_a_side(text, words.language))
+    odd = (text for text in strange if text in frequent or _may_be_a_side(text, yes + no, words.language))
     if strangers := {text: strange[text] for text in odd}:
         _doubt_strangers(strangers, yes, no)
     return values
+
+
+def _may_be_a_side(text: str, sides: list[str], language: Language | None) -> bool:
+    """As `Yes, late`, `Yess` and `#REF!` may."""
+    slips = set(vocabulary.slips_of(vocabulary.fold(text[: vocabulary.LONGEST])))
+    misspelt = any(slips.intersection(vocabulary.slips_of(vocabulary.fold(side))) for side in sides)
+    return misspelt or vocabulary.is_an_error(text) or vocabulary.mentions_a_side(text, language)
 
 
 def _check_given(counts: Mapping[str, int], senses: Mapping[str, Meaning], options: ReadOptions) -> None:

@@ -9,13 +9,11 @@ import numpy as np
 from satverify.election import Election
 from satverify.formats.thresholds import ABBREVIATION, BRIEF, FAR_AHEAD, GLANCE, SEVERAL
 from satverify.formats.words.headers import hint
-from satverify.formats.words.vocabulary import fold, has
+from satverify.formats.words.vocabulary import FOOTNOTE_MARK, fold, has, is_an_error, slips_of
 from satverify.support import bits, names
 from satverify.support.bits import Bits, Ints
 from satverify.support.errors import quote
 from satverify.support.logs import doubt
-
-_IN_A_WORD = re.compile(r"\B[^\W\d]|[^\W\d]\B")  # an initial or a digit tells namesakes apart
 
 
 def doubt_lookalikes(election: Election, format: str) -> None:
@@ -29,7 +27,7 @@ def doubt_lookalikes(election: Election, format: str) -> None:
 
 
 def doubt_twins(election: Election, format: str) -> None:
-    """Point out two voters, or two rounds, that have nearly one name and never have a vote in one place."""
+    """Point out two voters, or two rounds, that may be one, since they never have a vote in one place."""
     voters, rounds, listed = election.voters, election.rounds, format == "lists"
     seated = [int(text or 0) for text in election.round_details.origin.get("seated", ())]
     if len(voters) > GLANCE or not (seated or election.sides):
@@ -44,7 +42,8 @@ def doubt_twins(election: Election, format: str) -> None:
         other = "; --separator says what stands between names" if listed else other
         doubt(f"{both} are read as two voters. If they are one, spell them alike{other}")
     sizes = np.array(seated or np.bitwise_count(by_round).sum(axis=1), np.int64)
-    if len(rounds) <= GLANCE and (both := _first_apart(_slips(rounds, sizes), rounds, by_round)):
+    pairs = chain(_slips(rounds, sizes) if len(rounds) <= GLANCE else (), _pieces(seated, by_round))
+    if both := _first_apart(pairs, rounds, by_round):
         doubt(f"{both} are read as two rounds, but share no voter. If they are one, spell them alike")
     if len(voters) not in seated:
         _doubt_stand_ins("voter", voters, cast)
@@ -54,7 +53,7 @@ def doubt_twins(election: Election, format: str) -> None:
 def _doubt_stand_ins(kind: str, titles: Sequence[str], sizes: Ints) -> None:
     """`ditto` is no name. Nor is `NA`, unless it has about as many votes as the others, as Namibia has."""
     for title, rare in zip(titles[:GLANCE], FAR_AHEAD * sizes <= sizes.max(), strict=False):
-        if has("ditto", title) or (rare and has("blank", title)):
+        if has("ditto", title) or is_an_error(title) or (rare and has("blank", title)):
             cause = "which may stand for the name above it, or for a missing one"
             return doubt(f"a {kind} is called {quote(title)}, {cause}. If so, write the name in its place")
     return None
@@ -82,7 +81,7 @@ def _run_together(voters: Sequence[str]) -> Iterator[tuple[int, int]]:
     """In a list, a name that ends in another may lack a comma."""
     entries = {name: entry for entry, name in enumerate(voters)}
     for entry, name in enumerate(voters):
-        ends = (name[space.end() :] for space in re.finditer(" ", name[: 2 * BRIEF]))
+        ends = (name[mark.end() :] for mark in re.finditer("[ /+]", name[: 2 * BRIEF]))
         yield from ((entry, entries[end]) for end in ends if end in entries)
 
 
@@ -92,19 +91,38 @@ def _take_turns(first: Bits, second: Bits) -> bool:
     return bool(len(one) and len(other) and (one[-1] < other[0] or other[-1] < one[0]))
 
 
+def _pieces(seated: list[int], votes: Bits) -> Iterator[tuple[int, int]]:
+    """The first two of some rounds in a row that share no voter, and together list as many as one does.
+
+    So it is where a spreadsheet counted a number up, or made a date of it in some rows.
+    """
+    usual = np.median(np.repeat(np.array(seated, np.int64), seated)) if any(seated) else 0
+    for first in (round for round, size in enumerate(seated) if 0 < size < usual):
+        last, total, cast = first, seated[first], votes[first]
+        while total < usual and (last := last + 1) < len(seated) and 0 < seated[last] < usual:
+            if (cast & votes[last]).any():
+                break
+            total, cast = total + seated[last], cast | votes[last]
+        if usual <= total <= max(seated):
+            yield first, first + 1
+
+
 def _slips(titles: Sequence[str], sizes: Ints) -> Iterator[tuple[int, int]]:
-    """A name, and a far rarer one that has a letter wrong or is cut short, as `Ann Ahs` or `A. Ash` is."""
+    """A name, and a far rarer one that has a letter wrong, is cut short, or goes on.
+
+    So `Ann Ash` may come as `Ann Ahs`, `A. Ash`, `Ann` or `Ann Ash [1]`.
+    """
     if FAR_AHEAD * max(sizes.min(), 1) > sizes.max():
         return
-    commonest: dict[str, int] = {}
+    whole, varied = dict[str, int](), dict[str, int]()  # each with the commonest name that gives it
     for entry in np.argsort(-sizes, kind="stable").tolist():
-        words = fold(titles[entry][: 2 * BRIEF]).split() or [""]
-        text = " ".join(words)
-        letters = [found.start() for found in _IN_A_WORD.finditer(text) if len(text) > ABBREVIATION]
-        forms = [text, *(text[:place] + text[place + 1 :] for place in letters)]
-        for other in dict.fromkeys(commonest[form] for form in forms if form in commonest):
-            if sizes[other] >= FAR_AHEAD * max(sizes[entry], 1):
+        words = fold(FOOTNOTE_MARK.sub("", titles[entry][: 2 * BRIEF])).split() or [""]
+        *starts, text = (" ".join(words[:length]) for length in range(1, len(words) + 1))
+        forms = slips_of(text) if len(text) > ABBREVIATION else [text]
+        for other in dict.fromkeys([*map(varied.get, forms), *map(whole.get, starts)]):
+            if other is not None and sizes[other] >= FAR_AHEAD * max(sizes[entry], 1):
                 yield other, entry
-        short = [words[-1], f"{text[:1]} {words[-1]}", f"{words[0]} {words[-1]}"]
+        short = [*starts, words[-1], f"{text[:1]} {words[-1]}", f"{words[0]} {words[-1]}"]
+        whole.setdefault(text, entry)
         for form in forms + short * "".join(words).isalpha():
-            commonest.setdefault(form, entry)
+            varied.setdefault(form, entry)

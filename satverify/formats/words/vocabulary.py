@@ -17,9 +17,11 @@ from satverify.formats.thresholds import ABBREVIATION, ALPHABET, MOST
 
 LONGEST = 70  # no longer text is looked up as a vote
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "ı": "i"})
+_IN_A_WORD = re.compile(r"\B[^\W\d]|[^\W\d]\B")  # an initial or a digit is no slip, but tells names apart
 _WORD = re.compile(r"[^\W_]+")
 # What may stand beside a vote. `C-36` is a bill, and `Ayes: 7` is a total.
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]|^\W*\d+\W+|(?<=\S[^\s:])[^\w:]+\d+\W*$")
+FOOTNOTE_MARK = re.compile("[⁰¹²³⁴-⁹]+")
 JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)")  # as in memberId
 _BESIDE = "^%s | %s$"
 
@@ -158,8 +160,18 @@ def side_anywhere(text: str) -> Meaning:
 
 def mentions_a_side(text: str, language: Language | None) -> bool:
     """Whether a text is a side in some language, or holds a word for one in this language."""
-    words = [word for word in fold(text).split() if len(word) > 1]
+    words = [word for word in fold(FOOTNOTE_MARK.sub("", text)).split() if len(word) > 1]
     return bool(side_anywhere(text)) or any(sense(word, language) in SIDES for word in words)
+
+
+def slips_of(text: str) -> list[str]:
+    """A folded text, and what is left without any one letter. Two texts that share one differ by a slip."""
+    return [text, *(text[: found.start()] + text[found.end() :] for found in _IN_A_WORD.finditer(text))]
+
+
+def is_an_error(text: str) -> bool:
+    """Whether a spreadsheet wrote this for a formula that failed, as it writes `#REF!`."""
+    return bool(re.fullmatch(r"#[A-Z/0]+[!?]", text))
 
 
 def cores(texts: Collection[str]) -> dict[str, str]:

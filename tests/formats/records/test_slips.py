@@ -26,10 +26,25 @@ def by_member(titles=MOTIONS):
 
 
 @pytest.mark.parametrize("layout", LISTING)
-@pytest.mark.parametrize("slip", ["Ann Ahs", "Anne Ash", "An Ash", "Ann Asg", "A. Ash", "Ash"])
+@pytest.mark.parametrize(
+    "slip", ["Ann Ahs", "Anne Ash", "An Ash", "Ann Asg", "A. Ash", "Ash", "Ann", "Ann Ash¹", "Ann Ash[1]"]
+)
 def test_a_misspelt_name_is_doubted(here, layout, slip):
     (doubt,) = load(saved(LAYOUTS[layout](renamed("Ann Ash", slip)))).doubts
     assert f"'Ann Ash' and {slip!r} are read as two voters" in doubt
+
+
+def test_two_names_that_ran_together_in_a_list_are_doubted(here):
+    rows = LAYOUTS["lists"](VOTES)
+    rows[1][1] = "Ann Ash/Cy Oak, Di Elm"
+    assert "'Ann Ash/Cy Oak' and 'Cy Oak' are read as two voters" in load(saved(rows)).doubts[0]
+
+
+@pytest.mark.parametrize("slip", ["Yess", "Ye", "Noo", "N\u043e", "Yes¹", "#REF!", "Hm"])
+def test_a_rare_value_is_doubted_if_it_may_be_a_misspelt_side(here, slip):
+    rows = [["Member", *(f"Motion {t}" for t in range(50))], *([name, *["Yes", "No"] * 25] for name in NAMES)]
+    rows[2][2] = slip
+    assert (f"{slip!r} (1 time) is not known" in "".join(load(saved(rows)).doubts)) == (slip != "Hm")
 
 
 @pytest.mark.parametrize("layout", LISTING)
@@ -59,8 +74,23 @@ def test_a_misspelt_motion_is_doubted(here, row):
     assert "'Mend the roof' and 'Mend teh roof' are read as two rounds" in doubt
 
 
+@pytest.mark.parametrize("titles", [["3/4"] * 4 + ["04-Mar"] * 2, [f"Motion {t}" for t in range(3, 9)]])
+def test_a_round_whose_title_changes_midway_is_doubted(here, titles):
+    rows = by_vote()
+    for row, title in zip(rows[13:19], titles, strict=True):
+        row[0] = title
+    both = " and ".join(map(repr, list(dict.fromkeys(titles))[:2]))
+    assert f"{both} are read as two rounds" in "".join(load(saved(rows)).doubts)
+
+
+def test_two_thin_rounds_that_share_a_voter_are_not_doubted(here):
+    rows = by_vote()
+    rows += [[motion, name, "Yes"] for motion in ("Recess", "Adjourn") for name in NAMES[:3]]
+    assert not load(saved(rows)).doubts
+
+
 @pytest.mark.parametrize(("column", "kind"), [(0, "round"), (1, "voter")])
-@pytest.mark.parametrize("word", ["NA", "?", '"', "ditto"])
+@pytest.mark.parametrize("word", ["NA", "?", "#REF!", '"', "ditto"])
 def test_a_word_in_place_of_a_name_is_doubted(here, column, kind, word):
     rows = by_vote()
     rows[2][column] = word
