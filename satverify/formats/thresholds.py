@@ -1,6 +1,7 @@
 """Every number by which the reader guesses, with its reason. A test shows a file that each one is needed for.
 
-Where a plain majority decides, the code says so, and needs no number.
+Where a plain majority decides, or a pair, the code says so and needs no number. The facts of a published
+format stand beside its reader.
 """
 
 MOST = 0.7  # a line holds dates, names or the like if so many of its cells do; the rest are gaps and slips
@@ -9,10 +10,14 @@ FULL = 0.95  # a column with more gaps names the voters only if no other can
 FEW = 0.2  # up to this share, cases are exceptions and no pattern
 RARE = 0.01  # an unknown value in fewer cells than this hardly moves a verdict, and gets only a note
 SEVERAL = 5  # so many cases can be alike, or all different, by chance
+CHANGES = 2  # one member may well change so many of her votes, however few she has
 FAR_AHEAD = 3  # a reading that finds so many times the votes of any other is the right one
 
 ALPHABET = 12  # a record has no more ways of voting and not voting than this
 LOOKALIKES = 8  # a long table has no more columns of yes and no: its votes, flags and the parties' lines
+FIELDS = (
+    2  # so many keys of an object may hold like things and still be its fields, as `roll` and `lines` are
+)
 BRIEF = 60  # a longer text describes, and names no round and no person
 NAME_WORDS = 5  # the most words in a person's name, or in a header that names a side
 MARK = 4  # the most letters in a mark such as X or true

@@ -136,7 +136,7 @@ class _Books:
         keys = voters_of(body, recipe)[1], joined(body, recipe.round)[1]
         first, pair = numbered(*keys)
         again, sizes = len(body) - len(first), [(np.bincount(key[first]), np.bincount(key)) for key in keys]
-        many = any(((rows > entries + 1) & (2 * rows >= 3 * entries)).any() for entries, rows in sizes)
+        many = any(((rows > once + 1) & (2 * (rows - once) >= once)).any() for once, rows in sizes)
         spare = body.others({recipe.time}, self.given.ignored(body))
         for column in spare if many and "repeats" not in self.options else ():
             codes, excused = body.codes[:, column], hint(body.header[column]).role in ("weight", "remarks")

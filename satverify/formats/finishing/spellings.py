@@ -96,14 +96,15 @@ def _pieces(seated: list[int], votes: Bits) -> Iterator[tuple[int, int]]:
 
     So it is where a spreadsheet counted a number up, or made a date of it in some rows.
     """
-    usual = np.median(np.repeat(np.array(seated, np.int64), seated)) if any(seated) else 0
+    most = max(seated, default=0)
+    usual = np.median(np.repeat(seated, seated)) if most else 0
     for first in (round for round, size in enumerate(seated) if 0 < size < usual):
         last, total, cast = first, seated[first], votes[first]
         while total < usual and (last := last + 1) < len(seated) and 0 < seated[last] < usual:
             if (cast & votes[last]).any():
                 break
             total, cast = total + seated[last], cast | votes[last]
-        if usual <= total <= max(seated):
+        if usual <= total <= most:
             yield first, first + 1
 
 

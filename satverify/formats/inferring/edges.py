@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -159,7 +160,7 @@ def impostors(
     Many surnames are words for a result or a total in some language. So a line is a voter, whatever she is
     called, unless its title and its votes both say otherwise.
     """
-    words, quarter = block.words, (len(lines) + 3) // 4
+    words, edge = block.words, ceil(thresholds.FEW * len(lines))
 
     def sense(code: int) -> Meaning:
         return Meaning.UNKNOWN if words is None else words.of_cell(texts[code])
@@ -167,7 +168,7 @@ def impostors(
     def spellings(line: Line) -> set[int]:
         return {code for code in tally(line.codes[:GLANCE]) if sense(code) in SIDES}
 
-    usual = set[int]().union(*map(spellings, lines[quarter:-quarter][: thresholds.COMMONEST]))
+    usual = set[int]().union(*map(spellings, lines[edge:-edge][: thresholds.COMMONEST]))
     fellow = contents.like(line.title for line in lines)
 
     @cache

@@ -9,7 +9,7 @@ from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Columns, Recipe, joined, voters_of
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.table import Codes, Table, determines, distinct, numbered, together
-from satverify.formats.thresholds import FEW, MOST, NEARLY_ALL, SEVERAL
+from satverify.formats.thresholds import CHANGES, FEW, MOST, NEARLY_ALL, SEVERAL
 from satverify.formats.words import dates
 from satverify.formats.words.contents import Contents
 from satverify.formats.words.headers import hint, rank
@@ -31,10 +31,10 @@ class _Clashes:
         if self.number:
             self.again[np.unique(self.pair, return_index=True)[1]] = False
 
-    def crowded(self, key: Ints, least: int) -> Bools:
+    def crowded(self, key: Ints, excused: int) -> Bools:
         """The rows of the rounds, or voters, of whose entries half are repeated."""
         again = np.bincount(key, self.again)
-        flags: Bools = ((again >= least) & (2 * again >= np.bincount(key, ~self.again)))[key]
+        flags: Bools = ((again > excused) & (2 * again >= np.bincount(key, ~self.again)))[key]
         return flags
 
 
@@ -57,8 +57,7 @@ def settled(body: Table, recipe: Recipe, spare: Sequence[int], words: Words | No
     if words is None or (words.open and not spare and _as_we_write(clashes)):
         doubt(f"{found}. All her rows count as approvals. {changed}, and --repeats all confirms this reading")
         return recipe
-    # One member may well change two of her votes.
-    many = (clashes.crowded(clashes.round, 2) | clashes.crowded(clashes.voter, 3)) & clashes.again
+    many = (clashes.crowded(clashes.round, 1) | clashes.crowded(clashes.voter, CHANGES)) & clashes.again
     ballots = distinct(numbered(clashes.pair)[1], body.codes[:, recipe.votes[0]])
     copies = ballots == len(body) - clashes.number
     if 2 * many.sum() > clashes.number and not copies:

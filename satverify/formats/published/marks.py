@@ -14,6 +14,7 @@ from satverify.formats.inferring import strays
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.published import contests
 from satverify.formats.tables.table import Table, tally
+from satverify.formats.thresholds import FEW
 from satverify.support.errors import InputError, plural, quote
 from satverify.support.logs import doubt, notes
 
@@ -173,7 +174,7 @@ def _add(found: contests.Contests, span: Sequence[Choice], marks: Marks, *, sure
             marks[place] = 0
     made = (marks == 1).sum(axis=0)
     overvotes, voted = int((made > 1).sum()), int((made > 0).sum())
-    if overvotes > 1 and 5 * overvotes > voted and not sure:
+    if overvotes > 1 and overvotes > FEW * voted and not sure:
         if not contests.has_one_seat(title):
             found.skip(title, "several winners")
             return

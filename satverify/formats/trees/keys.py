@@ -7,7 +7,7 @@ from typing import Any
 
 from satverify.formats.applying.values import Words
 from satverify.formats.tables.building import text_of
-from satverify.formats.thresholds import COMMONEST, FAR_AHEAD, GLANCE
+from satverify.formats.thresholds import COMMONEST, FAR_AHEAD, FIELDS, GLANCE
 from satverify.formats.words import vocabulary
 from satverify.formats.words.contents import NUMBER, may_be_a_vote
 from satverify.formats.words.headers import hint, rank, side_word
@@ -132,8 +132,8 @@ def entries(inner: dict[str, Any], words: Words, *, under_a_key: bool) -> list[s
     listed = {key: value for key, value in first.items() if value is not inner[key]}
     rounds = [key for key, one in listed.items() if isinstance(one, dict) and not is_plain(one.values())]
     every = list(inner) if 2 * len(names) > len(inner) else []
-    for keys, least in (every, 3), (names, 2), (unknown, 3), (rounds, 2):
+    for keys, few in (every, FIELDS), (names, 1), (unknown, FIELDS), (rounds, 1):
         shared = sum(2 * len(fields[one] & fields[other]) > len(fields[one]) for one, other in pairwise(keys))
-        if len(keys) >= least and len({type(inner[key]) for key in keys}) == 1 and 2 * shared >= len(keys):
+        if len(keys) > few and len({type(inner[key]) for key in keys}) == 1 and 2 * shared >= len(keys):
             return keys
     return []

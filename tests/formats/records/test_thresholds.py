@@ -1,5 +1,6 @@
 """Each number by which the reader guesses is needed: without it, some record is read wrongly or doubted."""
 
+import json
 import sys
 from pathlib import Path
 
@@ -88,6 +89,7 @@ CASES = {
         long() + f"{NAMES[0]},{MOTIONS[0]},Yes\n{NAMES[1]},{MOTIONS[1]},No\n{NAMES[2]},{MOTIONS[2]},Yes\n",
         is_the_record,
     ),
+    "CHANGES": (0, long() + f"{NAMES[0]},{MOTIONS[0]},Yes\n{NAMES[0]},{MOTIONS[1]},Yes\n", is_the_record),
     "FAR_AHEAD": (
         0,
         turned("Result", "Lost", "Lost", "Carried", "Carried") + "Fell it,No,No,No,No,Yes,Carried\n",
@@ -99,6 +101,19 @@ CASES = {
         lambda election: "not known as yes and no" in "".join(election.doubts),
     ),
     "LOOKALIKES": (0, long(), is_the_record),
+    "FIELDS": (
+        1,
+        json.dumps(
+            {
+                key: [
+                    {"member": name, **dict(zip(MOTIONS, map(WORDS.get, VOTES[v]), strict=True))}
+                    for v, name in enumerate(names)
+                ]
+                for key, names in (("matrix", NAMES), ("lines", ["Green", "Gold"]))
+            }
+        ),
+        is_upright,
+    ),
     "BRIEF": (0, unlabelled(voters=NAMES, rounds=LETTERS[:4]), is_the_record),
     "NAME_WORDS": (0, unlabelled(voters=NAMES, rounds=LETTERS[:4]), is_the_record),
     "MARK": (
