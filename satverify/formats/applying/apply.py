@@ -34,6 +34,8 @@ def apply(frame: Frame, recipe: Recipe, options: ReadOptions) -> Election:
     if named:
         rounds = f"{plural(len(named), 'round')}: {listing(named, 4)}"
         notes.info("the votes are for names, which stay candidates, in %s", rounds)
+    if len(rolls) == len(election.rounds):
+        raise InputError("nobody says yes or no in any round; to read attendance as votes, use --as-is")
     if rolls:
         why = "in which nobody says yes or no, as in a roll of attendance"
         notes.info("left out %s %s: %s", plural(len(rolls), "round"), why, listing(idle, 4))

@@ -40,10 +40,21 @@ def check(frame: Frame, recipe: Recipe, election: Election, options: ReadOptions
             f"change beside it. If those are the voters, use {body.option('voter_column', column)}; "
             f"{body.option('voter_column', *recipe.voter)} confirms this reading"
         )
+    elif _only_the_header_votes(frame, recipe, election) and "header" not in options:
+        doubt(
+            f"only line {body.lines[0]} says yes or no, and is read as votes. If it is a header, the file "
+            "has no votes; --no-header confirms this reading"
+        )
     elif len(election.voters) <= GLANCE:
         for entry, cause in islice(_strangers(election, names, recipe), SEVERAL):
             if remedy := _remedy(body, recipe, entry, options):
                 doubt(f"{quote(election.voters[entry])} is read as a voter, but {cause}. {remedy}")
+
+
+def _only_the_header_votes(frame: Frame, recipe: Recipe, election: Election) -> bool:
+    """A list of attendance may have a column `No`."""
+    headless = recipe.layout == "wide" and frame.header_line is None and len(election.voters) > 1
+    return headless and not parts.present(election, np.ones(len(election.rounds), np.bool_))[1:].any()
 
 
 def _are_people(frame: Frame, recipe: Recipe) -> bool:

@@ -153,5 +153,6 @@ def is_joined(header: str) -> bool:
 
 
 def headed_as_votes(header: str) -> int:
-    """2 for a header such as `Vote`, 1 for one that only has such a word, and otherwise 0."""
-    return hint(header).is_("vote") + ("vote" in hint(header).kinds)
+    """2 for a header such as `Vote`, 1 for one that only has such a word, and 0 for others or a sentence."""
+    worded = "vote" in hint(header).kinds and len(words_of(header)) <= thresholds.NAME_WORDS
+    return hint(header).is_("vote") + worded

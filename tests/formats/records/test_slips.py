@@ -6,7 +6,7 @@ import pytest
 from council import CAST, MOTIONS, NAMES, ROLLS, VOTES, cast, saved, table
 from test_voters import LAYOUTS
 
-from satverify import load
+from satverify import InputError, load
 
 LISTING = ["long", "lists", "nested"]
 
@@ -143,6 +143,31 @@ def test_sides_that_pandas_numbered_are_read(here):
     )
     election = load(saved([["Member", *titles], *rows]))
     assert cast(election) == CAST and not election.doubts
+
+
+def test_a_motion_that_mentions_a_vote_does_not_head_the_votes_of_a_long_table(here):
+    titles = [
+        "Mend the roof",
+        "Put the new bus lane to a vote of the town",
+        "Sell the depot",
+        "Close the park",
+    ]
+    people = [f"{first.split()[0]} {last.split()[1]}" for first in NAMES[:3] for last in NAMES][:17]
+    rolls = [["No" if v >> t & 1 else "Yes" for t in range(4)] for v in range(len(people))]
+    rows = [[name, *roll, f"{25 * roll.count('Yes')}.00%"] for name, roll in zip(people, rolls, strict=True)]
+    totals = ["", *(column.count("Yes") for column in zip(*rolls, strict=True)), "50.00%"]
+    election = load(
+        saved([["Member", *titles, "Record"], *rows, ["", *["Carried"] * 4, "75.00%"], totals, totals])
+    )
+    assert (list(election.voters), list(election.rounds)) == (people, titles)
+
+
+def test_a_record_of_nothing_but_attendance_is_refused_or_doubted(here):
+    Path("votes.csv").write_text('Motion,Present,Noes\nRoof,"Ash, Fir",Oak\n,"Ash, Oak, Oak",Fir\n')
+    with pytest.raises(InputError, match="nobody says yes or no in any round"):
+        load("votes.csv", repeats="all")
+    Path("votes.csv").write_text("Member,No,Tue\nAnn Ash,Present,Present\nBo Fir,Absent,Present\n")
+    assert "only line 1 says yes or no" in load("votes.csv").doubts[0]
 
 
 def test_a_row_for_each_member_and_meeting_is_named_as_the_cause(here):
