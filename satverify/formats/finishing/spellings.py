@@ -43,7 +43,7 @@ def doubt_twins(election: Election, format: str) -> None:
         doubt(f"{both} are read as two voters. If they are one, spell them alike{other}")
     sizes = np.array(seated or np.bitwise_count(by_round).sum(axis=1), np.int64)
     pairs = chain(_slips(rounds, sizes) if len(rounds) <= GLANCE else (), _pieces(seated, by_round))
-    if both := _first_apart(pairs, rounds, by_round):
+    if both := _first_apart((pair for pair in pairs if sizes[pair[1]]), rounds, by_round):
         doubt(f"{both} are read as two rounds, but share no voter. If they are one, spell them alike")
     if len(voters) not in seated:
         _doubt_stand_ins("voter", voters, cast)
@@ -92,19 +92,18 @@ def _take_turns(first: Bits, second: Bits) -> bool:
 
 
 def _pieces(seated: list[int], votes: Bits) -> Iterator[tuple[int, int]]:
-    """The first two of some rounds in a row that share no voter, and together list as many as one does.
+    """The first two of some rounds in a row that share no voter, and add up to the size of a neighbour.
 
     So it is where a spreadsheet counted a number up, or made a date of it in some rows.
     """
-    most = max(seated, default=0)
-    usual = np.median(np.repeat(seated, seated)) if most else 0
+    usual = np.median(np.repeat(seated, seated)) if any(seated) else 0
     for first in (round for round, size in enumerate(seated) if 0 < size < usual):
         last, total, cast = first, seated[first], votes[first]
         while total < usual and (last := last + 1) < len(seated) and 0 < seated[last] < usual:
             if (cast & votes[last]).any():
                 break
             total, cast = total + seated[last], cast | votes[last]
-        if usual <= total <= most:
+        if total >= usual and total in seated[max(first - 1, 0) : last + 2]:
             yield first, first + 1
 
 

@@ -83,6 +83,11 @@ def test_a_round_whose_title_changes_midway_is_doubted(here, titles):
     assert f"{both} are read as two rounds" in "".join(load(saved(rows)).doubts)
 
 
+def test_a_round_without_a_roll_is_no_slip_for_another(here):
+    rows = [*LAYOUTS["lists"](VOTES), ["Mend the roof, first reading", "", ""]]
+    assert not load(saved(rows)).doubts
+
+
 def test_two_thin_rounds_that_share_a_voter_are_not_doubted(here):
     rows = by_vote()
     rows += [[motion, name, "Yes"] for motion in ("Recess", "Adjourn") for name in NAMES[:3]]
