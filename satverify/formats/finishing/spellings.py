@@ -15,6 +15,9 @@ from satverify.support.bits import Bits, Ints
 from satverify.support.errors import quote
 from satverify.support.logs import doubt
 
+# A party, but no number by which namesakes are told apart; a tag of HTML; a terminal's colour.
+_TRIMMINGS = re.compile(r"\(\D*\)|<[^<>]*>|\x1b\[[\d;]*m")
+
 
 def doubt_lookalikes(election: Election, format: str) -> None:
     """Point out names that a reader can hardly tell apart, in a file of any kind."""
@@ -67,10 +70,10 @@ def _first_apart(pairs: Iterable[tuple[int, int]], titles: Sequence[str], votes:
 
 
 def _retitled(voters: Sequence[str], votes: Bits) -> Iterator[tuple[int, int]]:
-    """Names that differ only by a title, a party or the order of their words."""
+    """Names that differ only by a title, a party, markup or the order of their words."""
     first: dict[frozenset[str], int] = {}
     for entry, name in enumerate(voters):
-        bare = re.sub(r"\(\D*\)", "", name)  # a party, and no number by which namesakes are told apart
+        bare = _TRIMMINGS.sub(" ", name)
         words = frozenset(w for w in fold(bare).split() if not hint(w).is_("voter") and not has("office", w))
         other = first.setdefault(words, entry) if words else entry
         if other != entry and (len(words) > 1 or bare == name or _take_turns(votes[other], votes[entry])):

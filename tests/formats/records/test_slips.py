@@ -34,6 +34,12 @@ def test_a_misspelt_name_is_doubted(here, layout, slip):
     assert f"'Ann Ash' and {slip!r} are read as two voters" in doubt
 
 
+@pytest.mark.parametrize("slip", ["<b>Ann Ash</b>", "\x1b[1mAnn Ash\x1b[0m"])
+def test_a_name_with_markup_is_doubted(here, slip):
+    (doubt,) = load(saved(LAYOUTS["long"](renamed("Ann Ash", slip)))).doubts
+    assert "and 'Ann Ash' are read as two voters" in doubt
+
+
 def test_two_names_that_ran_together_in_a_list_are_doubted(here):
     rows = LAYOUTS["lists"](VOTES)
     rows[1][1] = "Ann Ash/Cy Oak, Di Elm"
