@@ -29,6 +29,8 @@ Key = tuple[Ints, Ints]  # the first row of each voter or round, and each row's 
 
 def apply(frame: Frame, recipe: Recipe, options: ReadOptions) -> Election:
     """The election, with every describing column and row as an attribute."""
+    if not len(frame.body):
+        raise InputError("no row below the header is left to hold votes; --keep-row LINE reads one as votes")
     election, rolls = _long(frame, recipe, options) if recipe.layout == "long" else _matrix(frame, recipe)
     named, idle = ([quote(election.rounds[t]) for t in sorted(some)] for some in (recipe.values.named, rolls))
     if named:

@@ -181,6 +181,12 @@ def test_a_record_of_nothing_but_attendance_is_refused_or_doubted(here):
     assert "only line 1 says yes or no" in load("votes.csv").doubts[0]
 
 
+def test_a_table_whose_only_row_is_left_out_is_refused(here):
+    Path("votes.csv").write_text("Member,For.1,candidate\n+,(x),0\n")
+    with pytest.raises(InputError, match="no row below the header is left"):
+        load("votes.csv")
+
+
 def test_a_row_for_each_member_and_meeting_is_named_as_the_cause(here):
     rows = [[n, f"2024-0{t + 1}-01", *votes[t : t + 2]] for t in (0, 2) for n, *votes in by_member()[1:]]
     assert "has a row for each 'Day'" in load(saved([["Member", "Day", "Item 1", "Item 2"], *rows])).doubts[0]
