@@ -122,4 +122,5 @@ def damaged(what: str) -> Iterator[None]:
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:
-        raise InputError(f"{what} ({error})") from None
+        cause = str(error) if isinstance(error, Exception) else ""
+        raise InputError(f"{what} ({cause or 'it is damaged'})") from None

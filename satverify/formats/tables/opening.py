@@ -9,7 +9,7 @@ from satverify.formats.options import ReadOptions
 from satverify.formats.tables import delimited, workbook
 from satverify.formats.tables.building import from_rows
 from satverify.formats.tables.table import T, Table
-from satverify.support import files, limits
+from satverify.support import files, limits, panics
 from satverify.support.errors import CHOICES, InputError, damaged, listing, quote, require
 from satverify.support.logs import notes
 
@@ -107,12 +107,12 @@ def only_sheet(sheets: dict[str, workbook.Sheet], recognise: Recognise) -> workb
 
 
 def _parquet(data: bytes, options: ReadOptions) -> Table:
-    # The library would panic over a missing footer, and print its own backtrace.
     if not data.endswith(b"PAR1") or int.from_bytes(data[-8:-4], "little") > len(data) - 12:
         raise InputError("this is not a readable Parquet file (it is cut short)")
     arrow, rows = require("arro3.io", "parquet", "reading Parquet"), list[tuple[object, ...]]()
     with damaged("this is not a readable Parquet file"):
-        reader = arrow.read_parquet(io.BytesIO(data))
+        with panics.unprinted():
+            reader = arrow.read_parquet(io.BytesIO(data))
         header = ["" if title.startswith("__index_level_") else title for title in reader.schema.names]
         for batch in reader:
             limits.at_most((len(rows) + batch.num_rows) * len(header), limits.SHEET_CELLS, "rows × columns")

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import json
+import os
 import random
 import shutil
 import zipfile
@@ -432,7 +433,11 @@ def test_parquet_is_read_and_a_damaged_one_is_named(here, capfd):
         Path("votes").write_bytes(rest)
         with pytest.raises(InputError, match=r"not a readable Parquet file \(it is cut short"):
             load("votes")
-    assert "panic" not in capfd.readouterr().err
+    Path("votes").write_bytes(whole[:-40] + b"\xff" * 32 + whole[-8:])
+    with pytest.raises(InputError, match=r"not a readable Parquet file \(it is damaged"):
+        load("votes")
+    os.write(2, b"still there")
+    assert capfd.readouterr().err == "still there"
 
 
 @pytest.mark.parametrize(
