@@ -15,9 +15,7 @@ FAR_AHEAD = 3  # a reading that finds so many times the votes of any other is th
 
 ALPHABET = 12  # a record has no more ways of voting and not voting than this
 LOOKALIKES = 8  # a long table has no more columns of yes and no: its votes, flags and the parties' lines
-FIELDS = (
-    2  # so many keys of an object may hold like things and still be its fields, as `roll` and `lines` are
-)
+FIELDS = 2  # so many keys of an object may hold like things and yet be its fields, as `roll` and `lines`
 BRIEF = 60  # a longer text describes, and names no round and no person
 NAME_WORDS = 5  # the most words in a person's name, or in a header that names a side
 MARK = 4  # the most letters in a mark such as X or true

@@ -97,10 +97,14 @@ def _take_turns(first: Bits, second: Bits) -> bool:
 def _pieces(seated: list[int], votes: Bits) -> Iterator[tuple[int, int]]:
     """The first two of some rounds in a row that share no voter, and add up to the size of a neighbour.
 
-    So it is where a spreadsheet counted a number up, or made a date of it in some rows.
+    So it is where a spreadsheet counted a number up, or made a date of it in some rows. If all other rounds
+    are full, the two may stand anywhere.
     """
     usual = np.median(np.repeat(seated, seated)) if any(seated) else 0
-    for first in (round for round, size in enumerate(seated) if 0 < size < usual):
+    short = [round for round, size in enumerate(seated) if 0 < size < usual]
+    if len(short) == 2 and seated[short[0]] + seated[short[1]] == usual:
+        yield short[0], short[1]
+    for first in short:
         last, total, cast = first, seated[first], votes[first]
         while total < usual and (last := last + 1) < len(seated) and 0 < seated[last] < usual:
             if (cast & votes[last]).any():

@@ -89,6 +89,13 @@ def test_a_round_whose_title_changes_midway_is_doubted(here, titles):
     assert f"{both} are read as two rounds" in "".join(load(saved(rows)).doubts)
 
 
+def test_a_wrong_number_is_doubted_in_a_file_that_is_sorted_by_voter(here):
+    rows = [[name, 11 + t, roll[v]] for v, name in enumerate(NAMES) for t, roll in enumerate(ROLLS)]
+    rows[9][1] = 41
+    (doubt,) = load(saved([["Member", "Motion", "Vote"], *rows])).doubts
+    assert "'12' and '41' are read as two rounds" in doubt
+
+
 def test_a_round_without_a_roll_is_no_slip_for_another(here):
     rows = [*LAYOUTS["lists"](VOTES), ["Mend the roof, first reading", "", ""]]
     assert not load(saved(rows)).doubts
