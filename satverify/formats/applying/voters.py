@@ -11,7 +11,7 @@ from satverify.formats.applying.given import Given
 from satverify.formats.applying.recipe import Frame, Recipe, voters_of
 from satverify.formats.options import ReadOptions, spelt
 from satverify.formats.tables.table import Table
-from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, MOST, PEOPLE, SEVERAL
+from satverify.formats.thresholds import COMMONEST, FEW, GLANCE, MARK, MOST, PEOPLE, SEVERAL
 from satverify.formats.words import contents
 from satverify.formats.words.contents import Contents, describes, like, roundness
 from satverify.formats.words.headers import OF_A_ROUND, heads_a_roll, hint, is_joined, side
@@ -117,12 +117,16 @@ def _strangers(election: Election, names: Contents, recipe: Recipe) -> Iterator[
     fellow, full = like(election.voters), 2 * names.share(lambda name: roundness(name) < PEOPLE) > 1
     company = np.bitwise_count(election.turnout()).sum(axis=1) > 1
     alone = parts.present(election, ~company) & ~parts.present(election, company) & company.any()
+    silent = ~parts.present(election, np.ones_like(company))
     fields = list(filter(re.compile(r"[a-z]+(?:[._][a-z]+)*").fullmatch, election.voters))
     for entry, name in enumerate(election.voters):
         later = name.split()[1:]
         phrase = full and later and all(w.isalpha() and w.islower() and not has("particle", w) for w in later)
+        remark = later and name.endswith(".") and later[-1].islower() and len(later[-1]) > MARK  # not jr.
         if (phrase or (len(fields) <= 2 and name in fields)) and not fellow(name):
             yield entry, "is no name as the others are"
+        elif silent[entry] and (remark or (full and not later and describes(name))):
+            yield entry, "never says yes or no, and is no name as the others are"
         elif recipe.layout == "transposed" and heads_a_roll(name) and len(election.voters) > 1:
             yield entry, "is headed as if each row were one vote"
         elif alone[entry] and (recipe.unfolded or not (roundness(name) < PEOPLE or re.search(r"\d", name))):

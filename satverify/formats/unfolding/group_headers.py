@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import accumulate
 
 import numpy as np
 
@@ -52,12 +53,18 @@ def shared(groups: list[Group]) -> list[Group]:
 
 def _repeated(table: Table, top: int, titles: list[str]) -> list[Group]:
     """`Member`, `Vote`, `Member`, `Vote`. A row above with one text over each group describes it."""
-    times, found = Counter[str](), dict[int, Group]()
-    for column, written in enumerate(titles):
+    times, found, places = Counter[str](), dict[int, Group](), []
+    for written in titles:
         stem = re.sub(r"\.\d+$", "", written)  # pandas numbers a header that comes again
-        title = stem if stem in times else written
-        times[title] += 1
-        found.setdefault(times[title], Group()).columns[title] = column
+        times[title := stem if stem in times else written] += 1
+        places.append((times[title], title))
+    # Where each group begins with the same field, one of them may lack another.
+    lead = next((title for title in times if title and times[title] > 1), None)
+    starts = accumulate(int(title == lead) for _, title in places)
+    runs = [(number, title) for number, (_, title) in zip(starts, places, strict=True)]
+    apart = max(Counter(place for place in runs if place[1]).values(), default=0) == 1
+    for column, (number, title) in enumerate(runs if apart else places):
+        found.setdefault(number, Group()).columns[title] = column
     groups = shared(list(found.values()))
     first = min(groups[0].columns.values()) if groups else 0
     for row in reversed(range(top)):

@@ -1,19 +1,22 @@
 """Tables in which a side is no header and no vote, but the label of some rows."""
 
+import re
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from satverify.formats.inferring import header, sides
-from satverify.formats.options import is_a_matrix, spelt
+from satverify.formats.options import ReadOptions, is_a_matrix, spelt
 from satverify.formats.tables.table import HEAD_ROWS, Table, carried_on
 from satverify.formats.thresholds import COMMONEST, GLANCE, MOST, SAMPLE_ROWS, SEVERAL
 from satverify.formats.trees.parts import Parts
-from satverify.formats.unfolding import groups
+from satverify.formats.unfolding import groups, preambles
 from satverify.formats.words import headers
 from satverify.formats.words.contents import Contents, is_a_flag, votes_in
-from satverify.formats.words.name_lists import is_a_list
+from satverify.formats.words.name_lists import is_a_list, names_in
 from satverify.formats.words.vocabulary import SIDES
+from satverify.support.errors import quote
 from satverify.support.logs import doubt, notes
 
 
@@ -32,12 +35,26 @@ def turned(table: Table, others: Parts) -> Table | None:
         if listed or marked:
             # Its lines follow the file's, so that --ignore-row can name either.
             last = int(table.lines[-1])
-            other = replace(table.turned(), lines=np.arange(width) + last + 1)
+            titled = preambles.titled(table) if listed else table
+            other = replace(titled.turned(), lines=np.arange(width) + last + 1)
             other = other.rows(other.filled() > 0)
             plain = other if listed and len(rows) == len(SIDES) else None
             if found := groups.stacked(other, others) or plain:
                 notes.info("the sides label the rows, so the table is turned; column 1 is line %d", last + 1)
+                _doubt_wrapped(titled, options)
                 return found
+    return None
+
+
+def _doubt_wrapped(table: Table, options: ReadOptions) -> None:
+    """A long list of names may go on in the next row, which has no side."""
+    sided = table.such(table.codes[:, 0], headers.side)
+    known = set(chain.from_iterable(names_in(set(table.column(1, np.flatnonzero(sided))), options).values()))
+    for row in (np.flatnonzero(sided[:-1] & ~sided[1:] & (table.filled()[1:] == 1)) + 1).tolist():
+        text, line = "".join(table.row(row)), table.lines[row]
+        if table.cell(row - 1, 1).endswith((",", ";")) or known.intersection(re.split(r"\s*[,;:]\s*", text)):
+            found = f"line {line} has the names {quote(text)} under no side, and they are not counted"
+            return doubt(f"{found}. Move them to their list; --ignore-row {line} confirms this reading")
     return None
 
 

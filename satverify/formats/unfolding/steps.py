@@ -7,6 +7,7 @@ from satverify.formats.trees.parts import Parts
 from satverify.formats.unfolding import groups, in_cells, preambles, side_columns, side_labels, side_rows
 
 _STEPS: tuple[Callable[[Table, Parts], Table | None], ...] = (
+    preambles.headed,
     preambles.as_columns,
     groups.stacked,
     side_labels.turned,
