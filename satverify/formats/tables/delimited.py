@@ -46,7 +46,9 @@ def head(data: bytes, delimiter: str) -> Table:
 
 def _with_one_mark(data: bytes, delimiter: str) -> tuple[bytes, str]:
     """A dash between spaces parts two cells, and that in a double name does not."""
-    return (data, delimiter) if len(delimiter) == 1 else (data.replace(delimiter.encode(), b"\t"), "\t")
+    if len(delimiter) == 1:
+        return data, delimiter
+    return data.replace("\N{NO-BREAK SPACE}".encode(), b" ").replace(delimiter.encode(), b"\t"), "\t"
 
 
 def read(data: bytes, delimiter: str, *, strays: bool = False) -> Table:

@@ -45,6 +45,15 @@ def test_a_column_keeps_its_number_beside_those_that_the_lines_add(here, body):
     assert cast(load(saved(minutes("date first", body)), voter_column="1")) == CAST
 
 
+@pytest.mark.parametrize("body", BODIES)
+@pytest.mark.parametrize(("old", "new"), [("Motion", "MOTION"), (": ", ":\N{NO-BREAK SPACE}")])
+def test_capitals_and_a_hard_space_change_nothing(here, body, old, new):
+    path = Path(typed(minutes("motion", body)))
+    path.write_text(path.read_text().replace(old, new, 2), "utf-8")
+    election = load(path)
+    assert (cast(election), list(election.rounds), election.doubts) == (CAST, MOTIONS, ())
+
+
 @pytest.mark.parametrize("extra", [[], [["Abstain", "Cy Oak"]]])
 def test_a_block_that_lacks_a_line_takes_none_from_the_next(here, extra):
     rows = [row for row in minutes("motion", "sides") if row[1]]
