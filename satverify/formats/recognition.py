@@ -136,9 +136,9 @@ def _read_text(data: bytes, others: Parts) -> Reading | None:
     try:
         foreign.refuse_text(data)
     except InputError:
-        heads = delimited.heads(data, None).values()
         if all(line[0].isupper() for line in lines) and votes_in(delimited.head(data, ": ")) > 1:
             return None  # minutes, with lines such as `Ash: Yes`
+        heads = delimited.heads(data, None).values()
         if not records.is_laid_out(options) and not any(
             _recognise(head, options) or (head.width > 1 and votes_in(head) > 2) for head in heads
         ):

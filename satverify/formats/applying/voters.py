@@ -116,8 +116,8 @@ def _strangers(election: Election, names: Contents, recipe: Recipe) -> Iterator[
     """Those who are titled in plain words where the others have names, and words such as `Unanimous`."""
     fellow, full = like(election.voters), 2 * names.share(lambda name: roundness(name) < PEOPLE) > 1
     company = np.bitwise_count(election.turnout()).sum(axis=1) > 1
-    alone = parts.present(election, ~company) & ~parts.present(election, company) & company.any()
-    silent = ~parts.present(election, np.ones_like(company))
+    singly, together = parts.present(election, ~company), parts.present(election, company)
+    alone, silent = singly & ~together & company.any(), ~(singly | together)
     fields = list(filter(re.compile(r"[a-z]+(?:[._][a-z]+)*").fullmatch, election.voters))
     for entry, name in enumerate(election.voters):
         later = name.split()[1:]

@@ -41,6 +41,8 @@ def evenness(table: Table) -> int:
 
 def head(data: bytes, delimiter: str) -> Table:
     """The first rows, read leniently: enough to recognise a format."""
+    if len(delimiter) > 1:  # to replace it would copy all of a large file
+        data = data[: data.find(b"\n", LARGE_BYTES) + 1 or len(data)]
     return from_lines(islice(_rows(*_with_one_mark(data, delimiter), strict=False), HEAD_ROWS))
 
 

@@ -14,7 +14,7 @@ from satverify.support.errors import CHOICES, InputError, damaged, listing, quot
 from satverify.support.logs import notes
 
 _RUN_TOGETHER = re.compile(rb"(?:[^,;|\t\n]*+(?<=\d{40})\n){2}")  # longer than any identifier
-_BEFORE_VOTES = ": ", " - ", " – "
+_BEFORE_VOTES = ": ", " - ", " – "  # as in `Ann Ash: Yes` and `Ann Ash - Yes`
 Recognise = Callable[[Table], object]  # not None for a table whose header is known
 Votes = Callable[[Table], int] | None  # how many a table holds, if it may be a record
 Headed = tuple[Table, int | None]
@@ -62,10 +62,10 @@ def table_in(data: bytes, options: ReadOptions, recognise: Recognise, votes_in: 
 
 def _check_marked(table: Table, mark: str, votes_in: Callable[[Table], int], options: ReadOptions) -> None:
     """A line that was typed with another mark would pass for a title."""
-    for row in ((table.filled() == 1) & (table.widths == 1)).nonzero()[0].tolist():
+    for row in (table.widths == 1).nonzero()[0].tolist():
         pieces = re.split(r"\s*[:–—-]\s*|\s(?=\S+$)", text := table.cell(row, 0))
-        said = votes_in(from_rows([[pieces[0], pieces[-1]]]))
-        if said and len(pieces) > 1 and (line := table.lines[row]) not in options.get("ignore_rows", ()):
+        said = len(pieces) > 1 and votes_in(from_rows([[pieces[0], pieces[-1]]]))
+        if said and (line := table.lines[row]) not in options.get("ignore_rows", ()):
             remedy = f"add it, or leave the line out with --ignore-row {line}"
             raise InputError(f"line {line}: {quote(text)} lacks the {mark!r} of the other votes; {remedy}")
 
@@ -84,10 +84,12 @@ def delimiter_of(data: bytes, options: ReadOptions, known: Recognise, votes_in: 
     even = {mark: delimited.evenness(head) for mark, head in heads.items()}
     if votes_in is not None:
         # A bar may as well stand between the candidates of a ballot, and a space within a name.
-        marks = _marks_before_votes(data, votes_in) if even[best] < len(heads[best]) else []
+        marks = _BEFORE_VOTES if even[best] < len(heads[best]) else ()
         unusual = ["|", *marks] if even[best] else ["|", *marks, " "]
         for mark in unusual if others else ():
             head = delimited.head(data, mark)
+            if mark in marks and not votes_in(head):
+                continue
             titles = int((head.widths == 1).sum()) if mark in marks else 0
             if delimited.evenness(head) > max(even[best], thresholds.MOST * (len(head) - titles), 1):
                 heads[mark] = head
@@ -103,12 +105,6 @@ def delimiter_of(data: bytes, options: ReadOptions, known: Recognise, votes_in: 
         both = f"by {best!r} or by {others[0]!r}"
         raise InputError(f"the cells may be separated {both}; say which with --delimiter")
     return best, False
-
-
-def _marks_before_votes(data: bytes, votes_in: Callable[[Table], int]) -> list[str]:
-    """Those of lines such as `Ann Ash: Yes` and `Ann Ash - Yes`."""
-    heads = {mark: delimited.head(data, mark) for mark in _BEFORE_VOTES}
-    return [mark for mark, head in heads.items() if votes_in(head)]
 
 
 def only_sheet(sheets: dict[str, workbook.Sheet], recognise: Recognise) -> workbook.Sheet:

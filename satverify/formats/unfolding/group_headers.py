@@ -51,19 +51,29 @@ def shared(groups: list[Group]) -> list[Group]:
     return [group for group in kept if group.columns]
 
 
-def _repeated(table: Table, top: int, titles: list[str]) -> list[Group]:
-    """`Member`, `Vote`, `Member`, `Vote`. A row above with one text over each group describes it."""
-    times, found, places = Counter[str](), dict[int, Group](), []
+def _places(titles: list[str]) -> list[tuple[int, str]]:
+    """Each column's group and field.
+
+    A group begins with the first field that comes again, so it may lack another. If one would then have a
+    field twice, as in `For`, `For`, `Against`, `Against`, the second `For` goes with the second `Against`.
+    """
+    times, counted = Counter[str](), []
     for written in titles:
         stem = re.sub(r"\.\d+$", "", written)  # pandas numbers a header that comes again
-        times[title := stem if stem in times else written] += 1
-        places.append((times[title], title))
-    # Where each group begins with the same field, one of them may lack another.
+        title = stem if stem in times else written
+        times[title] += 1
+        counted.append((times[title], title))
+    fields = [title for _, title in counted]
     lead = next((title for title in times if title and times[title] > 1), None)
-    starts = accumulate(int(title == lead) for _, title in places)
-    runs = [(number, title) for number, (_, title) in zip(starts, places, strict=True)]
-    apart = max(Counter(place for place in runs if place[1]).values(), default=0) == 1
-    for column, (number, title) in enumerate(runs if apart else places):
+    runs = list(zip(accumulate(int(title == lead) for title in fields), fields, strict=True))
+    titled = [(number, title) for number, title in runs if title]
+    return runs if len(set(titled)) == len(titled) else counted
+
+
+def _repeated(table: Table, top: int, titles: list[str]) -> list[Group]:
+    """`Member`, `Vote`, `Member`, `Vote`. A row above with one text over each group describes it."""
+    found = dict[int, Group]()
+    for column, (number, title) in enumerate(_places(titles)):
         found.setdefault(number, Group()).columns[title] = column
     groups = shared(list(found.values()))
     first = min(groups[0].columns.values()) if groups else 0

@@ -84,7 +84,7 @@ def titled(table: Table) -> Table:
 
 def _unnumbered(table: Table, top: int) -> Codes:
     """The first column, in which `MOTION 2` stands as the `Motion 1` above row `top` does."""
-    labels, valued = table.codes[:, 0].copy(), np.count_nonzero(table.codes[:, 1:2], axis=1) > 0
+    labels, valued = table.codes[:, 0].copy(), table.codes[:, 1] != 0
     for code in tally(labels[:top][valued[:top]]):
         if _names_a_round(key := shape(table.texts[code]).casefold()):
             alike = [other for other in table.tally(0) if shape(table.texts[other]).casefold() == key]
